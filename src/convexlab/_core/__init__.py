@@ -1,0 +1,1 @@
+"""What every solver needs: input checks, compilation and progress reporting."""

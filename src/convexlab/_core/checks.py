@@ -1,0 +1,144 @@
+"""Turn arguments into float arrays, or raise a ValueError that names the argument."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
+
+Array = NDArray[np.float64]
+
+SYMMETRY_TOLERANCE = 1e-10  # relative to the largest entry; less counts as rounding
+
+
+def floats(name: str, value: ArrayLike) -> Array:
+    """Return `value` as float64, copied only if it has to be."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind not in "biufO" or value is None:
+            raise TypeError(f"got {'None' if value is None else array.dtype}")
+        return array.astype(np.float64, copy=False)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold real numbers: {error}") from None
+
+
+def finite(name: str, value: ArrayLike, *, allow_inf: bool = False) -> Array:
+    array = floats(name, value)
+    good = ~np.isnan(array) if allow_inf else np.isfinite(array)
+    if not good.all():
+        where = np.argwhere(~good)[0] if array.ndim else ()
+        entry = f"{name}[{', '.join(map(str, where))}]" if array.ndim else name
+        wanted = "must not be NaN" if allow_inf else "must be finite"
+        raise ValueError(f"{name} {wanted}, but {entry} is {array[tuple(where)]}")
+    return array
+
+
+def vector(name: str, value: ArrayLike, size: int | None = None) -> Array:
+    """Return a finite, non-empty, contiguous 1-D copy."""
+    array = floats(name, value)
+    if array.ndim != 1 or array.size == 0 or size not in (None, array.size):
+        wanted = "a non-empty 1-D array" if size is None else f"of shape ({size},)"
+        raise ValueError(f"{name} must be {wanted}, got shape {array.shape}")
+    return finite(name, array).copy()
+
+
+def per_coordinate(name: str, value: ArrayLike, size: int, *, allow_inf: bool = False) -> Array:
+    """Return a new vector from a scalar or from one value per coordinate."""
+    if isinstance(value, float) and math.isfinite(value):
+        return np.full(size, value)
+    array = finite(name, value, allow_inf=allow_inf)
+    if array.shape not in ((), (size,)):
+        raise ValueError(f"{name} must be a scalar or of shape ({size},), got shape {array.shape}")
+    return np.full(size, array)
+
+
+def matrix(name: str, value: ArrayLike) -> Array:
+    array = floats(name, value)
+    if array.ndim != 2 or array.size == 0:
+        raise ValueError(f"{name} must be a non-empty 2-D array, got shape {array.shape}")
+    return finite(name, array)
+
+
+def linear_map(name: str, value: Any) -> Any:
+    """Return a dense matrix, a CSR matrix or a LinearOperator; all three support `@` and `.T`."""
+    if isinstance(value, LinearOperator):
+        return value
+    if sparse.issparse(value):
+        if value.ndim != 2 or 0 in value.shape:
+            raise ValueError(f"{name} must be a non-empty 2-D matrix, got shape {value.shape}")
+        compressed = sparse.csr_array(value, copy=True)
+        compressed.data = finite(f"{name}.data", compressed.data)
+        compressed.sum_duplicates()
+        return compressed
+    if hasattr(value, "matvec") and hasattr(value, "shape"):
+        transpose = getattr(value, "rmatvec", None)
+        return LinearOperator(value.shape, value.matvec, transpose, dtype=np.float64)
+    dense = matrix(name, value)
+    return dense if dense.flags.forc else np.ascontiguousarray(dense)
+
+
+def require_symmetric(name: str, matrix: Any) -> None:
+    difference = abs(matrix - matrix.T)
+    if difference.max() > SYMMETRY_TOLERANCE * abs(matrix).max():
+        i, j = divmod(int(difference.argmax()), matrix.shape[0])
+        raise ValueError(
+            f"{name} must be symmetric, but {name}[{i}, {j}] is {matrix[i, j]} "
+            f"and {name}[{j}, {i}] is {matrix[j, i]}"
+        )
+
+
+def positive(name: str, value: float, *, allow_zero: bool = False) -> float:
+    if not (isinstance(value, Real) and math.isfinite(value)) or value < 0:
+        raise ValueError(f"{name} must be a finite, non-negative number, got {value!r}")
+    if value == 0 and not allow_zero:
+        raise ValueError(f"{name} must be positive, got {value!r}")
+    return float(value)
+
+
+def fraction(name: str, value: float) -> float:
+    if not (isinstance(value, Real) and 0.0 < float(value) < 1.0):
+        raise ValueError(f"{name} must lie strictly between 0 and 1, got {value!r}")
+    return float(value)
+
+
+def count(name: str, value: int, minimum: int = 0) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or value < minimum:
+        raise ValueError(f"{name} must be an integer of at least {minimum}, got {value!r}")
+    return int(value)
+
+
+def one_of(name: str, value: str, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, got {value!r}")
+    return value
+
+
+def convex_weights(name: str, value: ArrayLike, size: int | None = None) -> Array:
+    weights = vector(name, value, size)
+    if weights.min() < 0 or abs(weights.sum() - 1) > 1e-9:
+        raise ValueError(f"{name} must be non-negative and sum to 1, got {weights.tolist()}")
+    return weights / weights.sum()
+
+
+def interval(lower: ArrayLike, upper: ArrayLike, *, allow_inf: bool = True) -> tuple[Array, Array]:
+    """Return copies of two bounds, each a scalar or a vector, broadcast to one shape."""
+    low = finite("lower", lower, allow_inf=allow_inf)
+    high = finite("upper", upper, allow_inf=allow_inf)
+    if max(low.ndim, high.ndim) > 1 or (low.ndim and high.ndim and low.size != high.size):
+        raise ValueError(
+            f"lower and upper must be scalars or vectors of one length, "
+            f"got shapes {low.shape} and {high.shape}"
+        )
+    low, high = np.broadcast_arrays(low, high)
+    empty = (low > high) | (low == np.inf) | (high == -np.inf)
+    if empty.any():
+        i = int(np.argmax(empty))
+        raise ValueError(
+            f"infeasible bounds: lower {low.flat[i]} and upper {high.flat[i]} "
+            f"leave no value at index {i}"
+        )
+    return low.copy(), high.copy()

@@ -1,0 +1,53 @@
+"""The callback, trace and result conventions that all solvers share."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from convexlab._core.checks import Array
+
+Callback = Callable[[Array], object]
+
+OUT_OF_ITERATIONS = "Stopped at max_iter before reaching tol."
+STOPPED_BY_CALLBACK = "Stopped by the callback."
+
+
+class Monitor:
+    """Hands each iterate to the user's callback and, if asked, keeps a trace."""
+
+    def __init__(self, callback: Callback | None, trace: bool) -> None:
+        if callback is not None and not callable(callback):
+            raise ValueError(f"callback must be callable, got {callback!r}")
+        self._callback = callback
+        self._columns: dict[str, list[Any]] = defaultdict(list)
+        self.tracing = bool(trace)
+        self.stopped = False
+
+    @property
+    def has_callback(self) -> bool:
+        return self._callback is not None
+
+    def record(self, **values: Any) -> None:
+        if self.tracing:
+            for name, value in values.items():
+                self._columns[name].append(value)
+
+    def notify(self, x: Array) -> None:
+        """Call back with a copy of `x`. As in SciPy, StopIteration asks the solver to stop."""
+        if self._callback is not None:
+            try:
+                self._callback(x.copy())
+            except StopIteration:
+                self.stopped = True
+
+    def result(self, success: bool, message: str | None, **fields: Any) -> OptimizeResult:
+        """Build the result; without a message, the run ended at max_iter or by the callback."""
+        if message is None:
+            message = STOPPED_BY_CALLBACK if self.stopped else OUT_OF_ITERATIONS
+        result = OptimizeResult(success=bool(success), message=message, **fields)
+        if self.tracing:
+            result.trace = {name: np.array(column) for name, column in self._columns.items()}
+        return result

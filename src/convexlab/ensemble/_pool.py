@@ -1,0 +1,78 @@
+"""The pool of members to choose from: bagged here, or taken from a fitted ensemble."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from sklearn.base import clone
+from sklearn.dummy import DummyClassifier
+from sklearn.ensemble import BaggingClassifier, ExtraTreesClassifier, RandomForestClassifier
+from sklearn.svm import SVC
+from sklearn.utils.parallel import Parallel, delayed
+
+from convexlab.ensemble._problem import Labels
+from convexlab.ensemble._votes import Member
+
+ENSEMBLES = (BaggingClassifier, RandomForestClassifier, ExtraTreesClassifier)
+
+
+class Pool(NamedTuple):
+    """`draws[i, n]` counts row i in member n's training sample; None if it saw other data."""
+
+    members: list[Member]
+    draws: NDArray[np.int32] | None
+
+
+def bag(
+    estimator: Any,
+    X: Any,
+    y: Labels,
+    size: int,
+    rng: np.random.Generator,
+    n_jobs: int | None = None,
+) -> Pool:
+    """Fit `size` clones of `estimator` on bootstrap samples."""
+    if type(estimator) is SVC and estimator.gamma == "scale" and not sparse.issparse(X):
+        # One gamma for all members lets them share a kernel matrix.
+        estimator = clone(estimator).set_params(gamma=1 / (X.shape[1] * X.var() or 1.0))
+    draws = rng.multinomial(len(y), np.full(len(y), 1 / len(y)), size).T.astype(np.int32)
+    seeded = [name for name in estimator.get_params() if name.split("__")[-1] == "random_state"]
+    copies = [
+        clone(estimator).set_params(**dict.fromkeys(seeded, int(seed)))
+        for seed in rng.integers(2**31, size=size)
+    ]
+    jobs = (delayed(fit_member)(copy, X, y, draws[:, n]) for n, copy in enumerate(copies))
+    return Pool(Parallel(n_jobs, prefer="threads")(jobs), draws)
+
+
+def fit_member(estimator: Any, X: Any, y: Labels, draws: NDArray[np.int32]) -> Member:
+    rows = np.flatnonzero(draws)
+    if np.unique(y[rows]).size < 2:
+        rows = rows if rows.size else np.arange(len(y))
+        estimator = DummyClassifier().fit(X[rows], y[rows])
+    elif type(estimator) is SVC and estimator.class_weight is None:
+        # Weights pose the same problem as repeated rows, in two thirds of the rows.
+        estimator.fit(X[rows], y[rows], sample_weight=draws[rows])
+    else:
+        rows = np.repeat(rows, draws[rows])
+        estimator.fit(X[rows], y[rows])
+    return Member(estimator, None, np.asarray(estimator.classes_, dtype=np.intp))
+
+
+def pool_of(ensemble: Any, n_rows: int) -> Pool:
+    """Take the members of a fitted bagging model or forest. They predict class indices."""
+    everything = np.arange(ensemble.n_features_in_)
+    columns = getattr(ensemble, "estimators_features_", [everything] * len(ensemble.estimators_))
+    members = [
+        Member(
+            estimator,
+            None if np.array_equal(features, everything) else features,
+            np.asarray(estimator.classes_, dtype=np.intp),
+        )
+        for estimator, features in zip(ensemble.estimators_, columns, strict=True)
+    ]
+    if getattr(ensemble, "_n_samples", None) != n_rows:
+        return Pool(members, None)
+    draws = [np.bincount(sample, minlength=n_rows) for sample in ensemble.estimators_samples_]
+    return Pool(members, np.column_stack(draws).astype(np.int32))

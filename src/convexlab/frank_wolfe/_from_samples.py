@@ -1,0 +1,120 @@
+"""Algorithm 1 of D. Yamane, M. Tanaka, K. Kobayashi and K. Nakata.
+
+"An inexact Frank-Wolfe method with local linear regression for convex problems with unknown
+objective": minimise f over a compact convex set, knowing only samples y_i = f(x_i) + noise.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult
+
+from convexlab._core import checks
+from convexlab._core.checks import Array
+from convexlab._core.monitor import Callback, Monitor
+from convexlab.frank_wolfe._domains import Domain
+from convexlab.frank_wolfe._hull import distance_to_hull
+from convexlab.frank_wolfe._loop import dimension, iterates
+from convexlab.frank_wolfe._regression import LocalRegression
+
+_FIRST_TEST = 100  # earlier iterates swing so widely that two can meet by chance
+
+
+def local_regression_frank_wolfe(
+    X: ArrayLike,
+    y: ArrayLike,
+    domain: Domain,
+    *,
+    n_neighbors: int | None = None,
+    x0: ArrayLike | None = None,
+    tol: float = 2e-3,
+    max_iter: int = 10_000,
+    callback: Callback | None = None,
+    trace: bool = False,
+) -> OptimizeResult:
+    """Minimise an unknown convex function over `domain`, from noisy samples of it.
+
+    The slope of a linear fit to the nearest samples stands in for the gradient. Distances are
+    measured in standard deviations of each variable.
+
+    Parameters
+    ----------
+    X : array_like, shape (d, n)
+    y : array_like, shape (d,)
+    domain : Domain
+    n_neighbors : int, optional
+        The paper's m; by default chosen by leave-one-out error. Where that many samples leave a
+        slope undetermined, as duplicates do, more are taken.
+    x0 : array_like, shape (n,), optional
+        A point of the domain; its centre by default.
+    tol : float
+        Stop when no variable has moved by more than this many standard deviations over the
+        later half of the run, or when the estimated gap is zero.
+    max_iter : int
+    callback : callable, optional
+        Called with the iterate after every step.
+    trace : bool
+        Keep `x`, and the estimated `fun`, `slope` and `gap`, at every iterate.
+
+    Returns
+    -------
+    OptimizeResult
+        `x` is the last iterate: picking the lowest estimate would pick the luckiest noise.
+        `fun` and `gap` come from the local fit, as `fun_is_estimate` says. `optimality` is the
+        movement that `tol` limits. `extrapolated` says that `x` lies outside the convex hull of
+        the samples, by `hull_distance` standard deviations. `n_neighbors` is the m used.
+    """
+    X = checks.matrix("X", X)
+    y = checks.vector("y", y, len(X))
+    tol = checks.positive("tol", tol, allow_zero=True)
+    monitor, n = Monitor(callback, trace), dimension(domain)
+    if X.shape[1] != n:
+        raise ValueError(
+            f"X must have a column for each of the domain's {n} variables, got {X.shape[1]}"
+        )
+    needed = _dimension_of_hull(domain) + 1 if len(X) <= n else 0
+    if len(X) < needed:
+        raise ValueError(f"X has too few samples: a linear fit needs {needed}, got {len(X)}")
+    regression = LocalRegression(X, y)
+    if n_neighbors is None:
+        n_neighbors = regression.cross_validated_neighbors()
+    elif checks.count("n_neighbors", n_neighbors, regression.rank + 1) > len(X):
+        raise ValueError(f"n_neighbors must be at most the {len(X)} samples, got {n_neighbors}")
+
+    path: list[Array] = []
+    steps = iterates(lambda x: regression.fit(x, n_neighbors)[:2], domain, x0, max_iter, monitor)
+    for nit, x, _, gap in steps:
+        path.append(x)
+        movement = float(np.abs((x - path[nit // 2]) / regression.spread).max()) if gap else 0.0
+        success = gap == 0 or (nit >= _FIRST_TEST and movement <= tol)
+        if success:
+            break
+
+    final = regression.fit(x, n_neighbors)
+    within = distance_to_hull(regression.points, regression.coordinates(x), final.neighbors)
+    outside_by = float(np.hypot(within, regression.distance_from_affine_hull(x)))
+    result = monitor.result(
+        success,
+        "The iterates have settled within tol." if success else None,
+        x=x,
+        fun=float(final.value),
+        fun_is_estimate=True,
+        nit=nit,
+        gap=gap,
+        optimality=movement,
+        n_neighbors=n_neighbors,
+        extrapolated=outside_by > 1e-4,
+        hull_distance=outside_by,
+    )
+    if result.extrapolated:
+        result.message += (
+            f" x lies {outside_by:.2g} standard deviations outside the sampled region."
+        )
+    return result
+
+
+def _dimension_of_hull(domain: Domain) -> int:
+    """A simplex has one dimension fewer than its variables, and needs one sample fewer."""
+    axes = np.eye(domain.center.size)
+    chords = np.array([domain.minimize_linear(-e) - domain.minimize_linear(e) for e in axes])
+    widths = np.abs(chords).max(axis=0)
+    return int(np.linalg.matrix_rank(chords / np.where(widths > 0, widths, 1.0), tol=1e-9))

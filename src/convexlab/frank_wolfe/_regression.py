@@ -1,0 +1,121 @@
+"""Linear fits to the samples nearest a point: the paper's problem (2)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import cKDTree
+
+from convexlab._core.checks import Array
+from convexlab._core.compiled import compiled
+
+# A direction in which samples vary by less than this share of the widest counts as constant.
+# It lets in mixtures whose shares were logged to six digits.
+_FLAT = 1e-5
+_PROBES = 200
+_MOST_NEIGHBORS = 1024
+
+
+class LocalFit(NamedTuple):
+    value: float
+    slope: Array
+    neighbors: NDArray[np.intp]
+
+
+class LocalRegression:
+    """Works in standard deviations of each variable, within the samples' affine hull."""
+
+    def __init__(self, X: Array, y: Array) -> None:
+        self._origin = X[0].copy()
+        points = X - self._origin  # constant columns become exact zeros
+        mean = np.einsum("ij->j", points) / len(points)
+        moments = points.T @ points / len(points) - np.outer(mean, mean)
+        spread = np.sqrt(np.maximum(moments.diagonal(), 0))
+        self.spread = np.where(spread > 0, spread, 1.0)
+        variances, axes = np.linalg.eigh(moments / np.outer(self.spread, self.spread))
+        varying = variances > _FLAT**2 * variances[-1]
+        self.rank = int(varying.sum())
+        if self.rank == 0:
+            raise ValueError("X must hold at least two different points")
+        self._to_hull = (np.eye(self.rank) if varying.all() else axes[:, varying]) / self.spread[
+            :, None
+        ]
+        self._across_hull = axes[:, ~varying] / self.spread[:, None]
+        self.points, self._y = points @ self._to_hull, y
+        self._tree = cKDTree(self.points, balanced_tree=False)
+
+    def coordinates(self, x: Array) -> Array:
+        return (x - self._origin) @ self._to_hull
+
+    def distance_from_affine_hull(self, x: Array) -> float:
+        return float(np.linalg.norm((x - self._origin) @ self._across_hull))
+
+    def fit(self, x: Array, n_neighbors: int) -> LocalFit:
+        """Fit to the nearest samples, doubling their number while they leave a slope open."""
+        point, samples = self.coordinates(x), len(self.points)
+        while True:
+            if n_neighbors < samples:
+                neighbors = self._tree.query(point, n_neighbors)[1]
+            else:
+                neighbors = np.arange(samples)
+            mean, level, scatter, cross = _centred_moments(self.points, self._y, neighbors)
+            variances, axes = np.linalg.eigh(scatter)
+            if variances[0] > _FLAT**2 * variances[-1] or n_neighbors >= samples:
+                break
+            n_neighbors *= 2
+        slope = axes @ (cross @ axes / variances)
+        return LocalFit(level + slope @ (point - mean), self._to_hull @ slope, neighbors)
+
+    def cross_validated_neighbors(self) -> int:
+        """Return the largest m whose leave-one-out error is within a standard error of the best.
+
+        The largest, because a slope needs more smoothing than a value does.
+        """
+        samples = len(self.points)
+        fewest, most = 2 * (self.rank + 1), min(samples - 1, max(_MOST_NEIGHBORS, 8 * self.rank))
+        if most <= fewest:
+            return samples
+        candidates = np.unique(np.geomspace(fewest, most, 14).round().astype(int))
+        probes = np.unique(np.linspace(0, samples - 1, _PROBES).astype(int))
+        errors = np.array([self._left_out_errors(probe, candidates) for probe in probes])
+        excess = errors - errors[:, [errors.mean(axis=0).argmin()]]
+        allowance = excess.std(axis=0) / np.sqrt(probes.size) + 1e-20 * self._y[probes].var()
+        return int(candidates[excess.mean(axis=0) <= allowance].max())
+
+    def _left_out_errors(self, probe: int, candidates: NDArray[np.intp]) -> Array:
+        neighbors = self._tree.query(self.points[probe], candidates[-1] + 1)[1]
+        neighbors = neighbors[neighbors != probe]
+        design = np.column_stack(
+            [np.ones(neighbors.size), self.points[neighbors] - self.points[probe]]
+        )
+        residual = self._y[neighbors] - self._y[probe]
+        grams = np.array([design[:m].T @ design[:m] for m in candidates])
+        targets = np.array([residual[:m] @ design[:m] for m in candidates])
+        intercept_rows = np.linalg.pinv(grams, rcond=1e-13, hermitian=True)[:, 0]
+        return np.einsum("ij,ij->i", intercept_rows, targets) ** 2
+
+
+@compiled
+def _centred_moments(
+    points: Array, y: Array, rows: NDArray[np.intp]
+) -> tuple[Array, float, Array, Array]:
+    """Return the means of x and y, and the scatter of x with itself and with y."""
+    n, m = points.shape[1], rows.size
+    offsets, values = np.empty((n + 1, m)), np.empty(n + 1)
+    for a in range(m):  # measured from the first row, so that equal rows cancel exactly
+        for j in range(n):
+            offsets[j, a] = points[rows[a], j] - points[rows[0], j]
+        offsets[n, a] = y[rows[a]] - y[rows[0]]
+    for j in range(n + 1):
+        shift = offsets[j].sum() / m
+        values[j] = shift + (points[rows[0], j] if j < n else y[rows[0]])
+        for a in range(m):
+            offsets[j, a] -= shift
+    scatter = np.empty((n + 1, n + 1))
+    for i in range(n + 1):
+        for j in range(i + 1):
+            total = 0.0
+            for a in range(m):
+                total += offsets[i, a] * offsets[j, a]
+            scatter[i, j] = scatter[j, i] = total
+    return values[:n], values[n], scatter[:n, :n], scatter[n, :n]

@@ -1,0 +1,190 @@
+"""A certified solver for quadratic programs with a budget, bounds and trading costs."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult
+
+from convexlab._core import checks
+from convexlab._core.checks import Array
+from convexlab._core.compiled import compiled
+from convexlab._core.monitor import Callback, Monitor
+from convexlab.simplex._certificate import linearisation_gap
+from convexlab.simplex._costs import Tier, cost_schedule, total_cost, within_bounds
+from convexlab.simplex._euclidean_prox import absorb, budgeted_prox
+from convexlab.simplex._hessian import checked_hessian
+from convexlab.simplex._working_set import Progress, WorkingSet, improve
+
+_SCALE_FLOOR = 1e-6
+_IDLE_ROUNDS = 20
+
+
+class _Graded(NamedTuple):
+    x: Array
+    fun: float
+    cost: float
+    gap: float
+    scale: float
+
+    def improves_on(self, other: "_Graded") -> bool:
+        """Near the optimum the objective is all rounding, while the gap still tells."""
+        if abs(self.fun - other.fun) > 1e-14 * self.scale:
+            return self.fun < other.fun
+        return self.gap < other.gap
+
+
+def solve_qp(
+    Q: Any,
+    q: ArrayLike,
+    center: ArrayLike,
+    *,
+    weight: ArrayLike = 1.0,
+    sell_weight: ArrayLike | None = None,
+    tiers: Sequence[Tier] = (),
+    lower: ArrayLike = 0.0,
+    upper: ArrayLike = 1.0,
+    x0: ArrayLike | None = None,
+    tol: float = 1e-8,
+    check_psd: bool = False,
+    max_iter: int = 100_000,
+    callback: Callback | None = None,
+    trace: bool = False,
+) -> OptimizeResult:
+    """Minimise ``x @ Q @ x / 2 + q @ x + sum(weight * abs(x - center))``.
+
+    The constraints are ``sum(x) == 1`` and ``lower <= x <= upper``.
+
+    Parameters
+    ----------
+    Q : array_like or sparse matrix of shape (n, n), FactorModel, or 0
+        Symmetric and positive semidefinite; it may be singular.
+    q, center : array_like, shape (n,)
+    weight, sell_weight : float or array_like, shape (n,)
+        The cost of a unit above `center`, and of a unit below it (by default the same).
+    tiers : sequence of (size, weight) or (size, weight, sell_weight)
+        Each unit further than `size` from `center` costs this weight instead. Sizes and weights
+        are scalars or vectors, and must not fall from one tier to the next.
+    lower, upper : float or array_like, shape (n,)
+        They may be infinite as long as the budget keeps x bounded.
+    x0 : array_like, shape (n,), optional
+        A warm start, which need not be feasible; `center` by default.
+    tol : float
+        Success means ``gap <= tol * scale``.
+    check_psd : bool
+        Prove by a factorisation that Q is positive semidefinite. Without it, only negative
+        curvature that the iterates meet is an error, and `gap` presumes that there is none.
+    max_iter : int
+        Limit on gradient and Newton steps together.
+    callback : callable, optional
+        Called with the iterate after each round, that is, each time the gap is computed.
+    trace : bool
+        Keep `nit`, `fun` and `gap` at the start and after each round.
+
+    Returns
+    -------
+    OptimizeResult
+        `gap` bounds ``fun - optimum``, from a fresh gradient. `scale` is the size of the
+        objective's terms at `x`: ``x'Qx / 2 + sum(diag(Q) x^2) / 2 + |q|'|x| + cost``, but at
+        least a millionth of the largest entry of Q and q (of the weights, if both are zero).
+        `optimality` is ``gap / scale`` and `cost` the piecewise-linear term. Untouched
+        coordinates equal `center` exactly, and those at a bound equal it exactly.
+    """
+    q = checks.vector("q", q)
+    n = q.size
+    center = checks.vector("center", center, n)
+    start = center if x0 is None else checks.vector("x0", x0, n)
+    tol = checks.positive("tol", tol, allow_zero=True)
+    max_iter = checks.count("max_iter", max_iter)
+    monitor = Monitor(callback, trace)
+    schedule = cost_schedule(center, weight, sell_weight, tiers)
+    knots, slopes = within_bounds(schedule, lower, upper)
+    hessian, diagonal = checked_hessian(Q, n)
+    if check_psd:
+        hessian.require_semidefinite()
+
+    metric, magnitude = _natural_units(diagonal, q, slopes)
+    x = _made_feasible(start, knots, slopes)
+    whole = WorkingSet(np.arange(n), hessian, metric, knots, slopes, x, q)
+    progress, best, idle, aim = Progress(cold_start=x0 is None), None, 0, 0.25
+    while True:
+        whole.gradient = hessian.times(x) + q
+        gap, progress.multiplier = linearisation_gap(x, whole.gradient, knots, slopes)
+        cost = total_cost(x, *schedule)
+        smooth, size = _smooth_terms(x, whole.gradient, q, diagonal)
+        if not np.isfinite(gap + size):
+            raise ValueError("the objective overflows: scale Q, q and the weights down")
+        latest = _Graded(
+            x.copy(), smooth + cost, cost, gap, max(size + cost, _SCALE_FLOOR * magnitude)
+        )
+        success = gap <= tol * latest.scale
+        if best is None or success or latest.improves_on(best):
+            best, idle = latest, 0
+        else:
+            idle += 1
+        monitor.record(nit=progress.nit, fun=latest.fun, gap=gap)
+        if progress.nit:
+            monitor.notify(x)
+        if success or monitor.stopped or progress.nit >= max_iter or idle == _IDLE_ROUNDS:
+            break
+        target = aim * max(tol, 1e-15) * latest.scale
+        improve(whole, progress, gap if progress.nit else np.inf, target, max_iter)
+        aim = max(aim / 3, 1e-4)
+        x[:] = _made_feasible(x, knots, slopes)
+
+    message = None
+    if success:
+        message = "The gap is within tol."
+    elif idle == _IDLE_ROUNDS:
+        message = "Rounding error keeps the gap above tol."
+    return monitor.result(
+        success, message, **best._asdict(), nit=progress.nit, optimality=best.gap / best.scale
+    )
+
+
+@compiled
+def _natural_units(diagonal: Array, q: Array, slopes: Array) -> tuple[Array, float]:
+    """Return a positive stand-in for diag(Q), and the data's magnitude; both scale with F."""
+    n = q.size
+    mean_q, magnitude, spread = q.sum() / n, 0.0, 0.0
+    for i in range(n):
+        magnitude = max(magnitude, diagonal[i], abs(q[i]))
+        spread += abs(q[i] - mean_q) / n
+    if magnitude == 0.0:
+        for slope in slopes.flat:
+            magnitude = max(magnitude, abs(slope))
+    if magnitude == 0.0:
+        magnitude = 1.0
+    floor = max(1e-4 * spread, 1e-7 * magnitude)
+    metric = np.empty(n)
+    for i in range(n):
+        metric[i] = max(diagonal[i], floor)
+    return metric, magnitude
+
+
+@compiled
+def _made_feasible(start: Array, knots: Array, slopes: Array) -> Array:
+    """Return `start` if it is feasible to rounding, and otherwise a feasible point near it."""
+    n = start.size
+    x, size = np.empty(n), 0.0
+    for i in range(n):
+        x[i] = min(max(start[i], knots[0, i]), knots[-1, i])
+        size += abs(x[i])
+    excess = x.sum() - 1.0
+    if abs(excess) > 1e-9 * size:
+        budgeted_prox(x.copy(), np.zeros(n), np.ones(n), knots, np.zeros(slopes.shape), 1.0, 0.0, x)
+    elif abs(excess) > 1e-14 * size:
+        absorb(excess, knots, x)
+    return x
+
+
+@compiled
+def _smooth_terms(x: Array, gradient: Array, q: Array, diagonal: Array) -> tuple[float, float]:
+    """Return x'Qx / 2 + q'x, and its size without cancellation."""
+    quadratic = linear = size = 0.0
+    for i in range(x.size):
+        quadratic += x[i] * (gradient[i] - q[i]) / 2
+        linear += q[i] * x[i]
+        size += diagonal[i] * x[i] * x[i] / 2 + abs(q[i] * x[i])
+    return quadratic + linear, abs(quadratic) + size
