@@ -1,0 +1,217 @@
+"""The commands and their options. Each hands over to a module of its own."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from convexlab import __version__
+from convexlab.cli import _options as shared
+from convexlab.cli._console import say
+from convexlab.datasets.reading import ReadOptions
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def main() -> None:
+    try:
+        app(prog_name="convexlab")
+    except (ValueError, OSError, MemoryError) as error:
+        if os.environ.get("CONVEXLAB_TRACEBACK"):
+            raise
+        say(f"Error: {str(error) or 'not enough memory'}")
+        sys.exit(1)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"convexlab {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _convexlab(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """First-order convex optimisation on your own files, and the report on five papers."""
+
+
+@app.command()
+def rebalance(
+    prices: Annotated[Path, Argument(help="A table with a row per date and a column per asset.")],
+    holdings: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", help="Assets with their weight, value or shares; by default all cash."
+        ),
+    ] = None,
+    cost: Annotated[
+        str, Option(metavar="C", help="Cost of a trade: 0.001, 0.1% or 10bp.")
+    ] = "10bp",
+    sell_cost: Annotated[
+        str | None, Option(metavar="C", help="Cost of a sale, if it differs.")
+    ] = None,
+    risk_aversion: Annotated[float, Option(min=0, help="Weight of half the variance.")] = 5.0,
+    horizon: Annotated[
+        float | None,
+        Option(metavar="ROWS", help="Periods until the next rebalance; a year by default."),
+    ] = None,
+    min_weight: Annotated[
+        float, Option(help="Least weight of an asset; negative to sell short.")
+    ] = 0.0,
+    max_weight: Annotated[float, Option(help="Greatest weight of an asset.")] = 1.0,
+    as_json: shared.Json = False,
+    out: shared.Out = None,
+    plot: shared.Plot = None,
+    values: Annotated[
+        shared.Values | None, Option(help="What the table holds; detected by default.")
+    ] = None,
+    date_order: Annotated[
+        shared.DateOrder | None, Option(help="Settles dates like 01/02/2024.")
+    ] = None,
+    encoding: shared.Encoding = None,
+    delimiter: shared.Delimiter = None,
+    decimal: shared.Decimal = None,
+    header_line: shared.HeaderLine = None,
+    sheet: shared.Sheet = None,
+) -> None:
+    """Find the trades that balance return, risk and costs.
+
+    Example: convexlab rebalance prices.csv --holdings holdings.csv --cost 0.2%
+
+    Reading options apply to PRICES, and to the holdings only if those cannot be read without.
+    """
+    from convexlab.cli import _rebalance
+    from convexlab.cli._output import Output
+
+    output = Output(as_json, out, plot, [prices, holdings])
+    options = ReadOptions(encoding, delimiter, decimal, date_order, header_line, sheet)
+    terms = _rebalance.Terms(cost, sell_cost, risk_aversion, horizon, min_weight, max_weight)
+    output.deliver(_rebalance.run(prices, holdings, values, terms, options, output.notify))
+
+
+@app.command()
+def ensemble(
+    data: Annotated[Path, Argument(help="A table with a row per sample, or a LIBSVM file.")],
+    target: Annotated[
+        str | None,
+        Option(
+            metavar="COLUMN",
+            help="The class; by default target, label, class, y or the last column.",
+        ),
+    ] = None,
+    ignore: shared.Ignore = None,
+    members: Annotated[int, Option(min=2, help="Support vector machines to bag.")] = 100,
+    folds: Annotated[int, Option(min=2, help="Folds of the cross-validation.")] = 10,
+    seed: Annotated[int, Option(min=0, help="Seed of the folds and the bagging.")] = 0,
+    jobs: Annotated[int, Option(min=1, help="Threads that fit the members.")] = 1,
+    as_json: shared.Json = False,
+    out: shared.Out = None,
+    plot: shared.Plot = None,
+    encoding: shared.Encoding = None,
+    delimiter: shared.Delimiter = None,
+    decimal: shared.Decimal = None,
+    header_line: shared.HeaderLine = None,
+    sheet: shared.Sheet = None,
+) -> None:
+    """Compare ways of weighting bagged SVMs on your data.
+
+    Gives each method's accuracy, members kept, and a test against the closed form.
+
+    Example: convexlab ensemble wines.csv --target grape
+    """
+    from convexlab.cli import _ensemble
+    from convexlab.cli._output import Output
+
+    output = Output(as_json, out, plot, [data])
+    options = ReadOptions(encoding, delimiter, decimal, None, header_line, sheet)
+    protocol = _ensemble.Protocol(members, folds, seed, jobs)
+    output.deliver(_ensemble.run(data, target, ignore or [], protocol, options, output.notify))
+
+
+@app.command()
+def optimize(
+    samples: Annotated[Path, Argument(help="A table with a row per measurement.")],
+    target: Annotated[str, Option(metavar="COLUMN", help="The measured response.")],
+    maximize: Annotated[bool, Option("--maximize", help="Seek the largest response.")] = False,
+    ignore: shared.Ignore = None,
+    bounds: Annotated[
+        list[str] | None,
+        Option(
+            metavar="COLUMN=LOW:HIGH",
+            help="A setting's range, by default that sampled. Can be repeated.",
+        ),
+    ] = None,
+    neighbors: Annotated[
+        int | None, Option(min=2, help="Rows in each local fit; chosen from the data by default.")
+    ] = None,
+    as_json: shared.Json = False,
+    out: shared.Out = None,
+    plot: shared.Plot = None,
+    encoding: shared.Encoding = None,
+    delimiter: shared.Delimiter = None,
+    decimal: shared.Decimal = None,
+    header_line: shared.HeaderLine = None,
+    sheet: shared.Sheet = None,
+) -> None:
+    """Find the best setting from logged measurements.
+
+    Uses Frank-Wolfe with local regression, which presumes a response with one valley (or peak).
+
+    Example: convexlab optimize runs.csv --target yield --maximize
+    """
+    from convexlab.cli import _optimize
+    from convexlab.cli._output import Output
+
+    output = Output(as_json, out, plot, [samples])
+    options = ReadOptions(encoding, delimiter, decimal, None, header_line, sheet)
+    goal = _optimize.Goal(target, maximize, ignore or [], bounds or [], neighbors)
+    output.deliver(_optimize.run(samples, goal, options, output.notify))
+
+
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def reproduce(
+    context: typer.Context,
+    quick: Annotated[bool, Option("--quick", help="The small trial run, into runs/quick.")] = False,
+) -> None:
+    """Run the papers' workflow into the current folder.
+
+    Further arguments pass on to Snakemake. The report is reports/index.html.
+
+    Example: convexlab reproduce --cores 8
+    """
+    from convexlab.cli import _reproduce
+
+    _reproduce.run(context.args, quick)
+
+
+@app.command()
+def verify(
+    first: Annotated[Path, Argument(metavar="A", help="A results folder, such as data/results.")],
+    second: Annotated[Path, Argument(metavar="B", help="Another one.")],
+    rtol: Annotated[float, Option(min=0, help="Relative difference to allow.")] = 0.0,
+    as_json: shared.Json = False,
+    out: shared.Out = None,
+) -> None:
+    """Name each number that differs between two runs, times aside.
+
+    Exits with 1 if there is any.
+    """
+    from convexlab.cli import _verify
+    from convexlab.cli._output import Output
+
+    output = Output(as_json, out, None, [*first.rglob("*.*"), *second.rglob("*.*")])
+    answer = _verify.run(first, second, rtol)
+    output.deliver(answer)
+    raise typer.Exit(1 if len(answer.table) else 0)

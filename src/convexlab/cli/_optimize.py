@@ -1,0 +1,132 @@
+"""`convexlab optimize`."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+from rich.console import Console
+
+from convexlab._errors import ExplainedError
+from convexlab._palette import BLUE, GREY
+from convexlab.cli._output import Answer
+from convexlab.datasets.reading import DataError, Notify, ReadOptions, listed
+from convexlab.datasets.samples import read_measurements
+from convexlab.datasets.table import name_key
+from convexlab.frank_wolfe import Box, Domain, Polytope, local_regression_frank_wolfe
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_SETTINGS, _MOST_DRAWN = 200, 12
+
+
+class Goal(NamedTuple):
+    target: str
+    maximize: bool
+    ignore: Sequence[str]
+    bounds: Sequence[str]
+    neighbors: int | None
+
+
+def run(path: Path, goal: Goal, options: ReadOptions, notify: Notify) -> Answer:
+    settings, response = read_measurements(path, goal.target, goal.ignore, options, notify)
+    if settings.shape[1] > _MOST_SETTINGS:
+        raise DataError(
+            f"{path.name} has {settings.shape[1]} settings, past the limit of {_MOST_SETTINGS}"
+        )
+    if response.nunique() == 1 or (settings.nunique() == 1).all():
+        raise DataError(f"{path.name}: {response.name!r} or every setting is the same in all rows")
+    if goal.neighbors is not None and not settings.shape[1] < goal.neighbors <= len(settings):
+        raise ExplainedError(
+            f"--neighbors must lie between {settings.shape[1] + 1} and {len(settings)}"
+        )
+    low, high = _ranges(settings, goal.bounds)
+
+    domain: Domain = Box(low, high)
+    totals = settings.sum(axis=1)
+    for whole in (1, 100):
+        if (
+            settings.shape[1] > 1
+            and settings.min(axis=None) >= 0
+            and np.allclose(totals, whole, rtol=0.015)
+        ):
+            notify(f"{path.name}: every row sums to {whole}, so the settings are kept a mixture.")
+            settings = settings.div(totals / whole, axis=0)
+            domain = Polytope(A_eq=np.ones((1, low.size)), b_eq=[whole], lower=low, upper=high)
+
+    sign = -1 if goal.maximize else 1
+    with Console(stderr=True).status("Searching"):
+        result = local_regression_frank_wolfe(
+            settings, sign * response, domain, n_neighbors=goal.neighbors
+        )
+    estimate, observed = sign * result.fun, sign * (sign * response).min()
+    remarks = [
+        f"Estimated {response.name} there: {estimate:.6g}. The best measured is {observed:.6g}, noise included.",
+        f"The estimate is a linear fit to the nearest {result.n_neighbors:,} of {len(settings):,} rows. "
+        "It is cautious near an interior optimum.",
+    ]
+    if result.extrapolated:
+        remarks.append(
+            f"Caution: this setting lies outside the sampled region, by {result.hull_distance:.2g} "
+            "standard deviations. It is an extrapolation: measure there before relying on it."
+        )
+    if not result.success:
+        remarks.append("Caution: the search had not settled when it stopped.")
+    table = pd.DataFrame(
+        {
+            "setting": settings.columns,
+            "best": result.x,
+            "low": low.to_numpy(),
+            "high": high.to_numpy(),
+        }
+    )
+    summary = {
+        "target": response.name,
+        "maximize": goal.maximize,
+        "estimate": estimate,
+        "samples": len(settings),
+    }
+    summary |= {
+        key: result[key] for key in ("n_neighbors", "extrapolated", "hull_distance", "success")
+    }
+    formats = dict.fromkeys(("best", "low", "high"), ".5g")
+    return Answer(table, summary, remarks, formats, partial(_draw, settings, response, result.x))
+
+
+def _ranges(settings: pd.DataFrame, bounds: Sequence[str]) -> tuple[pd.Series, pd.Series]:
+    low, high = settings.min(), settings.max()
+    columns = {name_key(column): column for column in settings}
+    for bound in bounds:
+        name, _, span = bound.rpartition("=")
+        try:
+            start, end = map(float, span.split(":"))
+        except ValueError:
+            start = end = np.nan
+        if not -np.inf < start <= end < np.inf:
+            raise ExplainedError(
+                f"--bounds must read COLUMN=LOW:HIGH with LOW <= HIGH, got {bound!r}"
+            )
+        if name_key(name) not in columns:
+            raise ExplainedError(f"--bounds: {name!r} is not among the settings {listed(settings)}")
+        low[columns[name_key(name)]], high[columns[name_key(name)]] = start, end
+    return low, high
+
+
+def _draw(settings: pd.DataFrame, response: pd.Series, best: np.ndarray, figure: "Figure") -> None:
+    count = min(settings.shape[1], _MOST_DRAWN)
+    columns = min(count, 3)
+    rows, every = -(-count // columns), max(len(settings) // 5000, 1)
+    figure.set_size_inches(1 + 3 * columns, 0.6 + 2.6 * rows)
+    for index, (name, value) in enumerate(zip(settings.columns[:count], best, strict=False), 1):
+        axes = figure.add_subplot(rows, columns, index)
+        axes.plot(
+            settings[name][::every], response[::every], ".", color=GREY, alpha=0.6, label="measured"
+        )
+        axes.axvline(value, color=BLUE, label="best setting")
+        axes.set(xlabel=name, ylabel=response.name)
+    figure.legend(
+        *axes.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False
+    )

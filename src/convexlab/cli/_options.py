@@ -1,0 +1,35 @@
+"""Options that the data commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+DecimalMark = StrEnum("DecimalMark", {"point": ".", "comma": ","})
+DateOrder = StrEnum("DateOrder", ["ymd", "dmy", "mdy"])
+Values = StrEnum("Values", ["prices", "returns"])
+
+Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
+Out = Annotated[
+    Path | None, Option(metavar="FILE", help="Also write the result: .csv, .tsv, .xlsx or .json.")
+]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw the result: .png, .svg or .pdf.")]
+Ignore = Annotated[
+    list[str] | None, Option(metavar="COLUMN", help="Leave this column out. Can be repeated.")
+]
+
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="Such as cp1252 or shift_jis; detected by default.")
+]
+Delimiter = Annotated[
+    str | None, Option(metavar="CHAR", help="A character, 'tab' or 'space'; detected by default.")
+]
+Decimal = Annotated[DecimalMark | None, Option(help="The decimal mark; detected by default.")]
+HeaderLine = Annotated[
+    int | None,
+    Option(min=0, metavar="N", help="The header's line, 0 for none; detected by default."),
+]
+Sheet = Annotated[
+    str | None, Option(metavar="NAME", help="A workbook's sheet; by default the first with data.")
+]

@@ -1,0 +1,156 @@
+"""`convexlab rebalance`."""
+
+import re
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from convexlab._errors import ExplainedError
+from convexlab._palette import BLUE, GREY
+from convexlab.cli._output import Answer
+from convexlab.datasets.numbers import parse_number
+from convexlab.datasets.prices import History, read_history, read_holdings
+from convexlab.datasets.reading import DataError, Notify, ReadOptions, listed
+from convexlab.portfolio import rebalance
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_DRAWN = 40
+
+
+class Terms(NamedTuple):
+    cost: str
+    sell_cost: str | None
+    risk_aversion: float
+    horizon: float | None
+    min_weight: float
+    max_weight: float
+
+
+def run(
+    prices: Path,
+    holdings: Path | None,
+    values: str | None,
+    terms: Terms,
+    options: ReadOptions,
+    notify: Notify,
+) -> Answer:
+    cost = _rate("--cost", terms.cost)
+    sell_cost = cost if terms.sell_cost is None else _rate("--sell-cost", terms.sell_cost)
+    history = read_history(prices, values, options, notify)
+    assets = history.returns.columns
+    held = (
+        pd.Series(dtype=float)
+        if holdings is None
+        else _holdings(holdings, history, options, notify)
+    )
+    if holdings is None:
+        notify("no --holdings given, so the portfolio starts as cash.")
+    elif not assets.isin(held.index).all():
+        notify(
+            f"{holdings.name} lacks {listed(assets.difference(held.index, sort=False))}: taken as not held."
+        )
+    unpriced = held.drop(assets, errors="ignore")
+    if len(unpriced):
+        notify(
+            f"{prices.name} lacks {listed(unpriced.index)}: left as held, and the rest rebalanced."
+        )
+
+    # The priced assets are a portfolio of their own, worth `share` of the whole.
+    share, before = 1 - unpriced.sum(), held.reindex(assets, fill_value=0.0)
+    if share < 1e-9:
+        raise DataError(
+            f"none of the holdings is among the assets of {prices.name}: {listed(assets)}"
+        )
+    if (
+        not len(assets) * terms.min_weight - 1e-12
+        <= share
+        <= len(assets) * terms.max_weight + 1e-12
+    ):
+        raise ExplainedError(
+            f"{len(assets)} weights between --min-weight {terms.min_weight:g} and "
+            f"--max-weight {terms.max_weight:g} cannot sum to {share:g}"
+        )
+    horizon = history.periods_per_year if terms.horizon is None else terms.horizon
+    result = rebalance(
+        history.returns,
+        before / share,
+        cost=cost,
+        sell_cost=sell_cost,
+        risk_aversion=terms.risk_aversion * share,
+        horizon=horizon,
+        lower=terms.min_weight / share,
+        upper=terms.max_weight / share,
+    )
+    if not result.success:
+        raise ExplainedError(f"no certified answer: {result.message}")
+
+    after = (share * result.weights).where(result.trades != 0, before)
+    table = pd.DataFrame(
+        {"held": pd.concat([before, unpriced]), "target": pd.concat([after, unpriced])}
+    )
+    table["trade"] = table["target"] - table["held"]
+    table["action"] = np.select([table["trade"] > 0, table["trade"] < 0], ["buy", "sell"], "hold")
+    turnover, paid, gap = (float(share * result[key]) for key in ("turnover", "cost", "gap"))
+    return Answer(
+        table.rename_axis("asset").reset_index(),
+        {
+            "turnover": turnover,
+            "cost": paid,
+            "gap": gap,
+            "periods": len(history.returns),
+            "horizon": horizon,
+        },
+        [
+            f"Turnover {turnover:.2%}, at a cost of {paid:.3%} of the portfolio.",
+            f"From {len(history.returns):,} returns per asset, for a horizon of {horizon:g} periods.",
+            f"The objective is within {gap:.0e} of the best possible for these estimates.",
+        ],
+        {"held": ".2%", "target": ".2%", "trade": "+.2%"},
+        partial(_draw, table),
+    )
+
+
+def _holdings(path: Path, history: History, options: ReadOptions, notify: Notify) -> pd.Series:
+    """The two files often come from different programs, so detection gets the first try."""
+    for attempt in (ReadOptions(), options):
+        notes: list[str] = []
+        try:
+            held = read_holdings(path, history, attempt, notes.append)
+            break
+        except DataError:
+            if attempt is options:
+                raise
+    for note in notes:
+        notify(note)
+    return held
+
+
+def _rate(option: str, text: str) -> float:
+    digits, in_basis_points = re.subn(r"\s*bps?$", "", text.lower())
+    value = parse_number(digits, ".")
+    if value is None or not 0 <= (rate := value / 10_000 if in_basis_points else value) < 1:
+        raise ExplainedError(
+            f"{option} must be a share below 1, such as 0.001, 0.1% or 10bp; got {text!r}"
+        )
+    return rate
+
+
+def _draw(table: pd.DataFrame, figure: "Figure") -> None:
+    shown = table.loc[table[["held", "target"]].abs().max(axis=1).nlargest(_MOST_DRAWN).index[::-1]]
+    figure.set_size_inches(7, 1.5 + 0.32 * len(shown))
+    axes, rows = figure.subplots(), np.arange(len(shown))
+    axes.barh(rows + 0.2, 100 * shown["held"], 0.4, color=GREY, label="held")
+    axes.barh(rows - 0.2, 100 * shown["target"], 0.4, color=BLUE, label="target")
+    axes.set_yticks(rows, [name[:40] for name in shown.index])
+    title = (
+        "Weights"
+        if len(shown) == len(table)
+        else f"The {len(shown)} largest of {len(table)} weights"
+    )
+    axes.set(xlabel="share of the portfolio (%)", title=title)
+    axes.legend(frameon=False, loc="lower right")

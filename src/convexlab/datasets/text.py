@@ -1,0 +1,106 @@
+"""From a file's bytes to its text: compression and encoding."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import re
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from convexlab.datasets.reading import MAX_BYTES, DataError, Notify
+
+_DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d(1AY|\x17rE)": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_WESTERN = re.compile("[^\x00-\x7fÀ-ÿŠšŒœŽžŸ€£¥°µ²³ªº–—’‘“”«»§©®™·±½¼…\xa0]|[^\x00-\x7f]{4}")
+_COMMON_JAPANESE = re.compile(rb"[\x81-\x98][\x40-\xfc]")
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return the content, unpacked if it is gzip, bzip2 or xz, whatever the file's name."""
+    too_large = DataError(f"{path.name} is larger than the limit of {MAX_BYTES // 2**20} MiB")
+    chunks, size = [], 0
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise too_large
+        with path.open("rb") as file:
+            start = file.peek(8)[:8]
+            openers = [opener for magic, opener in _DECOMPRESSORS.items() if re.match(magic, start)]
+            stream = openers[0](file) if openers else file
+            while chunk := stream.read(2**22):
+                chunks.append(chunk)
+                if (size := size + len(chunk)) > MAX_BYTES:
+                    raise too_large
+    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+        raise DataError(
+            f"cannot read {path}: {getattr(error, 'strerror', None) or error}"
+        ) from None
+    return b"".join(chunks)
+
+
+def decode(content: bytes, name: str, encoding: str | None, notify: Notify) -> str:
+    """Return the text without byte-order marks, and with every line ending in a line feed."""
+    encoding = encoding or _marked_encoding(content) or _legacy_encoding(content, name, notify)
+    try:
+        text = content.decode(encoding)
+    except LookupError:
+        raise DataError(f"--encoding {encoding!r} is not a text encoding") from None
+    except UnicodeError as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise DataError(f"{name}, line {line}: not valid {encoding}; set --encoding") from None
+    text = text.rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise DataError(f"{name} is not a text file or an xlsx workbook")
+    return (
+        text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    )
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    start = content[:2000]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[offset::2].count(0) > max(len(start) // 4, 4 * start[1 - offset :: 2].count(0)):
+            return encoding
+    return "utf-8" if _decoded(content, "utf-8") is not None else None
+
+
+def _legacy_encoding(content: bytes, name: str, notify: Notify) -> str:
+    """Choose between Windows-1252 and Shift-JIS when the text is plausible in just one."""
+    if b"\x00" in content:
+        return "latin-1"  # binary, which the caller reports
+    as_western = _decoded(content, "cp1252")
+    western = as_western is not None and not _NOT_WESTERN.search(as_western)
+    japanese = _decoded(content, "cp932") is not None and any(
+        not content[found.start() - 1 : found.start()].isalpha()  # not the apostrophe in Moody's
+        for found in _COMMON_JAPANESE.finditer(content)
+    )
+    if western == japanese:
+        line = content.count(b"\n", 0, len(re.split(rb"[\x80-\xff]", content, maxsplit=1)[0])) + 1
+        raise DataError(
+            f"{name}, line {line}: the text is not UTF-8 and its encoding is unclear; "
+            "set --encoding, such as cp1252 or shift_jis"
+        )
+    notify(f"{name}: read as {'Windows-1252' if western else 'Shift-JIS'} (see --encoding).")
+    return "cp1252" if western else "cp932"
+
+
+def _decoded(content: bytes, encoding: str) -> str | None:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError:
+        return None

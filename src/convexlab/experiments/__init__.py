@@ -1,0 +1,1 @@
+"""Each paper's protocol: instances and settings in, tidy tables out. Not a public API."""

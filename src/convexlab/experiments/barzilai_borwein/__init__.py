@@ -1,0 +1,1 @@
+"""The experiments of Wakamatsu, Narushima and Yabe."""

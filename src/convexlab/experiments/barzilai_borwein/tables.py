@@ -1,0 +1,74 @@
+"""Tables 1 to 3: iterations from x = (1, ..., 1) until |g| <= 1e-8."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import OptimizeResult
+
+from convexlab._core.checks import Array
+from convexlab.barzilai_borwein import extended_bb
+from convexlab.experiments.instances import Arrays
+from convexlab.pipeline.results import ResultTable
+
+AVERAGES = ("steps", "curvatures")
+
+ITERATIONS = ResultTable(
+    "barzilai_borwein/iterations",
+    "A row per instance, method and averaging rule",
+    problem="size and condition number, as the tables' rows",
+    method="weights, delays and powers, as the tables' columns",
+    average="steps, or curvatures for equation (6) as printed",
+    draw="instance number",
+    iterations="steps until the gradient's norm is at most 1e-8",
+    converged="false if the run ended at the iteration limit",
+)
+
+
+class Method(NamedTuple):
+    weights: tuple[float, ...]
+    delays: tuple[int, ...]
+    powers: tuple[int, ...]
+
+    @property
+    def label(self) -> str:
+        return " ".join(f"{k}={'/'.join(f'{x:g}' for x in v)}" for k, v in self._asdict().items())
+
+    def run(self, diagonal: Array, average: str, **options: Any) -> OptimizeResult:
+        zeros, ones = np.zeros(diagonal.size), np.ones(diagonal.size)
+        settings: dict[str, Any] = {
+            "average": average,
+            "max_iter": 10**6,
+            **self._asdict(),
+            **options,
+        }
+        return extended_bb(diagonal, zeros, ones, **settings)
+
+
+METHODS = list(
+    dict.fromkeys(
+        [Method((1,), (delay,), (0,)) for delay in range(1, 6)]
+        + [Method((0.5, 0.5), (delay, delay + 1), (0, 0)) for delay in range(1, 5)]
+        + [Method((1,), (1,), (power,)) for power in range(5)]
+        + [Method((0.5, 0.5), (1, 1), (power, power + 1)) for power in range(4)]
+        + [Method((1,), (delay,), (1,)) for delay in (4, 5)]
+        + [Method((weight, 1 - weight), (4, 5), (1, 1)) for weight in (0.75, 0.5, 0.25)]
+    )
+)
+
+
+def count_iterations(spectra: Arrays, slow_draws: int) -> pd.DataFrame:
+    """Under (6) as printed, mixed powers take up to forty times longer and get `slow_draws`."""
+    rows = []
+    for problem, stack in spectra.items():
+        for method in METHODS:
+            results: list[OptimizeResult] = []
+            for average in AVERAGES:
+                slow = average == "curvatures" and len(set(method.powers)) > 1
+                if not results or len(method.weights) > 1:  # one term has nothing to average
+                    results = [
+                        method.run(d, average) for d in stack[: slow_draws if slow else None]
+                    ]
+                for draw, result in enumerate(results):
+                    rows.append((problem, method.label, average, draw, result.nit, result.success))
+    return pd.DataFrame(rows, columns=list(ITERATIONS.columns))

@@ -1,0 +1,83 @@
+"""The classification sets that experiments run on."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from convexlab.datasets.fetch import Dataset, Sources, fetch
+from convexlab.datasets.reading import ReadOptions
+from convexlab.datasets.samples import read_labelled
+from convexlab.experiments.folds import folds_remark
+from convexlab.pipeline.results import Timed
+
+log = logging.getLogger("convexlab")
+
+
+def fetch_data(name: str, path: str, settings: Mapping[str, Any]) -> None:
+    dataset = fetch(name, _sources(settings, Path()), log.warning)
+    dataset.save(Path(path))
+    if dataset.source == "stand-in":
+        log.warning("%s: USING A STAND-IN. %s.", name, dataset.remark)
+    else:
+        log.info("%s: the LIBSVM file, verified, from the %s", name, dataset.source)
+
+
+def import_own_data(name: str, output: str, path: str, **options: Any) -> None:
+    target, ignore, remarks = options.pop("target", None), options.pop("ignore", ()), list[str]()
+    data = read_labelled(Path(path), target, ignore, ReadOptions(**options), remarks.append)
+    Dataset(data, "own file", " ".join(remarks)).save(Path(output))
+    log.info("%s: read from %s. %s", name, path, " ".join(remarks))
+
+
+def load_datasets(names: Sequence[str], folder: str | None) -> dict[str, Dataset]:
+    """Read what the workflow has put in `folder`; without one, fetch by the default config."""
+    if folder is not None:
+        return {name: Dataset.load(Path(folder, f"{name}.npz")) for name in names}
+    from convexlab.pipeline.config import checked_config, default_config  # needs the extra
+
+    project = Path.cwd().parent if Path.cwd().name == "notebooks" else Path.cwd()
+    sources = _sources(checked_config(default_config()), project)
+    return {name: fetch(name, sources, log.warning) for name in names}
+
+
+def describe(datasets: Mapping[str, Dataset], folds: int) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "dataset": name,
+            "samples": len(dataset.data.labels),
+            "features": dataset.data.features.shape[1],
+            "classes": len(np.unique(dataset.data.labels)),
+            "source": dataset.source,
+            "real": dataset.source != "stand-in",
+            "remark": f"{dataset.remark} {folds_remark(dataset.data, folds)}".strip(),
+        }
+        for name, dataset in datasets.items()
+    )
+
+
+DESCRIPTION_COLUMNS = {
+    "dataset": "name of the data set",
+    "samples": "rows",
+    "features": "columns",
+    "classes": "distinct labels",
+    "source": Timed("cache, mirror or download (all verified alike), stand-in, or own file"),
+    "real": "false for a stand-in",
+    "remark": "how a stand-in differs, and what was done about irregular rows",
+}
+
+
+def _sources(settings: Mapping[str, Any], project: Path) -> Sources:
+    mirror = settings["data_mirror"]
+    return Sources(
+        cache=project / "data" / "cache",
+        url=settings["libsvm_url"],
+        mirror=project / Path(mirror).expanduser() if mirror else None,
+        offline=settings["offline"],
+        allow_stand_ins=settings["allow_stand_ins"],
+        timeout=settings["download_timeout"],
+        attempts=settings["download_attempts"],
+    )

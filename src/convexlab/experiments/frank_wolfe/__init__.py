@@ -1,0 +1,1 @@
+"""Our experiments on Frank-Wolfe with local regression; the paper prints none."""

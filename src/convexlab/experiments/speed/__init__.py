@@ -1,0 +1,1 @@
+"""The speed of `solve_qp` against general solvers."""

@@ -1,0 +1,102 @@
+"""Timing a solver in a child process, which a timer can end in the middle of compiled code."""
+
+import multiprocessing
+import signal
+import time
+from collections.abc import Sequence
+from multiprocessing.connection import Connection
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from convexlab.experiments.speed.contenders import contender
+from convexlab.experiments.speed.judge import Judge
+
+_REPEAT_FOR_SECONDS = 0.3
+_MOST_REPEATS = 25
+
+
+class Attempt(NamedTuple):
+    """`status` is solved, inaccurate, capped, or failed with the reason."""
+
+    status: str
+    tol: float = np.nan
+    seconds: float = np.nan
+    objective_error: float = np.nan
+    violation: float = np.nan
+
+
+def first_accurate(
+    solver: str,
+    set_up: str,
+    judge: Judge,
+    ladder: Sequence[float],
+    accuracy: float,
+    cap: float,
+    repeat: bool = True,
+) -> Attempt:
+    """Tighten the solver's tolerance until the judge is content. Only that run is charged."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+    child = context.Process(
+        target=_climb, args=(sender, solver, set_up, judge, ladder, accuracy, cap, repeat)
+    )
+    child.start()
+    sender.close()
+    try:
+        return receiver.recv()
+    except EOFError:
+        child.join()
+        timed_out = child.exitcode == -signal.SIGALRM
+        return (
+            Attempt("capped", seconds=cap)
+            if timed_out
+            else Attempt(f"failed: exit code {child.exitcode}")
+        )
+    finally:
+        child.join()
+
+
+def _climb(
+    sender: Connection,
+    solver: str,
+    set_up: str,
+    judge: Judge,
+    ladder: Sequence[float],
+    accuracy: float,
+    cap: float,
+    repeat: bool,
+) -> None:
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    try:
+        prepare = contender(solver, set_up, judge)
+        with threadpool_limits(1):
+            for tol in ladder:
+                signal.setitimer(signal.ITIMER_REAL, 2 * cap)  # watched runs take twice as long
+                solve, recover = prepare(tol)
+                signal.setitimer(signal.ITIMER_REAL, cap)
+                start = time.perf_counter()
+                answer = solve()
+                times = [time.perf_counter() - start]
+                signal.setitimer(signal.ITIMER_REAL, 0)
+                x = recover(answer)
+                if solved := judge.error(x) <= accuracy:
+                    break
+            # The first run is the warm-up, unless it is so long that warming up is nothing.
+            while (
+                solved
+                and repeat
+                and sum(times) < _REPEAT_FOR_SECONDS
+                and len(times) <= _MOST_REPEATS
+            ):
+                start = time.perf_counter()
+                solve()
+                times.append(time.perf_counter() - start)
+        grades = judge.objective_error(x), judge.violation(x)
+        sender.send(
+            Attempt("solved" if solved else "inaccurate", tol, median(times[1:] or times), *grades)
+        )
+    except Exception as error:  # a failure is a result
+        sender.send(Attempt(f"failed: {error}"))

@@ -1,0 +1,95 @@
+"""The families of benchmark problems."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from convexlab._core.checks import Array
+from convexlab.experiments.seeds import stream
+from convexlab.experiments.simplex.instances import draw_instance
+from convexlab.simplex import FactorModel
+
+_FACTORS, _RISK_AVERSION, _COST = 20, 5.0, 1e-3
+
+
+@dataclass(frozen=True)
+class Problem:
+    """min x'Qx / 2 + q'x + weight |x - center|_1 on the simplex; Q is dense or in factors."""
+
+    q: Array
+    center: Array
+    weight: float
+    dense: Array = field(default_factory=lambda: np.empty((0, 0)))
+    loadings: Array | None = None
+    specific: Array = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def n(self) -> int:
+        return self.q.size
+
+    def hessian(self) -> Array | FactorModel:
+        return self.dense if self.loadings is None else FactorModel(self.loadings, self.specific)
+
+    def times(self, x: Array) -> Array:
+        if self.loadings is None:
+            return self.dense @ x
+        return self.loadings @ (x @ self.loadings) + self.specific * x
+
+
+def _paper(n: int, rng: np.random.Generator) -> Problem:
+    instance = draw_instance(n, rng)
+    return Problem(instance.q, instance.center, 1.0, instance.Q)
+
+
+def _factor_form(n: int, rng: np.random.Generator) -> Problem:
+    loadings = rng.normal(0, 0.05, (n, _FACTORS))
+    loadings[:, 0] += 0.18
+    volatility = rng.uniform(0.05, 0.4, n)
+    return Problem(
+        q=-rng.normal(0.06, 0.01, n),
+        center=rng.dirichlet(np.ones(n)),
+        weight=_COST,
+        loadings=np.sqrt(_RISK_AVERSION) * loadings,
+        specific=_RISK_AVERSION * volatility**2,
+    )
+
+
+def _dense_factor(n: int, rng: np.random.Generator) -> Problem:
+    model = _factor_form(n, rng)
+    assert model.loadings is not None
+    return replace(
+        model, dense=model.loadings @ model.loadings.T + np.diag(model.specific), loadings=None
+    )
+
+
+def _singular(n: int, rng: np.random.Generator) -> Problem:
+    """The sample covariance of n / 4 observations of the factor model."""
+    model, periods = _factor_form(n, rng), max(n // 4, 2)
+    assert model.loadings is not None
+    returns = rng.normal(size=(periods, _FACTORS)) @ model.loadings.T
+    returns += rng.normal(size=(periods, n)) * np.sqrt(model.specific)
+    return replace(model, dense=np.cov(returns, rowvar=False), loadings=None)
+
+
+def _conditioned(condition: float, n: int, rng: np.random.Generator) -> Problem:
+    """Log-spaced eigenvalues and a cost so small that it does not hide the conditioning."""
+    basis = np.linalg.qr(rng.normal(size=(n, n)))[0]
+    root = basis * np.sqrt(n * np.geomspace(1, 1 / condition, n))
+    Q = root @ root.T
+    return Problem(-Q @ rng.dirichlet(np.ones(n)), rng.dirichlet(np.ones(n)), _COST, Q)
+
+
+FAMILIES: dict[str, Callable[[int, np.random.Generator], Problem]] = {
+    "paper": _paper,
+    "dense factor": _dense_factor,
+    "factor form": _factor_form,
+    "singular": _singular,
+    "condition 1e4": partial(_conditioned, 1e4),
+    "condition 1e8": partial(_conditioned, 1e8),
+}
+
+
+def draw_problem(seed: int, family: str, n: int, draw: int = 0) -> Problem:
+    return FAMILIES[family](n, stream(seed, "speed", family, n, draw))

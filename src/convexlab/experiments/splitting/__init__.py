@@ -1,0 +1,1 @@
+"""Our experiments on NPCPM; the paper has none."""

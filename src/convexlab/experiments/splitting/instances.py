@@ -1,0 +1,56 @@
+"""The data of the four problem classes."""
+
+import numpy as np
+from matplotlib import cbook
+from PIL import Image
+from scipy import sparse
+
+from convexlab._core.checks import Array
+from convexlab.experiments.instances import Arrays
+from convexlab.experiments.seeds import stream
+
+PEAK_COUNTS = 200.0
+
+
+def portrait(side: int) -> Array:
+    """The US Navy's public-domain photograph of Grace Hopper, as Matplotlib ships it, in [0, 1]."""
+    with cbook.get_sample_data("grace_hopper.jpg") as file, Image.open(file) as picture:
+        square = picture.convert("L").crop((60, 20, 460, 420))
+        return np.asarray(square.resize((side, side), Image.Resampling.BOX)).ravel() / 255
+
+
+def blur(side: int) -> sparse.csr_array:
+    """A Gaussian of a sixtieth of the side, but at least 0.8 pixels; its rows sum to 1."""
+    width = max(0.8, side / 60)
+    offsets = np.arange(-int(2.5 * width), int(2.5 * width) + 1)
+    line = sparse.diags_array(
+        np.exp(-((offsets / width) ** 2) / 2), offsets=offsets, shape=(side, side)
+    )
+    line = sparse.diags_array(1 / line.sum(axis=1)) @ line
+    return sparse.kron(line, line, format="csr")
+
+
+def differences(side: int) -> sparse.csr_array:
+    line, same = (
+        sparse.eye_array(side - 1, side, k=1) - sparse.eye_array(side - 1, side),
+        sparse.eye_array(side),
+    )
+    return sparse.vstack([sparse.kron(same, line), sparse.kron(line, same)], format="csr")
+
+
+def blurred_counts(seed: int, side: int) -> Array:
+    """Photon counts of the blurred portrait, divided by those of a white pixel."""
+    means = PEAK_COUNTS * (blur(side) @ portrait(side))
+    return stream(seed, "splitting", "counts", side).poisson(means) / PEAK_COUNTS
+
+
+def make_instances(seed: int, size: int, side: int) -> Arrays:
+    arrays = {}
+    for name, (rows, columns) in {"nnls": (2 * size, size), "lasso": (size, 2 * size)}.items():
+        rng = stream(seed, "splitting", name, size)
+        A = rng.normal(size=(rows, columns)) / np.sqrt(rows)
+        truth = rng.normal(size=columns)
+        truth = np.maximum(truth, 0) if name == "nnls" else truth * (rng.random(columns) < 0.1)
+        arrays |= {f"{name} A": A, f"{name} b": A @ truth + 0.1 * rng.normal(size=rows)}
+    noise = stream(seed, "splitting", "noise", side).normal(0, 0.1, side * side)
+    return arrays | {"noisy": portrait(side) + noise, "counts": blurred_counts(seed, side)}

@@ -1,0 +1,124 @@
+"""The questions that the paper leaves open, and its monotone distance."""
+
+from collections.abc import Callable, Mapping
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import OptimizeResult, nnls
+from scipy.special import kl_div
+
+from convexlab._core.checks import Array
+from convexlab.experiments.curves import thinned
+from convexlab.experiments.splitting.instances import blurred_counts, portrait
+from convexlab.experiments.splitting.problems import Problem, deblurring
+from convexlab.pipeline.results import ResultTable
+from convexlab.splitting import Entropy, Euclidean, NonNegative, Smooth, SquaredDistance, npcpm
+
+RATES = ResultTable(
+    "splitting/rates",
+    "The residual under each kernel, with dual step 0.5",
+    problem="problem class",
+    method="the kernel on x",
+    iteration="k",
+    residual="the larger of the relative primal and dual residuals, least so far",
+)
+MODULI = ResultTable(
+    "splitting/moduli",
+    "Non-negative least squares over a grid of mu and nu",
+    method="the kernel on x",
+    mu="quadratic weight of the kernel on x",
+    nu="quadratic weight of the kernel on z",
+    iterations="until both residuals are within 1e-6, or the limit",
+    reached="whether they were",
+)
+DISTANCES = ResultTable(
+    "splitting/distances",
+    "Non-negative least squares with exact and inexact steps in z",
+    method="the kernel on x",
+    errors="exact, or the error b_k allowed at iteration k",
+    iteration="k",
+    distance="D_phi(w*, w^k), with w* from SciPy's nnls",
+    excess="largest rise of the distance beyond c_k b_k in the whole run, relative to its start",
+    gradients="evaluated in the whole run",
+)
+PICTURES = ResultTable(
+    "splitting/pictures",
+    "Poisson deblurring: a row per pixel, row by row, white being 1",
+    original="the photograph",
+    observed="blurred, with photon noise",
+    restored="NPCPM's x",
+)
+
+_SCHEDULES: dict[str, Callable[[int], float]] = {
+    "0.1/k^4": lambda k: 0.1 / (k + 1) ** 4,
+    "0.1/k^2": lambda k: 0.1 / (k + 1) ** 2,
+    "0.1/k": lambda k: 0.1 / (k + 1),
+    "0.1": lambda k: 0.1,
+}
+
+
+def rates(problems: Mapping[str, Problem], max_iter: int) -> pd.DataFrame:
+    rows = []
+    for name, problem in problems.items():
+        for method in problem.methods():
+            kernels = problem.kernels(method, 0.5)
+            trace = npcpm(
+                problem.f, problem.g, problem.A, **kernels, tol=1e-11, max_iter=max_iter, trace=True
+            ).trace
+            residual = np.minimum.accumulate(
+                np.maximum(trace["primal_residual"], trace["dual_residual"])
+            )
+            rows += [(name, method, k + 1, residual[k]) for k in thinned(residual.size)]
+    return pd.DataFrame(rows, columns=list(RATES.columns))
+
+
+def moduli(problem: Problem, max_iter: int) -> pd.DataFrame:
+    rows, grid = [], (0.01, 0.1, 1.0, 10.0, 100.0)
+    for (method, kernel), mu, nu in product(_KERNELS.items(), grid, grid):
+        result = npcpm(
+            problem.f, problem.g, problem.A, kernel_x=kernel(mu), kernel_z=Euclidean(nu),
+            norm=problem.norm, tol=1e-6, max_iter=max_iter,
+        )  # fmt: skip
+        rows.append((method, mu, nu, result.nit, result.success))
+    return pd.DataFrame(rows, columns=list(MODULI.columns))
+
+
+_KERNELS = {"NPCPM Euclidean": Euclidean, "NPCPM entropy": Entropy}
+
+
+def distances(A: Array, b: Array, iterations: int) -> pd.DataFrame:
+    """Run with mu = nu = 1; the inexact runs treat |z - b|^2 / 2 as an unknown smooth function."""
+    solution, frames = nnls(A, b)[0], []
+
+    def misfit(z: Array) -> tuple[float, Array]:
+        return (z - b) @ (z - b) / 2, z - b
+
+    functions = {"exact": SquaredDistance(b)} | {
+        name: Smooth(misfit, True, errors=schedule) for name, schedule in _SCHEDULES.items()
+    }
+    for (method, kernel), (errors, g) in product(_KERNELS.items(), functions.items()):
+        result = npcpm(
+            NonNegative(), g, A, kernel_x=kernel(), tol=0, max_iter=iterations, trace="iterates"
+        )
+        distance = _bregman_distance(result, solution, A @ solution, b, kernel is Entropy)
+        allowed = (result.trace["step"] * result.trace["error"])[1:]
+        excess = (np.diff(distance) - allowed).max() / distance[0]
+        k = thinned(distance.size)
+        columns = (method, errors, k + 1, distance[k], excess, result.njev)
+        frames.append(pd.DataFrame(dict(zip(DISTANCES.columns, columns, strict=True))))
+    return pd.concat(frames, ignore_index=True)
+
+
+def _bregman_distance(result: OptimizeResult, x: Array, z: Array, b: Array, entropy: bool) -> Array:
+    optimum = {"x": x, "z": z, "y": z - b}
+    squares = sum(((result.trace[name] - best) ** 2).sum(axis=1) for name, best in optimum.items())
+    return squares / 2 + (kl_div(x, result.trace["x"]).sum(axis=1) if entropy else 0.0)
+
+
+def pictures(seed: int, side: int, iterations: int) -> pd.DataFrame:
+    counts = blurred_counts(seed, side)
+    problem = deblurring(counts)
+    kernels = problem.kernels("NPCPM Euclidean", 0.1)
+    restored = npcpm(problem.f, problem.g, problem.A, **kernels, tol=1e-5, max_iter=iterations).x
+    return pd.DataFrame({"original": portrait(side), "observed": counts, "restored": restored})

@@ -1,0 +1,1 @@
+"""From result tables to the HTML report. Not a public API."""

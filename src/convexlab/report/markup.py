@@ -1,0 +1,42 @@
+"""The templates' environment, with formulas typeset as MathML so that no script is needed."""
+
+import re
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2.ext import Extension
+from latex2mathml.converter import convert
+
+from convexlab.report.tables import number
+
+_FORMULA = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$", re.S)
+
+
+def typeset(source: str) -> str:
+    """Replace $...$ and $$...$$ by MathML."""
+
+    def formula(found: re.Match[str]) -> str:
+        if found[2]:
+            return convert(found[2])
+        return f'<div class="formula">{convert(found[1].strip(), display="block")}</div>'
+
+    return _FORMULA.sub(formula, source)
+
+
+class _Formulas(Extension):
+    """Works on a template's source, so that a dollar sign in anyone's data stays one."""
+
+    def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
+        return typeset(source) if name and name.endswith(".html") else source
+
+
+def templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("convexlab.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        extensions=[_Formulas],
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["number"] = number
+    return environment

@@ -1,0 +1,71 @@
+"""The look that all figures share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from convexlab._palette import BLACK, colour, marker
+
+STYLE = {
+    "font.size": 9.5,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#E6E6E6",
+    "lines.linewidth": 1.5,
+    "lines.markersize": 4.5,
+    "xtick.minor.size": 0,
+    "ytick.minor.size": 0,
+    "legend.frameon": False,
+    "svg.hashsalt": "convexlab",
+    "pdf.fonttype": 42,
+}
+LINE_STYLES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+BOUND: dict[str, Any] = {"color": BLACK, "linestyle": "--", "linewidth": 1.1}
+
+
+def panels(
+    count: int = 1, columns: int = 2, height: float = 2.9, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure = Figure((8.4 if columns > 1 else 6.0, rows * height + 0.4), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+    for unused in axes[count:]:
+        unused.remove()
+    return figure, axes[:count]
+
+
+def line(method: str, *, markers: bool = True, **overrides: Any) -> dict[str, Any]:
+    """Keywords for `plot`. Without markers at every point, a few still identify the method."""
+    style = {"color": colour(method), "marker": marker(method), "label": method}
+    return style | ({} if markers else {"markevery": 0.25}) | overrides
+
+
+def log_ticks(axes: Axes, values: Sequence[float], template: str = "{:,g}") -> None:
+    """A logarithmic x axis, labelled at the values that were run."""
+    axes.set_xscale("log")
+    axes.set_xticks(list(values), [template.format(value) for value in values])
+    axes.xaxis.set_minor_locator(NullLocator())
+
+
+def save(figure: Figure, stem: Path) -> None:
+    """Add one legend for all panels, and write SVG and PDF without dates in them."""
+    entries = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    if entries:
+        columns = min(len(entries), 4 if figure.get_figwidth() > 7 else 3)
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+    with mpl.rc_context(STYLE):
+        figure.savefig(stem.with_suffix(".svg"), dpi=160, metadata={"Date": None, "Creator": None})
+        figure.set_layout_engine("none")
+        figure.savefig(stem.with_suffix(".pdf"), dpi=160, metadata={"CreationDate": None})

@@ -1,0 +1,78 @@
+import cvxpy as cp
+import numpy as np
+import pytest
+from scipy.special import logsumexp, softmax
+
+from convexlab.simplex import entropic_prox, proximal_gradient
+
+RNG = np.random.default_rng(0)
+A, CENTER = 6 * RNG.normal(size=(30, 12)), RNG.normal(0.05, 0.1, 12)
+
+
+def fun(x):
+    return logsumexp(A @ x)
+
+
+def jac(x):
+    return softmax(A @ x) @ A
+
+
+@pytest.fixture(scope="module")
+def optimum():
+    x = cp.Variable(12, nonneg=True)
+    objective = cp.log_sum_exp(A @ x) + cp.norm1(x - CENTER)
+    return cp.Problem(cp.Minimize(objective), [cp.sum(x) == 1]).solve(cp.CLARABEL)
+
+
+def test_reaches_the_cvxpy_optimum_of_a_non_quadratic(optimum):
+    result = proximal_gradient(fun, jac, CENTER, trace=True)
+    assert result.success
+    assert result.nit < 3000
+    assert result.fun == pytest.approx(optimum, abs=1e-6)
+    assert (np.diff(result.trace["fun"]) <= 0).all()
+
+
+@pytest.mark.parametrize("max_iter", [0, 1, 10, 40])
+def test_the_gap_bounds_the_error_of_an_unfinished_run(optimum, max_iter):
+    result = proximal_gradient(fun, jac, CENTER, max_iter=max_iter)
+    assert not result.success
+    assert result.gap >= result.fun - optimum > 0
+
+
+def test_follows_the_papers_steps_and_counts_rejections():
+    x, step, accepted = np.full(12, 1 / 12), 10.0, 0
+    for _ in range(25):
+        candidate = entropic_prox(x, jac(x), step, CENTER)
+        if fun(candidate) + np.abs(candidate - CENTER).sum() > fun(x) + np.abs(x - CENTER).sum():
+            step /= 2
+        else:
+            x, accepted = candidate, accepted + 1
+    result = proximal_gradient(lambda x: (fun(x), jac(x)), True, CENTER, max_iter=25)
+    assert result.accepted == accepted < 25
+    np.testing.assert_allclose(result.x, x, atol=1e-12)
+
+
+def test_a_coordinate_that_underflows_comes_back():
+    target = np.array([0.05, 0.95])
+    result = proximal_gradient(
+        lambda x: 500 * (x - target) @ (x - target),
+        lambda x: 1000 * (x - target),
+        [0, 0],
+        step=1,
+        tol=1e-3,
+    )
+    assert result.success
+    np.testing.assert_allclose(result.x, target, atol=1e-4)
+
+
+def test_stops_below_a_target(optimum):
+    result = proximal_gradient(fun, jac, CENTER, target=optimum + 0.01, trace=True)
+    assert result.success
+    assert result.trace["fun"][-1] < optimum + 0.01 <= result.trace["fun"][-2]
+
+
+def test_bad_starts_and_gradients_are_named():
+    with pytest.raises(ValueError, match="x0 must be positive"):
+        proximal_gradient(fun, jac, CENTER, np.eye(12)[0])
+    with pytest.raises(ValueError, match=r"jac\(x\) must be finite"):
+        proximal_gradient(fun, lambda x: x * np.nan, CENTER)

@@ -1,0 +1,121 @@
+"""What every solver promises, whatever its method."""
+
+import numpy as np
+import pytest
+from scipy.optimize import OptimizeResult
+
+from convexlab import fixed_point as fp
+from convexlab import frank_wolfe as fw
+from convexlab import splitting as sp
+from convexlab.barzilai_borwein import extended_bb
+from convexlab.simplex import proximal_gradient, solve_qp
+
+MATRIX = [[9, 1, 0], [1, 5, 2], [0, 2, 3]]
+VECTOR = [1, 2, 1]
+SAMPLES = [[i % 5, i // 5 % 4, i % 3] for i in range(60)]
+BALL = fp.ball_projection(0, 0.5)
+
+
+def fun(x):
+    return x @ MATRIX @ x / 2 - x @ VECTOR
+
+
+def jac(x):
+    return MATRIX @ x - VECTOR
+
+
+# Each takes a function that converts its array arguments.
+SOLVERS = {
+    "proximal_gradient": lambda a, **k: proximal_gradient(fun, jac, a([0, 0, 0]), **k),
+    "solve_qp": lambda a, **k: solve_qp(
+        a(MATRIX), a(VECTOR), a([1, 0, 0]), weight=a([0, 1, 0]), **k
+    ),
+    "extended_bb": lambda a, **k: extended_bb(a(MATRIX), a(VECTOR), a([1, 1, 1]), **k),
+    "diagonal extended_bb": lambda a, **k: extended_bb(a([1, 4, 9]), a(VECTOR), a([3, 1, 1]), **k),
+    "krasnoselskii_mann": lambda a, **k: fp.krasnoselskii_mann(BALL, a(VECTOR), **k),
+    "halpern": lambda a, **k: fp.halpern(BALL, a(VECTOR), tol=0.01, **k),
+    "hybrid_steepest_descent": lambda a, **k: fp.hybrid_steepest_descent(
+        BALL, fun, jac, a(VECTOR), tol=0.01, **k
+    ),
+    "incremental_subgradient": lambda a, **k: fp.incremental_subgradient(
+        BALL, [fun], [jac], a(VECTOR), tol=0.01, **k
+    ),
+    "npcpm": lambda a, **k: sp.npcpm(
+        sp.L1(), sp.SquaredDistance(a(VECTOR)), a(MATRIX), x0=a(VECTOR), **k
+    ),
+    "frank_wolfe": lambda a, **k: fw.frank_wolfe(
+        fun, jac, fw.Box(a([0, 0, 0]), a(VECTOR)), tol=0.01, **k
+    ),
+    "local_regression_frank_wolfe": lambda a, **k: fw.local_regression_frank_wolfe(
+        a(SAMPLES),
+        a([(i - 2) ** 2 + (j - 1) ** 2 + h for i, j, h in SAMPLES]),
+        fw.Box(0, a([4, 3, 2])),
+        tol=0.05,
+        **k,
+    ),
+}
+every_solver = pytest.mark.parametrize("solve", SOLVERS.values(), ids=SOLVERS)
+
+
+def frozen(values):
+    """Read-only, so that any change to an input raises; Fortran order for good measure."""
+    array = np.array(values, float, order="F")
+    array.flags.writeable = False
+    return array
+
+
+def strided(values):
+    return np.repeat(np.array(values, float), 2, axis=-1)[..., ::2]
+
+
+@every_solver
+def test_any_kind_of_array_gives_the_same_result(solve):
+    expected = solve(list)
+    assert isinstance(expected, OptimizeResult)
+    assert expected.success is True
+    assert {"x", "fun", "nit", "message", "optimality"} <= set(expected)
+    assert "trace" not in expected
+    for convert in (np.array, frozen, strided):
+        np.testing.assert_allclose(solve(convert).x, expected.x, atol=1e-7)
+
+
+@every_solver
+@pytest.mark.parametrize("max_iter", [0, 1])
+def test_running_out_of_iterations_is_not_an_error(solve, max_iter):
+    result = solve(list, max_iter=max_iter)
+    assert (result.success, result.nit) == (False, max_iter)
+    assert "max_iter" in result.message
+    assert np.isfinite(result.x).all()
+
+
+@every_solver
+def test_callback_and_trace_leave_the_run_alone(solve):
+    seen = []
+
+    def spoil(x):
+        seen.append(x.copy())
+        x[:] = np.nan
+
+    result = solve(list, callback=spoil, trace=True)
+    assert seen
+    assert all(len(column) for column in result.trace.values())
+    np.testing.assert_allclose(result.x, solve(list).x, atol=1e-7)
+
+
+@every_solver
+def test_a_callback_can_stop_the_run(solve):
+    calls = []
+
+    def stop(x):
+        calls.append(x)
+        raise StopIteration
+
+    result = solve(list, callback=stop)
+    assert len(calls) == 1
+    assert result.success or "callback" in result.message
+
+
+@every_solver
+def test_a_bad_iteration_limit_is_named(solve):
+    with pytest.raises(ValueError, match="max_iter"):
+        solve(list, max_iter=-1)

@@ -1,0 +1,48 @@
+SOURCE_KEYS = (
+    "data_mirror",
+    "offline",
+    "allow_stand_ins",
+    "libsvm_url",
+    "download_timeout",
+    "download_attempts",
+)
+
+
+use rule _job as fetch_data with:
+    input:
+        code("experiments.data"),
+    output:
+        layout.raw / "{name}.npz",
+    log:
+        messages=messages("fetch_data/{name}"),
+    wildcard_constraints:
+        name="|".join(settings["fixed_point"]["datasets"] + settings["estimator"]["datasets"]),
+    resources:
+        mem_mb=500,
+        runtime=10,
+    params:
+        call=call(
+            "experiments.data:fetch_data",
+            name="{name}",
+            path=layout.raw / "{name}.npz",
+            settings={key: settings[key] for key in SOURCE_KEYS},
+        ),
+
+
+for name, own in settings["own_datasets"].items():
+
+    use rule _job as own_data with:
+        name:
+            f"import_{name.replace('-', '_')}"
+        input:
+            own["path"],
+            code("experiments.data"),
+        output:
+            raw_files([name]),
+        log:
+            messages=messages(f"import_data/{name}"),
+        resources:
+            mem_mb=4000,
+            runtime=10,
+        params:
+            call=call("experiments.data:import_own_data", name=name, output=raw_files([name])[0], **own),
