@@ -28,7 +28,7 @@ def jac(x):
 SOLVERS = {
     "proximal_gradient": lambda a, **k: proximal_gradient(fun, jac, a([0, 0, 0]), **k),
     "solve_qp": lambda a, **k: solve_qp(
-        a(MATRIX), a(VECTOR), a([1, 0, 0]), weight=a([0, 1, 0]), **k
+        a(MATRIX), a(VECTOR), a([1, 0, 0]), weight=0.01, upper=a([1, 1, 1]), **k
     ),
     "extended_bb": lambda a, **k: extended_bb(a(MATRIX), a(VECTOR), a([1, 1, 1]), **k),
     "diagonal extended_bb": lambda a, **k: extended_bb(a([1, 4, 9]), a(VECTOR), a([3, 1, 1]), **k),

@@ -31,7 +31,7 @@ fixed_point:
   datasets: [breast-cancer, australian, ionosphere, iris, segment]
   folds: 10
   members: 100
-  repeats: 5 # cross-validations, for the intervals
+  repeats: 4 # cross-validations, for the intervals
   sweeps: 50
   theorem_sweeps: 5000
   assumptions: # what the paper does not state

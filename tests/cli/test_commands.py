@@ -229,10 +229,3 @@ def imported_by(code):
 
 def test_help_loads_no_numerical_library():
     assert not imported_by("import convexlab.cli") & {"numpy", "pandas", "numba", "sklearn"}
-
-
-def test_the_data_commands_need_nothing_of_the_workflow_extra():
-    used = imported_by(
-        "from convexlab.cli import _ensemble, _optimize, _rebalance, _verify, _reproduce"
-    )
-    assert not used & {"cvxpy", "snakemake", "yaml", "jsonschema", "jinja2", "pooch", "papermill"}

@@ -9,7 +9,11 @@ use rule _job as barzilai_borwein_instances with:
         mem_mb=4000,
         runtime=10,
     params:
-        call=generate("experiments.barzilai_borwein.instances", "barzilai_borwein", **section("barzilai_borwein", "sizes", "conditions", "draws")),
+        call=generate(
+            "experiments.barzilai_borwein.instances",
+            "barzilai_borwein",
+            **section("barzilai_borwein", "sizes", "conditions", "draws"),
+        ),
 
 
 use rule _job as barzilai_borwein_tables with:
@@ -25,7 +29,11 @@ use rule _job as barzilai_borwein_tables with:
         mem_mb=6000,
         runtime=480,
     params:
-        call=papermill("barzilai_borwein_tables", instance_file=instance_file("barzilai_borwein"), **section("barzilai_borwein", "sizes", "conditions", "draws", "slow_draws")),
+        call=papermill(
+            "barzilai_borwein_tables",
+            instance_file=instance_file("barzilai_borwein"),
+            **section("barzilai_borwein", "sizes", "conditions", "draws", "slow_draws"),
+        ),
 
 
 use rule _job as barzilai_borwein_speed with:
@@ -36,6 +44,7 @@ use rule _job as barzilai_borwein_speed with:
         tables("barzilai_borwein", "speed"),
     log:
         **notebook_logs("barzilai_borwein_speed"),
+    priority: LAST
     threads: ALONE
     resources:
         mem_mb=1000,
@@ -45,4 +54,7 @@ use rule _job as barzilai_borwein_speed with:
         call=papermill("barzilai_borwein_speed", **section("barzilai_borwein", "speed_size")),
 
 
-CHAPTERS["barzilai_borwein"] = [*rules.barzilai_borwein_tables.output, *rules.barzilai_borwein_speed.output]
+CHAPTERS["barzilai_borwein"] = [
+    *rules.barzilai_borwein_tables.output,
+    *rules.barzilai_borwein_speed.output,
+]

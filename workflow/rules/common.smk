@@ -21,6 +21,7 @@ layout = Layout(settings["name"])
 
 # A timed job takes every core, so that nothing runs beside it. It still uses one thread.
 ALONE = 1024
+LAST = 0  # by then the parallel jobs have compiled the solvers
 EXCLUSIVE = "--exclusive"
 
 # $PPID is Snakemake, with which the job ends if that is killed.

@@ -26,6 +26,7 @@ use rule _job as estimator_speed with:
         tables("estimator", "prediction"),
     log:
         **notebook_logs("estimator_speed"),
+    priority: LAST
     threads: ALONE
     resources:
         mem_mb=2000,

@@ -33,6 +33,7 @@ use rule _job as fixed_point_table with:
         tables("fixed_point", "datasets", "folds"),
     log:
         **notebook_logs("fixed_point_table"),
+    priority: LAST
     threads: ALONE
     resources:
         mem_mb=2000,

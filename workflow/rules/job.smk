@@ -2,6 +2,7 @@
 rule _job:
     log:
         messages=messages("job"),
+    priority: 1
     conda:
         "../../environment.yml"
     params:

@@ -59,7 +59,9 @@ use rule _job as report with:
         mem_mb=1000,
         runtime=10,
     params:
-        call=call("report.page:write_index", chapters=IN_REPORT, settings=settings, graph=rule_graph()),
+        call=call(
+            "report.page:write_index", chapters=IN_REPORT, settings=settings, graph=rule_graph()
+        ),
 
 
 use rule _job as benchmark with:

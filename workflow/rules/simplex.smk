@@ -9,7 +9,9 @@ use rule _job as simplex_instances with:
         mem_mb=4000,
         runtime=10,
     params:
-        call=generate("experiments.simplex.instances", "simplex", **section("simplex", "sizes", "instances")),
+        call=generate(
+            "experiments.simplex.instances", "simplex", **section("simplex", "sizes", "instances")
+        ),
 
 
 use rule _job as simplex_experiments with:
@@ -21,13 +23,18 @@ use rule _job as simplex_experiments with:
         tables("simplex", "runs", "history", "matching"),
     log:
         **notebook_logs("simplex_experiments"),
+    priority: LAST
     threads: ALONE
     resources:
         mem_mb=4000,
         runtime=60,
         slurm_extra=EXCLUSIVE,
     params:
-        call=papermill("simplex_experiments", instance_file=instance_file("simplex"), **section("simplex", "sizes", "instances", "tolerances", "matching", "max_iter")),
+        call=papermill(
+            "simplex_experiments",
+            instance_file=instance_file("simplex"),
+            **section("simplex", "sizes", "instances", "tolerances", "matching", "max_iter"),
+        ),
 
 
 use rule _job as simplex_draws with:
@@ -42,7 +49,10 @@ use rule _job as simplex_draws with:
         mem_mb=2000,
         runtime=240,
     params:
-        call=papermill("simplex_draws", **section("simplex", "sizes", "draws", "tolerances", "matching", "max_iter")),
+        call=papermill(
+            "simplex_draws",
+            **section("simplex", "sizes", "draws", "tolerances", "matching", "max_iter"),
+        ),
 
 
 CHAPTERS["simplex"] = [*rules.simplex_experiments.output, *rules.simplex_draws.output]

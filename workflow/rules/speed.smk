@@ -6,6 +6,7 @@ use rule _job as speed_default with:
         tables("speed", "race", "accuracy", "footprint"),
     log:
         **notebook_logs("speed"),
+    priority: LAST
     threads: ALONE
     resources:
         mem_mb=4000,
@@ -23,6 +24,7 @@ use rule _job as speed_large with:
         tables("benchmark", "race", "accuracy", "footprint"),
     log:
         **notebook_logs("speed_large"),
+    priority: LAST
     threads: ALONE
     resources:
         mem_mb=16000,

@@ -21,6 +21,7 @@ use rule _job as splitting_comparison with:
         tables("splitting", "race", "curves", "iteration_cost"),
     log:
         **notebook_logs("splitting_comparison"),
+    priority: LAST
     threads: ALONE
     resources:
         mem_mb=2000,

@@ -25,7 +25,9 @@ _REORDER_SUMS = {"reassoc", "contract", "nsz"}
 
 def compiled(function: Function) -> Function:
     """Compile `function` on first use. It may call compiled functions of its own package only."""
-    dispatcher = numba.njit(fastmath=_REORDER_SUMS, error_model="numpy", nogil=True)(function)
+    dispatcher = numba.njit(
+        fastmath=_REORDER_SUMS, error_model="numpy", nogil=True, no_cfunc_wrapper=True
+    )(function)
     # Numba raises RuntimeError when no folder is writable; each process then compiles for itself.
     with contextlib.suppress(RuntimeError):
         dispatcher._cache = _PackageCache(function)

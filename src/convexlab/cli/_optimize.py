@@ -66,7 +66,7 @@ def run(path: Path, goal: Goal, options: ReadOptions, notify: Notify) -> Answer:
     remarks = [
         f"Estimated {response.name} there: {estimate:.6g}. The best measured is {observed:.6g}, noise included.",
         f"The estimate is a linear fit to the nearest {result.n_neighbors:,} of {len(settings):,} rows. "
-        "It is cautious near an interior optimum.",
+        "It understates the gain at an interior optimum.",
     ]
     if result.extrapolated:
         remarks.append(

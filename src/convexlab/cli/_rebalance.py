@@ -108,7 +108,7 @@ def run(
         [
             f"Turnover {turnover:.2%}, at a cost of {paid:.3%} of the portfolio.",
             f"From {len(history.returns):,} returns per asset, for a horizon of {horizon:g} periods.",
-            f"The objective is within {gap:.0e} of the best possible for these estimates.",
+            f"The objective is within {gap:.1g} of the best possible for these estimates.",
         ],
         {"held": ".2%", "target": ".2%", "trade": "+.2%"},
         partial(_draw, table),

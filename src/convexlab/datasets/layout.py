@@ -33,7 +33,7 @@ def split_header(
 
     header, body = rows[start][1] if has_header else (), rows[start + has_header :]
     end = len(body)
-    while end and width > 1 and len(body[end - 1][1]) == 1 and _is_word(body[end - 1][1][0]):
+    while end and _is_footnote(body[end - 1][1], width):
         end -= 1
     asides = {line for line, _ in body[end:]}
     asides |= {line for line, cells in body if cells == header or _is_comment(cells, width)}
@@ -81,6 +81,12 @@ def _is_value(cell: str) -> bool:
 
 def _is_word(cell: str) -> bool:
     return not is_missing(cell) and not _is_value(cell)
+
+
+def _is_footnote(cells: tuple[str, ...], width: int) -> bool:
+    """In a table of two columns, a lone name is rather a row that lacks its value."""
+    is_prose = ":" in cells[0] or cells[0].count(" ") >= 3
+    return len(cells) == 1 and _is_word(cells[0]) and width > (1 if is_prose else 2)
 
 
 def _is_comment(cells: tuple[str, ...], width: int) -> bool:

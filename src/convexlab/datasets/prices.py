@@ -90,7 +90,7 @@ def _periods_per_year(dates: pd.Series) -> float:
     days = dates.diff().median() / pd.Timedelta(days=1) if len(dates) > 1 else 1.0
     if days >= 2:
         return max(round(365.25 / days), 1)
-    return round((365 if (dates.dt.dayofweek >= 5).mean() > 0.2 else _TRADING_DAYS) / days)
+    return round((365 if (dates.dt.day_of_week >= 5).mean() > 0.2 else _TRADING_DAYS) / days)
 
 
 def _kind_of_values(frame: pd.DataFrame, name: str, notify: Notify) -> str:

@@ -14,6 +14,7 @@ from convexlab._core.monitor import Callback, Monitor
 from convexlab.frank_wolfe._domains import Domain
 from convexlab.frank_wolfe._hull import distance_to_hull
 from convexlab.frank_wolfe._loop import dimension, iterates
+from convexlab.frank_wolfe._neighbors import choose_neighbors
 from convexlab.frank_wolfe._regression import LocalRegression
 
 _FIRST_TEST = 100  # earlier iterates swing so widely that two can meet by chance
@@ -42,8 +43,8 @@ def local_regression_frank_wolfe(
     y : array_like, shape (d,)
     domain : Domain
     n_neighbors : int, optional
-        The paper's m; by default chosen by leave-one-out error. Where that many samples leave a
-        slope undetermined, as duplicates do, more are taken.
+        The paper's m; by default the one that minimises the slope's estimated error. Where that
+        many samples leave a slope undetermined, as duplicates do, more are taken.
     x0 : array_like, shape (n,), optional
         A point of the domain; its centre by default.
     tol : float
@@ -76,7 +77,7 @@ def local_regression_frank_wolfe(
         raise ValueError(f"X has too few samples: a linear fit needs {needed}, got {len(X)}")
     regression = LocalRegression(X, y)
     if n_neighbors is None:
-        n_neighbors = regression.cross_validated_neighbors()
+        n_neighbors = choose_neighbors(regression)
     elif checks.count("n_neighbors", n_neighbors, regression.rank + 1) > len(X):
         raise ValueError(f"n_neighbors must be at most the {len(X)} samples, got {n_neighbors}")
 

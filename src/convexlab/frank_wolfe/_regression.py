@@ -12,8 +12,6 @@ from convexlab._core.compiled import compiled
 # A direction in which samples vary by less than this share of the widest counts as constant.
 # It lets in mixtures whose shares were logged to six digits.
 _FLAT = 1e-5
-_PROBES = 200
-_MOST_NEIGHBORS = 1024
 
 
 class LocalFit(NamedTuple):
@@ -41,7 +39,7 @@ class LocalRegression:
             :, None
         ]
         self._across_hull = axes[:, ~varying] / self.spread[:, None]
-        self.points, self._y = points @ self._to_hull, y
+        self.points, self.y = points @ self._to_hull, y
         self._tree = cKDTree(self.points, balanced_tree=False)
 
     def coordinates(self, x: Array) -> Array:
@@ -50,49 +48,22 @@ class LocalRegression:
     def distance_from_affine_hull(self, x: Array) -> float:
         return float(np.linalg.norm((x - self._origin) @ self._across_hull))
 
+    def nearest(self, point: Array, count: int) -> NDArray[np.intp]:
+        """Return the rows of `points` nearest a point in their coordinates, the nearest first."""
+        return self._tree.query(point, count)[1]
+
     def fit(self, x: Array, n_neighbors: int) -> LocalFit:
         """Fit to the nearest samples, doubling their number while they leave a slope open."""
         point, samples = self.coordinates(x), len(self.points)
         while True:
-            if n_neighbors < samples:
-                neighbors = self._tree.query(point, n_neighbors)[1]
-            else:
-                neighbors = np.arange(samples)
-            mean, level, scatter, cross = _centred_moments(self.points, self._y, neighbors)
+            neighbors = self.nearest(point, min(n_neighbors, samples))
+            mean, level, scatter, cross = _centred_moments(self.points, self.y, neighbors)
             variances, axes = np.linalg.eigh(scatter)
             if variances[0] > _FLAT**2 * variances[-1] or n_neighbors >= samples:
                 break
             n_neighbors *= 2
         slope = axes @ (cross @ axes / variances)
         return LocalFit(level + slope @ (point - mean), self._to_hull @ slope, neighbors)
-
-    def cross_validated_neighbors(self) -> int:
-        """Return the largest m whose leave-one-out error is within a standard error of the best.
-
-        The largest, because a slope needs more smoothing than a value does.
-        """
-        samples = len(self.points)
-        fewest, most = 2 * (self.rank + 1), min(samples - 1, max(_MOST_NEIGHBORS, 8 * self.rank))
-        if most <= fewest:
-            return samples
-        candidates = np.unique(np.geomspace(fewest, most, 14).round().astype(int))
-        probes = np.unique(np.linspace(0, samples - 1, _PROBES).astype(int))
-        errors = np.array([self._left_out_errors(probe, candidates) for probe in probes])
-        excess = errors - errors[:, [errors.mean(axis=0).argmin()]]
-        allowance = excess.std(axis=0) / np.sqrt(probes.size) + 1e-20 * self._y[probes].var()
-        return int(candidates[excess.mean(axis=0) <= allowance].max())
-
-    def _left_out_errors(self, probe: int, candidates: NDArray[np.intp]) -> Array:
-        neighbors = self._tree.query(self.points[probe], candidates[-1] + 1)[1]
-        neighbors = neighbors[neighbors != probe]
-        design = np.column_stack(
-            [np.ones(neighbors.size), self.points[neighbors] - self.points[probe]]
-        )
-        residual = self._y[neighbors] - self._y[probe]
-        grams = np.array([design[:m].T @ design[:m] for m in candidates])
-        targets = np.array([residual[:m] @ design[:m] for m in candidates])
-        intercept_rows = np.linalg.pinv(grams, rcond=1e-13, hermitian=True)[:, 0]
-        return np.einsum("ij,ij->i", intercept_rows, targets) ** 2
 
 
 @compiled

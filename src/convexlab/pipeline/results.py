@@ -1,6 +1,7 @@
 """Result tables: a CSV file, and beside it a JSON file that describes it."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,13 @@ from convexlab._files import csv_for_spreadsheets, without_guard, write_text
 from convexlab.pipeline.provenance import provenance
 
 FORMAT_VERSION = 1
+
+_PARSERS: dict[str, Callable[[pd.Series], pd.Series]] = {
+    "boolean": lambda text: text == "True",
+    "integer": lambda text: text.astype("int64"),
+    "real": lambda text: text.astype("float64"),
+    "text": lambda text: text.map(without_guard),
+}
 
 
 class Timed(str):
@@ -34,6 +42,7 @@ class ResultTable:
             )
         if folder is None:
             return
+        ordered = frame.reindex(columns=list(self.columns)).infer_objects()
         about = {
             "format_version": FORMAT_VERSION,
             "description": self.description,
@@ -41,11 +50,10 @@ class ResultTable:
             "timed_columns": [
                 name for name, text in self.columns.items() if isinstance(text, Timed)
             ],
-            "text_columns": [c for c in frame if pd.api.types.is_string_dtype(frame[c].dropna())],
+            "types": {name: _type_of(ordered[name]) for name in ordered},
             **provenance(),
         }
         write_text(Path(folder, f"{self.name}.json"), json.dumps(about, indent=2) + "\n")
-        ordered = frame.reindex(columns=list(self.columns))
         write_text(Path(folder, f"{self.name}.csv"), csv_for_spreadsheets(ordered))
 
 
@@ -66,20 +74,17 @@ def read_about(folder: str | Path, name: str) -> dict[str, Any]:
 def read_result(folder: str | Path, name: str) -> pd.DataFrame:
     about, path = read_about(folder, name), Path(folder, f"{name}.csv")
     try:
-        frame = pd.read_csv(
-            path,
-            dtype=dict.fromkeys(about["text_columns"], str),
-            keep_default_na=False,
-            na_values=[""],
-            float_precision="round_trip",
-        )
-    except (OSError, ValueError) as error:
+        # As text first: pandas' own parser does not give back every float to the last bit.
+        text = pd.read_csv(path, dtype=object, keep_default_na=False, na_values=[""])
+        if list(text) != list(about["types"]):
+            raise ValueError("its columns are not those that its description lists")
+        return pd.DataFrame({c: _PARSERS[kind](text[c]) for c, kind in about["types"].items()})
+    except (OSError, ValueError, KeyError) as error:
         raise ExplainedError(f"cannot read {path}: {error}") from None
-    if list(frame.columns) != list(about["columns"]):
-        raise ExplainedError(f"{path} does not have the columns that its description lists")
-    for column in about["text_columns"]:
-        frame[column] = frame[column].map(without_guard)
-    return frame
+
+
+def _type_of(column: pd.Series) -> str:
+    return {"b": "boolean", "i": "integer", "f": "real"}.get(column.dtype.kind, "text")
 
 
 def result_names(folder: str | Path) -> list[str]:

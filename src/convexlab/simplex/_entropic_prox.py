@@ -16,6 +16,8 @@ from convexlab._core import checks
 from convexlab._core.checks import Array
 from convexlab._core.compiled import compiled
 
+_LARGEST_EXPONENT = 600.0  # up to here, whatever has underflowed beside it is negligible
+
 
 def entropic_prox(x: ArrayLike, grad: ArrayLike, step: float, center: ArrayLike) -> Array:
     """Minimise ``grad @ y + KL(y, x) / step + sum(abs(y - center))`` over the simplex.
@@ -79,13 +81,24 @@ def _bisect(
     breakpoints: Array, exponent: Array, kink: Array, step: float, center: Array
 ) -> tuple[float, float]:
     """Return the two neighbouring breakpoints between which the total (28) passes 1."""
+    top = -np.inf
+    for value in exponent:
+        top = max(top, value)
+    scaled = np.empty(exponent.size)
+    for i in range(exponent.size):
+        scaled[i] = np.exp(exponent[i] - top)
+
     left, right = -1, breakpoints.size
     while right - left > 1:
         middle = (left + right) // 2
         shift = breakpoints[middle]
-        if shift == -np.inf or (
-            shift < np.inf and _total(shift, exponent, kink, step, center) < 1.0
-        ):
+        if abs(shift) == np.inf:
+            total = shift
+        elif shift + top + step < _LARGEST_EXPONENT:
+            total = _total_by_scaling(shift, scaled, top, kink, step, center)
+        else:
+            total = _total(shift, exponent, kink, step, center)
+        if total < 1.0:
             left = middle
         else:
             right = middle
@@ -105,6 +118,20 @@ def _total(shift: float, exponent: Array, kink: Array, step: float, center: Arra
         else:
             total += center[i]
     return total
+
+
+@compiled
+def _total_by_scaling(
+    shift: float, scaled: Array, top: float, kink: Array, step: float, center: Array
+) -> float:
+    """The same sum from two exponentials instead of n, given scaled = exp(exponent - top)."""
+    below = above = resting = 0.0
+    for i in range(kink.size):
+        is_below, is_above = shift < kink[i] - step, shift > kink[i] + step
+        below += scaled[i] if is_below else 0.0
+        above += scaled[i] if is_above else 0.0
+        resting += 0.0 if is_below | is_above else center[i]
+    return below * np.exp(shift + top + step) + above * np.exp(shift + top - step) + resting
 
 
 @compiled

@@ -135,8 +135,8 @@ def _residual(direction: Array, change: Array, metric: Array, step: float) -> fl
 
 @compiled
 def _cost_of_exact_finish(free: float, n: int) -> float:
-    """A Cholesky factorisation, which runs from cache, and some exchanges; in entries read."""
-    return free**3 / 12 + 20.0 * free * n + 3e5
+    """A factorisation and the exchanges after it, in entries read; fitted to the benchmarks."""
+    return 0.7 * free**3 + 100.0 * free * n + 5e5
 
 
 @compiled

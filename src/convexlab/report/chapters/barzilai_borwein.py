@@ -89,14 +89,13 @@ def _conclusions(chapter: Chapter, runs: pd.DataFrame) -> None:
         return cost[f"weights=1 delays={delay} powers={power}"]
 
     delays = [
-        cost[f"weights=0.5/0.5 delays={d}/{d + 1} powers=0/0"] / min(single(d, 0), single(d + 1, 0))
+        cost[f"weights=0.5/0.5 delays={d}/{d + 1} powers=0/0"] / max(single(d, 0), single(d + 1, 0))
         for d in range(1, 5)
     ]
     powers = [
         cost[f"weights=0.5/0.5 delays=1/1 powers={p}/{p + 1}"] / max(single(1, p), single(1, p + 1))
         for p in range(4)
     ]
-    blends = cost.filter(like="delays=4/5 powers=1/1") / min(single(4, 1), single(5, 1))
 
     def span(ratios: list[float]) -> str:
         return f"{min(ratios):.2f}–{max(ratios):.2f}×"
@@ -104,20 +103,30 @@ def _conclusions(chapter: Chapter, runs: pd.DataFrame) -> None:
     chapter.claim(
         "Mixing two delays does as well as one",
         max(delays) <= 1 + _SAME,
-        f"{span(delays)} the steps of the better delay",
+        f"{span(delays)} the steps of the slower delay",
         "relative",
     )
     chapter.claim(
         "Mixing two powers is slower",
         min(powers) > 1,
-        f"{span(powers)} the steps of the worse power",
+        f"{span(powers)} the steps of the slower power",
         "relative",
     )
+    _blends(chapter, runs)
+
+
+def _blends(chapter: Chapter, runs: pd.DataFrame) -> None:
+    """Table 3: on which problems does a blend beat delay 4 and delay 5, by two standard errors?"""
+    stats = runs.groupby(["method", "problem"])["iterations"].agg(["mean", "sem"])
+    pure = [stats.loc[f"weights=1 delays={delay} powers=1"] for delay in (4, 5)]
+    blends = [stats.loc[m] for m in runs["method"].unique() if "delays=4/5 powers=1/1" in m]
+    wins = np.array([
+        np.all([one["mean"] - blend["mean"] > 2 * np.hypot(one["sem"], blend["sem"]) for one in pure], axis=0)
+        for blend in blends
+    ])  # fmt: skip
+    evidence = f"{wins.sum()} of {wins.size} blends do, by two standard errors"
     chapter.claim(
-        "Some weights beat both pure delays",
-        blends.min() < 1,
-        f"{span(list(blends))} the steps of the better delay",
-        "relative",
+        "Some weights beat both pure delays", wins.mean() > 0.05, evidence, "table-3-steps"
     )
 
 

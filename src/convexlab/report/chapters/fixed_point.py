@@ -63,9 +63,15 @@ def _yardsticks(chapter: Chapter, scores: pd.DataFrame) -> None:
     chapter.add_table("kept", plain_table(kept, ".1f"))
     chapter.add_table("seconds", plain_table(1000 * _by_method(scores, "seconds")))
     chapter.facts |= {
-        "spread": (accuracy.max(axis=1) - accuracy.min(axis=1)).max(),
         "mean_accuracy": accuracy.mean(),
     }
+
+    by_fold = scores.pivot(index=["dataset", "repeat", "fold"], columns="method", values="accuracy")
+    collapsed = by_fold[_STEP_RULES].lt(by_fold["vote"] / 2, axis=0)
+    chapter.facts |= {"collapsed": collapsed.sum(), "all_folds": len(by_fold)}
+    chapter.facts["shortfall"] = (
+        by_fold[_STEP_RULES].rsub(by_fold["vote"], axis=0).mask(collapsed).mean().max()
+    )
 
     members, loss = chapter.settings["members"], (accuracy["vote"] - accuracy["exact"]).mean()
     evidence = (

@@ -6,9 +6,10 @@ from scipy.stats import spearmanr
 
 from convexlab.report.chapter import Chapter
 from convexlab.report.comparison import published_numbers
+from convexlab.report.comparisons.simplex import compare
 from convexlab.report.plots import BOUND, LINE_STYLES, line, log_ticks, panels
 from convexlab.report.tables import compared_table, number, plain_table
-from convexlab.report.verdicts import Tally
+from convexlab.report.verdicts import Tally, judged
 
 _METHOD = "proximal gradient"
 
@@ -19,7 +20,13 @@ def build(chapter: Chapter) -> None:
         chapter.add_table(
             f"table-{table}", compared_table(rows, lambda c: {"qp": "QP solver"}.get(c, c))
         )
-    counts = Tally.of(comparison[comparison["table"] >= 5])  # Table 2 repeats their means
+    details = comparison[comparison["table"] >= 5]  # Table 2 repeats their means
+    counts = Tally.of(details)
+    missed = details.query("verdict == 'inconsistent'")
+    chapter.facts |= {
+        "counts": counts,
+        "missed_low": int((missed["published"] < missed["low"]).sum()),
+    }
     chapter.claim(
         "The iteration counts of Tables 2 and 5–8 reproduce", counts.held, counts, "table-2"
     )
@@ -104,6 +111,10 @@ def _counting(chapter: Chapter, draws: pd.DataFrame) -> None:
     names = {"iterations": "all", "accepted": "accepted"}
     table.columns = [f"{rule}\n{names[kind]}" for kind, rule in table.columns]
     chapter.add_table("counting", plain_table(table, ".1f"))
+    other = judged(
+        published_numbers("simplex"), compare(chapter.results, chapter.settings, "accepted")
+    )
+    chapter.facts["accepted_only"] = Tally.of(other[other["table"] >= 5])
 
 
 def _slow_runs(chapter: Chapter, draws: pd.DataFrame, tightest: str) -> None:
@@ -120,21 +131,29 @@ def _slow_runs(chapter: Chapter, draws: pd.DataFrame, tightest: str) -> None:
         panel.set(title=title, xlabel="|F*|", ylabel="iterations")
     chapter.add_figure("slow-runs", figure)
 
-    typical = runs[tightest].median()
-    slow = runs[tightest] > 10 * typical
+    slowest = runs.nlargest(max(len(runs) // 100, 1), tightest)
     chapter.facts["slow"] = {
         "n": draws["n"].max(),
-        "median": typical,
+        "count": len(slowest),
         "worst": runs[tightest].max(),
-        "count": int(slow.sum()),
-        "still": int((runs.loc[slow, "absolute"] > 10 * runs["absolute"].median()).sum()),
-        "small": int((size[slow] < size.quantile(0.1)).sum()),
+        "small": int((size[slowest.index] <= size.quantile(0.1)).sum()),
+        "relative": slowest[tightest].median() / runs[tightest].median(),
+        "absolute": slowest["absolute"].median() / runs["absolute"].median(),
         "correlation": spearmanr(size, runs[tightest]).statistic,
     }
-    evidence = (
-        f"{slow.sum()} of {len(runs):,} draws take over ten times the median, {typical:,.0f} steps"
+    stall = published_numbers("simplex").set_index(["table", "row", "column"])["value"][
+        8, "max iterations", "0.01%"
+    ]
+    chapter.facts["stall"] = stall
+    counts = draws.query("rule == '0.01%'")["iterations"]
+    chapter.claim(
+        f"It can stall for thousands of steps, as in Table 8's {stall:,.0f}",
+        counts.max() >= stall / 2
+        if len(counts) and chapter.settings["max_iter"] >= stall
+        else None,
+        f"our slowest of {len(counts):,} runs to 0.01% takes {number(counts.max())}",
+        "slow-runs",
     )
-    chapter.claim("At high accuracy it can stall", bool(slow.any()), evidence, "slow-runs")
 
 
 def _theorem(chapter: Chapter) -> None:

@@ -15,19 +15,21 @@ _INSTANCES, _TIGHTEST = 10, "0.01%"
 _ALPHAS, _PROBLEMS, _MATCHING_SIZE, _MATCHING_TOLERANCE = (1, 2, 4), 3, 100, 0.001
 
 
-def compare(results: Path, settings: Mapping[str, Any]) -> Counterparts:
-    return _experiment_1(results) | _experiment_2(results, settings["matching"])
+def compare(
+    results: Path, settings: Mapping[str, Any], counted: str = "iterations"
+) -> Counterparts:
+    return _experiment_1(results, counted) | _experiment_2(results, settings["matching"])
 
 
-def _experiment_1(results: Path) -> Counterparts:
-    draws = read_result(results, "simplex/draws").groupby(["n", "rule"])["iterations"]
+def _experiment_1(results: Path, counted: str) -> Counterparts:
+    draws = read_result(results, "simplex/draws").groupby(["n", "rule"])[counted]
     found: Counterparts = {}
     for (n, rule), runs in read_result(results, "simplex/runs").groupby(["n", "rule"]):
         if n not in DETAIL_TABLES:
             continue
         table, row = DETAIL_TABLES[n], f"n={n}"
         for name, statistic in _STATISTICS.items():
-            count = statistic(runs["iterations"])
+            count = statistic(runs[counted])
             found[table, f"{name} seconds", rule] = timed(statistic(runs["seconds"]))
             found[table, f"{name} iterations", rule] = (
                 Counterpart(count, "iterations of another solver: Clarabel here, quadprog there")
