@@ -47,7 +47,7 @@ speed:
   sizes:
     paper: [15, 30]
     dense factor: []
-    factor form: [40]
+    factor form: []
     singular: []
     condition 1e4: []
     condition 1e8: []

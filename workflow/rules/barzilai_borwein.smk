@@ -44,7 +44,7 @@ use rule _job as barzilai_borwein_speed with:
         tables("barzilai_borwein", "speed"),
     log:
         **notebook_logs("barzilai_borwein_speed"),
-    priority: LAST
+    priority: TIMED
     threads: ALONE
     resources:
         mem_mb=1000,

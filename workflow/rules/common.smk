@@ -1,4 +1,4 @@
-"""The checked config, and the helpers that the rules are written with."""
+# The checked config, and the helpers that the rules are written with.
 
 import json
 import shlex
@@ -21,8 +21,10 @@ layout = Layout(settings["name"])
 
 # A timed job takes every core, so that nothing runs beside it. It still uses one thread.
 ALONE = 1024
-LAST = 0  # by then the parallel jobs have compiled the solvers
 EXCLUSIVE = "--exclusive"
+
+# Priorities. Kept apart in this order, the jobs that can share the cores always have company.
+PARALLEL, TIMED, RENDERING = 2, 1, 0
 
 # $PPID is Snakemake, with which the job ends if that is killed.
 RUN_JOB = (
@@ -109,6 +111,16 @@ def raw_files(names):
     return [str(layout.raw / f"{name}.npz") for name in names]
 
 
+def own_file(wildcards):
+    return settings["own_datasets"][wildcards.name]["path"]
+
+
+def import_call(wildcards):
+    name, (output,) = wildcards.name, raw_files([wildcards.name])
+    options = settings["own_datasets"][name]
+    return call("experiments.data:import_own_data", name=name, output=output, **options)(wildcards)
+
+
 def chapter_results(wildcards):
     compared = (ROOT / "data" / "published" / f"{wildcards.chapter}.csv").exists()
     return [*CHAPTERS[wildcards.chapter], *(tables("", "comparison") if compared else [])]
@@ -128,14 +140,22 @@ def chapter_code(wildcards):
 def chapter_call(wildcards):
     name = wildcards.chapter
     own = section(name, *settings[name])
-    return call("report.build:write_chapter", name=name, source=chapter_source(wildcards), run=layout.name, settings=own)(wildcards)
+    return call(
+        "report.build:write_chapter",
+        name=name,
+        source=chapter_source(wildcards),
+        run=layout.name,
+        settings=own,
+    )(wildcards)
 
 
 def rule_graph():
     """Which rule feeds which, among the rules defined so far."""
     jobs = [rule for rule in workflow.rules if rule.output and rule.name != "speed_large"]
     files = {rule.name: [str(f) for f in rule.input if not callable(f)] for rule in jobs}
-    files["chapter"] = [str(f) for made in CHAPTERS.values() for f in made] + tables("", "comparison")
+    files["chapter"] = [str(f) for made in CHAPTERS.values() for f in made] + tables(
+        "", "comparison"
+    )
     edges = {
         (maker.name, name)
         for name, needed in files.items()

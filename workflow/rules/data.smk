@@ -29,20 +29,18 @@ use rule _job as fetch_data with:
         ),
 
 
-for name, own in settings["own_datasets"].items():
-
-    use rule _job as own_data with:
-        name:
-            f"import_{name.replace('-', '_')}"
-        input:
-            own["path"],
-            code("experiments.data"),
-        output:
-            raw_files([name]),
-        log:
-            messages=messages(f"import_data/{name}"),
-        resources:
-            mem_mb=4000,
-            runtime=10,
-        params:
-            call=call("experiments.data:import_own_data", name=name, output=raw_files([name])[0], **own),
+use rule _job as import_own_data with:
+    input:
+        own_file,
+        code("experiments.data"),
+    output:
+        layout.raw / "{name}.npz",
+    log:
+        messages=messages("import_own_data/{name}"),
+    wildcard_constraints:
+        name="|".join(settings["own_datasets"]) or "(?!)",
+    resources:
+        mem_mb=4000,
+        runtime=10,
+    params:
+        call=import_call,

@@ -14,7 +14,12 @@ use rule _job as estimator_pruning with:
         mem_mb=2000,
         runtime=120,
     params:
-        call=papermill("estimator_pruning", datasets=ESTIMATOR_SETS, raw_folder=layout.raw, **section("estimator", "folds", "members", "limits")),
+        call=papermill(
+            "estimator_pruning",
+            datasets=ESTIMATOR_SETS,
+            raw_folder=layout.raw,
+            **section("estimator", "folds", "members", "limits"),
+        ),
 
 
 use rule _job as estimator_speed with:
@@ -26,14 +31,19 @@ use rule _job as estimator_speed with:
         tables("estimator", "prediction"),
     log:
         **notebook_logs("estimator_speed"),
-    priority: LAST
+    priority: TIMED
     threads: ALONE
     resources:
         mem_mb=2000,
         runtime=60,
         slurm_extra=EXCLUSIVE,
     params:
-        call=papermill("estimator_speed", datasets=ESTIMATOR_SETS, raw_folder=layout.raw, **section("estimator", "members", "prediction_rows")),
+        call=papermill(
+            "estimator_speed",
+            datasets=ESTIMATOR_SETS,
+            raw_folder=layout.raw,
+            **section("estimator", "members", "prediction_rows"),
+        ),
 
 
 CHAPTERS["estimator"] = [*rules.estimator_pruning.output, *rules.estimator_speed.output]

@@ -20,7 +20,13 @@ use rule _job as fixed_point_votes with:
         mem_mb=2000,
         runtime=240,
     params:
-        call=generate("experiments.fixed_point.votes", "votes/{name}", dataset="{name}", raw=layout.raw / "{name}.npz", **section("fixed_point", "folds", "members", "repeats")),
+        call=generate(
+            "experiments.fixed_point.votes",
+            "votes/{name}",
+            dataset="{name}",
+            raw=layout.raw / "{name}.npz",
+            **section("fixed_point", "folds", "members", "repeats"),
+        ),
 
 
 use rule _job as fixed_point_table with:
@@ -33,14 +39,18 @@ use rule _job as fixed_point_table with:
         tables("fixed_point", "datasets", "folds"),
     log:
         **notebook_logs("fixed_point_table"),
-    priority: LAST
+    priority: TIMED
     threads: ALONE
     resources:
         mem_mb=2000,
         runtime=60,
         slurm_extra=EXCLUSIVE,
     params:
-        call=papermill("fixed_point_table", repeats=settings["fixed_point"]["repeats"], **FIXED_POINT_PARAMETERS),
+        call=papermill(
+            "fixed_point_table",
+            repeats=settings["fixed_point"]["repeats"],
+            **FIXED_POINT_PARAMETERS,
+        ),
 
 
 use rule _job as fixed_point_studies with:
@@ -57,7 +67,10 @@ use rule _job as fixed_point_studies with:
         mem_mb=2000,
         runtime=120,
     params:
-        call=papermill("fixed_point_studies", **FIXED_POINT_PARAMETERS | section("fixed_point", "sweeps", "theorem_sweeps")),
+        call=papermill(
+            "fixed_point_studies",
+            **FIXED_POINT_PARAMETERS | section("fixed_point", "sweeps", "theorem_sweeps"),
+        ),
 
 
 CHAPTERS["fixed_point"] = [*rules.fixed_point_table.output, *rules.fixed_point_studies.output]

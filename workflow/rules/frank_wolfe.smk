@@ -21,7 +21,7 @@ use rule _job as frank_wolfe_speed with:
         tables("frank_wolfe", "speed"),
     log:
         **notebook_logs("frank_wolfe_speed"),
-    priority: LAST
+    priority: TIMED
     threads: ALONE
     resources:
         mem_mb=4000,

@@ -2,7 +2,7 @@
 rule _job:
     log:
         messages=messages("job"),
-    priority: 1
+    priority: PARALLEL
     conda:
         "../../environment.yml"
     params:

@@ -25,7 +25,9 @@ use rule _job as portfolio_backtest with:
         mem_mb=1000,
         runtime=30,
     params:
-        call=papermill("portfolio_backtest", instance_file=instance_file("prices"), **settings["portfolio"]),
+        call=papermill(
+            "portfolio_backtest", instance_file=instance_file("prices"), **settings["portfolio"]
+        ),
 
 
 CHAPTERS["portfolio"] = [*rules.portfolio_backtest.output]

@@ -36,6 +36,7 @@ use rule _job as chapter with:
         messages=messages("chapters/{chapter}"),
     wildcard_constraints:
         chapter="|".join(CHAPTERS),
+    priority: RENDERING
     resources:
         mem_mb=2000,
         runtime=10,

@@ -23,7 +23,7 @@ use rule _job as simplex_experiments with:
         tables("simplex", "runs", "history", "matching"),
     log:
         **notebook_logs("simplex_experiments"),
-    priority: LAST
+    priority: TIMED
     threads: ALONE
     resources:
         mem_mb=4000,

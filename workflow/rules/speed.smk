@@ -6,7 +6,7 @@ use rule _job as speed_default with:
         tables("speed", "race", "accuracy", "footprint"),
     log:
         **notebook_logs("speed"),
-    priority: LAST
+    priority: TIMED
     threads: ALONE
     resources:
         mem_mb=4000,
@@ -24,14 +24,20 @@ use rule _job as speed_large with:
         tables("benchmark", "race", "accuracy", "footprint"),
     log:
         **notebook_logs("speed_large"),
-    priority: LAST
+    priority: TIMED
     threads: ALONE
     resources:
         mem_mb=16000,
         runtime=480,
         slurm_extra=EXCLUSIVE,
     params:
-        call=papermill("speed", run_as="speed_large", folder="benchmark", pilots=settings["speed"]["pilots"], **section("benchmark", "sizes", "cap")),
+        call=papermill(
+            "speed",
+            run_as="speed_large",
+            folder="benchmark",
+            pilots=settings["speed"]["pilots"],
+            **section("benchmark", "sizes", "cap"),
+        ),
 
 
 CHAPTERS["benchmark"] = rules.speed_large.output

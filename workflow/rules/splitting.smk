@@ -9,7 +9,9 @@ use rule _job as splitting_instances with:
         mem_mb=1000,
         runtime=10,
     params:
-        call=generate("experiments.splitting.instances", "splitting", **section("splitting", "size", "side")),
+        call=generate(
+            "experiments.splitting.instances", "splitting", **section("splitting", "size", "side")
+        ),
 
 
 use rule _job as splitting_comparison with:
@@ -21,14 +23,20 @@ use rule _job as splitting_comparison with:
         tables("splitting", "race", "curves", "iteration_cost"),
     log:
         **notebook_logs("splitting_comparison"),
-    priority: LAST
+    priority: TIMED
     threads: ALONE
     resources:
         mem_mb=2000,
         runtime=120,
         slurm_extra=EXCLUSIVE,
     params:
-        call=papermill("splitting_comparison", instance_file=instance_file("splitting"), **section("splitting", "size", "side", "dual_steps", "accuracy", "max_iter", "cost_shape")),
+        call=papermill(
+            "splitting_comparison",
+            instance_file=instance_file("splitting"),
+            **section(
+                "splitting", "size", "side", "dual_steps", "accuracy", "max_iter", "cost_shape"
+            ),
+        ),
 
 
 use rule _job as splitting_studies with:
@@ -44,7 +52,11 @@ use rule _job as splitting_studies with:
         mem_mb=2000,
         runtime=60,
     params:
-        call=papermill("splitting_studies", instance_file=instance_file("splitting"), **section("splitting", "size", "side", "study_iterations", "picture_side")),
+        call=papermill(
+            "splitting_studies",
+            instance_file=instance_file("splitting"),
+            **section("splitting", "size", "side", "study_iterations", "picture_side"),
+        ),
 
 
 CHAPTERS["splitting"] = [*rules.splitting_comparison.output, *rules.splitting_studies.output]

@@ -60,6 +60,10 @@ def save(figure: Figure, stem: Path) -> None:
     """Add one legend for all panels, and write SVG and PDF without dates in them."""
     entries = {}
     for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            low, high = sorted(axis.get_view_interval())
+            if axis.get_scale() == "log" and high > 20 * low:
+                axis.set_minor_locator(NullLocator())  # invisible, yet half the drawing time
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     if entries:

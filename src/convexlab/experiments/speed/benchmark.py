@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from convexlab.experiments.speed.capped import Attempt, first_accurate
 from convexlab.experiments.speed.contenders import (
@@ -66,6 +67,7 @@ def result_tables(folder: str) -> tuple[ResultTable, ResultTable, ResultTable]:
     )
 
 
+@threadpool_limits.wrap(limits=1)
 def run_benchmark(
     seed: int, sizes: Mapping[str, Sequence[int]], pilots: Mapping[str, int], cap: float
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:

@@ -9,7 +9,6 @@ from statistics import median
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from convexlab.experiments.speed.contenders import contender
 from convexlab.experiments.speed.judge import Judge
@@ -72,28 +71,24 @@ def _climb(
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
     try:
         prepare = contender(solver, set_up, judge)
-        with threadpool_limits(1):
-            for tol in ladder:
-                signal.setitimer(signal.ITIMER_REAL, 2 * cap)  # watched runs take twice as long
-                solve, recover = prepare(tol)
-                signal.setitimer(signal.ITIMER_REAL, cap)
-                start = time.perf_counter()
-                answer = solve()
-                times = [time.perf_counter() - start]
-                signal.setitimer(signal.ITIMER_REAL, 0)
-                x = recover(answer)
-                if solved := judge.error(x) <= accuracy:
-                    break
-            # The first run is the warm-up, unless it is so long that warming up is nothing.
-            while (
-                solved
-                and repeat
-                and sum(times) < _REPEAT_FOR_SECONDS
-                and len(times) <= _MOST_REPEATS
-            ):
-                start = time.perf_counter()
-                solve()
-                times.append(time.perf_counter() - start)
+        for tol in ladder:
+            signal.setitimer(signal.ITIMER_REAL, 2 * cap)  # watched runs take twice as long
+            solve, recover = prepare(tol)
+            signal.setitimer(signal.ITIMER_REAL, cap)
+            start = time.perf_counter()
+            answer = solve()
+            times = [time.perf_counter() - start]
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            x = recover(answer)
+            if solved := judge.error(x) <= accuracy:
+                break
+        # The first run is the warm-up, unless it is so long that warming up is nothing.
+        while (
+            solved and repeat and sum(times) < _REPEAT_FOR_SECONDS and len(times) <= _MOST_REPEATS
+        ):
+            start = time.perf_counter()
+            solve()
+            times.append(time.perf_counter() - start)
         grades = judge.objective_error(x), judge.violation(x)
         sender.send(
             Attempt("solved" if solved else "inaccurate", tol, median(times[1:] or times), *grades)
