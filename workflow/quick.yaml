@@ -51,7 +51,7 @@ speed:
     singular: []
     condition 1e4: []
     condition 1e8: []
-  cap: 0.3
+  cap: 0.1
 
 benchmark:
   sizes:

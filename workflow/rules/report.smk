@@ -15,6 +15,7 @@ use rule _job as compare with:
         tables("", "comparison"),
     log:
         messages=messages("compare"),
+    priority: RENDERING
     resources:
         mem_mb=2000,
         runtime=10,

@@ -1,6 +1,7 @@
 """A walk-forward backtest on the daily prices of 20 stocks that skfolio ships as an example."""
 
 from collections.abc import Iterator, Sequence
+from importlib.metadata import distribution
 from typing import NamedTuple
 
 import cvxpy as cp
@@ -46,9 +47,9 @@ class Settings(NamedTuple):
 
 
 def make_instances() -> Arrays:
-    from skfolio.datasets import load_sp500_dataset  # slow to import, and needed only here
-
-    prices = load_sp500_dataset()
+    # The file itself, since importing skfolio takes seconds.
+    path = distribution("skfolio").locate_file("skfolio/datasets/data/sp500_dataset.csv.gz")
+    prices = pd.read_csv(str(path), index_col=0, parse_dates=True)
     dates, assets = np.array(prices.index.strftime("%Y-%m-%d"), str), np.array(prices.columns, str)
     return {"prices": prices.to_numpy(float), "dates": dates, "assets": assets}
 

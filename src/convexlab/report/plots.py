@@ -6,10 +6,12 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from convexlab._palette import BLACK, colour, marker
+from convexlab.report.tables import number
 
 STYLE = {
     "font.size": 9.5,
@@ -21,8 +23,6 @@ STYLE = {
     "grid.color": "#E6E6E6",
     "lines.linewidth": 1.5,
     "lines.markersize": 4.5,
-    "xtick.minor.size": 0,
-    "ytick.minor.size": 0,
     "legend.frameon": False,
     "svg.hashsalt": "convexlab",
     "pdf.fonttype": 42,
@@ -60,10 +60,8 @@ def save(figure: Figure, stem: Path) -> None:
     """Add one legend for all panels, and write SVG and PDF without dates in them."""
     entries = {}
     for axes in figure.axes:
-        for axis in (axes.xaxis, axes.yaxis):
-            low, high = sorted(axis.get_view_interval())
-            if axis.get_scale() == "log" and high > 20 * low:
-                axis.set_minor_locator(NullLocator())  # invisible, yet half the drawing time
+        _label_log_axis(axes.xaxis)
+        _label_log_axis(axes.yaxis)
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     if entries:
@@ -73,3 +71,12 @@ def save(figure: Figure, stem: Path) -> None:
         figure.savefig(stem.with_suffix(".svg"), dpi=160, metadata={"Date": None, "Creator": None})
         figure.set_layout_engine("none")
         figure.savefig(stem.with_suffix(".pdf"), dpi=160, metadata={"CreationDate": None})
+
+
+def _label_log_axis(axis: Axis) -> None:
+    """Plain labels and no minor ticks, which between them take half the time of drawing."""
+    if isinstance(axis.get_major_locator(), LogLocator):
+        low, high = sorted(axis.get_view_interval())
+        axis.set_major_locator(LogLocator(subs=(1,) if high > 50 * low else (1, 2, 5), numticks=7))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+        axis.set_minor_locator(NullLocator())

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy.special import bdtrc
 
 from convexlab.experiments.seeds import stream
 
@@ -82,7 +82,7 @@ class Tally(NamedTuple):
     @property
     def held(self) -> bool | None:
         """True unless chance alone would give so many misses less than once in a hundred runs."""
-        return self.misses <= stats.binom.ppf(0.99, self.cells, _MISS_RATE) if self.cells else None
+        return bdtrc(self.misses - 1, self.cells, _MISS_RATE) >= 0.01 if self.cells else None
 
     def __str__(self) -> str:
         if not self.cells:

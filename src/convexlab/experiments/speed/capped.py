@@ -13,7 +13,7 @@ import numpy as np
 from convexlab.experiments.speed.contenders import contender
 from convexlab.experiments.speed.judge import Judge
 
-_REPEAT_FOR_SECONDS = 0.3
+_REPEAT_FOR = 0.2  # of the cap
 _MOST_REPEATS = 25
 
 
@@ -83,9 +83,7 @@ def _climb(
             if solved := judge.error(x) <= accuracy:
                 break
         # The first run is the warm-up, unless it is so long that warming up is nothing.
-        while (
-            solved and repeat and sum(times) < _REPEAT_FOR_SECONDS and len(times) <= _MOST_REPEATS
-        ):
+        while solved and repeat and sum(times) < _REPEAT_FOR * cap and len(times) <= _MOST_REPEATS:
             start = time.perf_counter()
             solve()
             times.append(time.perf_counter() - start)

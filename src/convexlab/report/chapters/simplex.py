@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.stats import spearmanr
 
 from convexlab.report.chapter import Chapter
 from convexlab.report.comparison import published_numbers
@@ -139,7 +138,7 @@ def _slow_runs(chapter: Chapter, draws: pd.DataFrame, tightest: str) -> None:
         "small": int((size[slowest.index] <= size.quantile(0.1)).sum()),
         "relative": slowest[tightest].median() / runs[tightest].median(),
         "absolute": slowest["absolute"].median() / runs["absolute"].median(),
-        "correlation": spearmanr(size, runs[tightest]).statistic,
+        "correlation": size.rank().corr(runs[tightest].rank()),
     }
     stall = published_numbers("simplex").set_index(["table", "row", "column"])["value"][
         8, "max iterations", "0.01%"
