@@ -53,9 +53,12 @@ def test_everything_is_aligned_by_name():
         mean=mean, covariance=covariance, holdings=HELD, cost=costs, upper={"asset 4": 0.1}
     )
     shuffled = rebalance(
-        mean=mean[::-1], covariance=covariance.iloc[[2, 0, 1, 5, 4, 3], ::-1],
-        holdings=HELD.sort_index().to_dict(), cost=costs.sample(frac=1, random_state=0), upper={"asset 4": 0.1},
-    )  # fmt: skip
+        mean=mean[::-1],
+        covariance=covariance.iloc[[2, 0, 1, 5, 4, 3], ::-1],
+        holdings=HELD.sort_index().to_dict(),
+        cost=costs.sample(frac=1, random_state=0),
+        upper={"asset 4": 0.1},
+    )
     assert plain.weights["asset 4"] <= 0.1
     pd.testing.assert_series_equal(shuffled.weights.sort_index(), plain.weights, atol=1e-7)
 
@@ -83,7 +86,7 @@ def test_the_backtest_does_not_look_ahead():
         ({"holdings": HELD * np.nan}, "holdings is missing"),
         ({"cost": {"asset 0": 0.1}}, "cost has no value for"),
         ({"cost": -1.0}, "cost must be non-negative"),
-        ({"returns": RETURNS.mask(RETURNS == RETURNS.iloc[3, 2])}, "'asset 2' at 3 is missing"),
+        ({"returns": RETURNS.replace(RETURNS.iloc[3, 2], np.nan)}, "'asset 2' at 3 is missing"),
         ({"returns": RETURNS.rename(columns={"asset 1": "asset 0"})}, "names an asset twice"),
         ({"mean": RETURNS.mean()}, "either returns, or both"),
         (

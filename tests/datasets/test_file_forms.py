@@ -67,7 +67,9 @@ FORMS = {
     "a footnote": CLEAN + "Source: our broker\n",
     "trailing delimiters": CLEAN.replace("\n", ",\n"),
     "spaces around names": table(" , ", names=(" Steel", "Rail  ")),
-    "an index column": "".join(f"{i - 1 if i else ''},{line}\n" for i, line in enumerate(CLEAN.split())),
+    "an index column": "".join(
+        f"{i - 1 if i else ''},{line}\n" for i, line in enumerate(CLEAN.split())
+    ),
     "newest first": table(order=-1),
     "gzip": gzip.compress(CLEAN.encode()),
     "bzip2": bz2.compress(CLEAN.encode()),
@@ -78,10 +80,18 @@ FORMS = {
 } | {
     f"dates as {spelling}": table(day=f'"{{:{spelling}}}"')
     for spelling in (
-        "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%Y/%m/%d", "%Y%m%d", "%d-%b-%y", "%B %d, %Y",
-        "%Y年%m月%d日", "%Y-%m-%d 16:00:00-05:00", "%m/%d/%y",
+        "%d/%m/%Y",
+        "%m/%d/%Y",
+        "%d.%m.%Y",
+        "%Y/%m/%d",
+        "%Y%m%d",
+        "%d-%b-%y",
+        "%B %d, %Y",
+        "%Y年%m月%d日",
+        "%Y-%m-%d 16:00:00-05:00",
+        "%m/%d/%y",
     )
-}  # fmt: skip
+}
 
 
 @pytest.fixture

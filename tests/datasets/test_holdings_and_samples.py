@@ -109,8 +109,9 @@ def test_broken_libsvm_rows(read, row, message):
         read(read_labelled, LIBSVM + row, None, [])
 
 
+KINDS = ["Yes", "no", "YES ", "no", ""]
 TABLE = "id,Size cm,colour,Kind\n" + "".join(
-    f"{i},{'' if i == 3 else i / 2},{'red' if i % 3 else 'blue'},{['Yes', 'no', 'YES ', 'no', ''][i % 5]}\n"
+    f"{i},{'' if i == 3 else i / 2},{'red' if i % 3 else 'blue'},{KINDS[i % 5]}\n"
     for i in range(10)
 )
 

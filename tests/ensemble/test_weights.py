@@ -45,9 +45,17 @@ def test_the_compiled_algorithm_gives_the_general_ones_iterates(classes, rule, o
         sweep_visits(40, 3) if order == "cyclic" else sampled_visits(40, np.random.default_rng(5))
     )
     general = fp.incremental_subgradient(
-        T, funs, slopes, np.zeros(12), step=STEP_RULES[rule], order=order,
-        bound=fp.ball_projection(0, 0.7), tol=0, max_iter=len(visits), rng=5,
-    )  # fmt: skip
+        T,
+        funs,
+        slopes,
+        np.zeros(12),
+        step=STEP_RULES[rule],
+        order=order,
+        bound=fp.ball_projection(0, 0.7),
+        tol=0,
+        max_iter=len(visits),
+        rng=5,
+    )
     np.testing.assert_allclose(
         fixed_point_path(problem, STEP_RULES[rule], visits)[-1], general.x, atol=1e-9
     )
@@ -65,9 +73,14 @@ def test_the_closed_form_minimises_the_relaxed_problem():
 
 @pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 @given(
-    st.integers(2, 4), st.integers(1, 25), st.integers(2, 30), st.sampled_from([0, 0.05, 0.5]),
-    st.integers(0, 9), st.sampled_from([0.5, 1.0, 2.0]), st.sampled_from([None, 0.0, 0.2]),
-)  # fmt: skip
+    st.integers(2, 4),
+    st.integers(1, 25),
+    st.integers(2, 30),
+    st.sampled_from([0, 0.05, 0.5]),
+    st.integers(0, 9),
+    st.sampled_from([0.5, 1.0, 2.0]),
+    st.sampled_from([None, 0.0, 0.2]),
+)
 def test_exact_weights_agree_with_cvxpy_even_when_members_vote_alike(
     classes, members, rows, error, seed, l1_bound, diversity
 ):

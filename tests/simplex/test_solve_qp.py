@@ -85,9 +85,13 @@ def test_tied_linear_programs_agree_with_highs(rows, upper):
     q, center, weight = np.array(rows, float).T
     n, eye = len(rows), np.eye(len(rows))
     optimum = linprog(
-        np.r_[q, weight], np.block([[eye, -eye], [-eye, -eye]]), np.r_[center, -center],
-        [np.r_[np.ones(n), np.zeros(n)]], [1], [(0, upper)] * n + [(0, None)] * n,
-    ).fun  # fmt: skip
+        np.r_[q, weight],
+        np.block([[eye, -eye], [-eye, -eye]]),
+        np.r_[center, -center],
+        [np.r_[np.ones(n), np.zeros(n)]],
+        [1],
+        [(0, upper)] * n + [(0, None)] * n,
+    ).fun
     result = solve_qp(0, q, center, weight=weight, upper=upper)
     assert result.success
     assert result.fun == pytest.approx(optimum, abs=1e-9)

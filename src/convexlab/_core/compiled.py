@@ -21,13 +21,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Enough to vectorise sums. Full fastmath would also assume that inf and NaN never occur.
 # Even these flags let np.isfinite fold to True in compiled code: compare with np.inf instead.
 _REORDER_SUMS = {"reassoc", "contract", "nsz"}
+_OPTIONS: dict[str, Any] = {
+    "fastmath": _REORDER_SUMS,
+    "error_model": "numpy",
+    "nogil": True,
+    "no_cfunc_wrapper": True,
+}
 
 
 def compiled(function: Function) -> Function:
     """Compile `function` on first use. It may call compiled functions of its own package only."""
-    dispatcher = numba.njit(
-        fastmath=_REORDER_SUMS, error_model="numpy", nogil=True, no_cfunc_wrapper=True
-    )(function)
+    dispatcher = numba.njit(**_OPTIONS)(function)
     # Numba raises RuntimeError when no folder is writable; each process then compiles for itself.
     with contextlib.suppress(RuntimeError):
         dispatcher._cache = _PackageCache(function)

@@ -37,9 +37,16 @@ class DiagonalIteration:
         steps, norms = np.empty(limit), np.empty(limit)
         start = self._scaled.copy()
         taken = _iterate(
-            self._spectrum, self._powers, self._scaled, self._rule, self._history,
-            k, tol / self._unit, steps, norms,
-        )  # fmt: skip
+            self._spectrum,
+            self._powers,
+            self._scaled,
+            self._rule,
+            self._history,
+            k,
+            tol / self._unit,
+            steps,
+            norms,
+        )
         norms = self._unit * norms[:taken]
         self.x, self.norm = self._point(self._scaled), norms[-1]
         if norms.min() < self.best_norm:

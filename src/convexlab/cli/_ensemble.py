@@ -46,7 +46,8 @@ def run(
     (rows, features), codes = data.features.shape, class_codes(len(data.classes))
     if max(rows * codes.shape[1], protocol.members) * protocol.members > _MOST_OUTPUTS:
         raise DataError(
-            f"the members' outputs would pass the limit of {_MOST_OUTPUTS:,} values; lower --members"
+            f"the members' outputs would pass the limit of {_MOST_OUTPUTS:,} values; "
+            "lower --members"
         )
     if rows < protocol.folds:
         raise DataError(f"{path.name} has {rows} rows, too few for --folds {protocol.folds}")
@@ -92,8 +93,10 @@ def run(
         },
         [
             f"{rows:,} samples, {features:,} features, {len(data.classes)} classes. "
-            f"Accuracy is in per cent, over {protocol.folds} folds; members are those kept of {protocol.members}.",
-            "p is from a corrected resampled t-test against the closed form, and p_holm is Holm-adjusted.",
+            f"Accuracy is in per cent, over {protocol.folds} folds; "
+            f"members are those kept of {protocol.members}.",
+            "p is from a corrected resampled t-test against the closed form, "
+            "and p_holm is Holm-adjusted.",
             f"Different from the closed form at the 5% level: {differing}.",
         ],
         {

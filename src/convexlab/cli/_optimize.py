@@ -64,8 +64,10 @@ def run(path: Path, goal: Goal, options: ReadOptions, notify: Notify) -> Answer:
         )
     estimate, observed = sign * result.fun, sign * (sign * response).min()
     remarks = [
-        f"Estimated {response.name} there: {estimate:.6g}. The best measured is {observed:.6g}, noise included.",
-        f"The estimate is a linear fit to the nearest {result.n_neighbors:,} of {len(settings):,} rows. "
+        f"Estimated {response.name} there: {estimate:.6g}. The best measured is {observed:.6g}, "
+        "noise included.",
+        f"The estimate is a linear fit to the nearest {result.n_neighbors:,} of "
+        f"{len(settings):,} rows. "
         "It understates the gain at an interior optimum.",
     ]
     if result.extrapolated:

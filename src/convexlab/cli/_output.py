@@ -71,7 +71,7 @@ class Output:
         from matplotlib.figure import Figure
 
         installed = set(font_manager.get_font_names())
-        style = {
+        style: dict[Any, Any] = {
             "text.parse_math": False,  # a name with dollar signs is not a formula
             "font.family": ["DejaVu Sans", *(font for font in _WIDE_FONTS if font in installed)],
             "axes.spines.top": False,

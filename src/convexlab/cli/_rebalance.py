@@ -52,7 +52,8 @@ def run(
         notify("no --holdings given, so the portfolio starts as cash.")
     elif not assets.isin(held.index).all():
         notify(
-            f"{holdings.name} lacks {listed(assets.difference(held.index, sort=False))}: taken as not held."
+            f"{holdings.name} lacks {listed(assets.difference(held.index, sort=False))}: "
+            "taken as not held."
         )
     unpriced = held.drop(assets, errors="ignore")
     if len(unpriced):
@@ -107,7 +108,8 @@ def run(
         },
         [
             f"Turnover {turnover:.2%}, at a cost of {paid:.3%} of the portfolio.",
-            f"From {len(history.returns):,} returns per asset, for a horizon of {horizon:g} periods.",
+            f"From {len(history.returns):,} returns per asset, "
+            f"for a horizon of {horizon:g} periods.",
             f"The objective is within {gap:.1g} of the best possible for these estimates.",
         ],
         {"held": ".2%", "target": ".2%", "trade": "+.2%"},

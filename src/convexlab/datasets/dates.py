@@ -64,7 +64,7 @@ def parse_dates(
     readings: dict[str, list[datetime]] = {}
     furthest = 0
     for candidate in [order] if order else ORDERS:
-        dates = []
+        dates: list[datetime] = []
         for cell in cells:
             if (date := parse_date(cell, candidate, serial=True)) is None:
                 furthest = max(furthest, len(dates))

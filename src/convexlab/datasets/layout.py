@@ -64,9 +64,10 @@ def _find_start(rows: list[Row], width: int) -> tuple[int, bool]:
     wide = [i for i in range(len(rows)) if filled(i) >= enough and len(rows[i][1]) >= width] or [0]
     later = [cells for _, cells in rows[(wide[0] + len(rows) + 1) // 2 :]]
     of_values = [
-        j for j in range(width)
+        j
+        for j in range(width)
         if 2 * sum(_is_value(cells[j]) for cells in later if j < len(cells)) > len(later)
-    ]  # fmt: skip
+    ]
     if not of_values:
         return wide[0], True
     while len(wide) > 1 and all_words(wide[1]) and filled(wide[1]) >= filled(wide[0]):

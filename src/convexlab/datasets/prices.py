@@ -68,9 +68,11 @@ def read_history(path: Path, values: str | None, options: ReadOptions, notify: N
 def _date_column(table: Table) -> str | None:
     for column in table.columns:
         named_so = any(word in name_key(column) for word in _DATE_WORDS)
-        if table.holds_dates(column, serial=named_so and column == table.columns[0]):
-            if named_so or column == table.columns[0] or not table.holds_numbers(column):
-                return column
+        first = column == table.columns[0]
+        # Elsewhere, eight digits are a number, whether or not they spell a date.
+        plausible = named_so or first or not table.holds_numbers(column)
+        if plausible and table.holds_dates(column, serial=named_so and first):
+            return column
     return None
 
 

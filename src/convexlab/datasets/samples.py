@@ -1,4 +1,4 @@
-"""Rows of features with a target, from users' files: classes to learn, or a response to optimise."""
+"""Users' rows of features with a target: classes to learn, or a response to optimise."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -63,7 +63,8 @@ def read_labelled(
         raise DataError(f"{path.name}: every row is of class {data.class_name(0)}; see --target")
     if classes > min(_MOST_CATEGORIES, rows / 2):
         raise DataError(
-            f"{path.name}: {classes:,} classes in {rows:,} rows look like measurements, not classes "
+            f"{path.name}: {classes:,} classes in {rows:,} rows look like measurements, "
+            "not classes "
             f"(the limit is {_MOST_CATEGORIES}, and half the rows); see --target"
         )
     if gaps := int(np.isnan(data.features).sum()):

@@ -34,7 +34,7 @@ def name_key(name: str) -> str:
 
 
 class Table:
-    """Columns of text cells, read as numbers or dates on request, with errors that name the line."""
+    """Columns of text cells, read as numbers or dates on request. Errors name the line."""
 
     def __init__(
         self, name: str, rows: list[cells.Row], delimiter: str, options: ReadOptions, notify: Notify
@@ -81,7 +81,7 @@ class Table:
         return self._cells[column]
 
     def holds_numbers(self, column: str) -> bool:
-        """True if most cells are numbers; a stray word among them is then an error, not a category."""
+        """True if most cells do; a stray word among them is then an error, not a category."""
         sample = self._sample(column)
         return 2 * sum(map(is_number, sample)) > len(sample)
 
@@ -111,8 +111,8 @@ class Table:
                 values[row] = float(cell) if plain else self._number(column, row, decimal)
             except ValueError:
                 values[row] = self._number(column, row, decimal)
-        for row in np.flatnonzero(np.isinf(values)):
-            self._number(column, int(row), decimal)
+        for row in np.flatnonzero(np.isinf(values)).tolist():
+            self._number(column, row, decimal)  # raises, since float() lets inf through
         return values
 
     def _number(self, column: str, row: int, decimal: str | None) -> float:

@@ -33,11 +33,19 @@ def fixed_point_path(
         steps = step.initial / np.arange(1.0, len(visits) + 1) ** step.power
     else:
         steps = np.full(len(visits), step.initial if isinstance(step, Armijo) else float(step))
-    limits = (problem.l1_bound, problem.least_diversity, problem.l1_bound if bounded else np.inf)
     return _iterate(
-        problem.outputs, problem.targets, problem.gram, problem.squares, *map(float, limits),
-        np.ascontiguousarray(visits), steps, search, MAX_BACKTRACKS,
-    )  # fmt: skip
+        problem.outputs,
+        problem.targets,
+        problem.gram,
+        problem.squares,
+        float(problem.l1_bound),
+        float(problem.least_diversity),
+        float(problem.l1_bound) if bounded else np.inf,
+        np.ascontiguousarray(visits),
+        steps,
+        search,
+        MAX_BACKTRACKS,
+    )
 
 
 def sampled_visits(rows: int, rng: np.random.Generator) -> NDArray[np.int64]:

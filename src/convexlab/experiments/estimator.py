@@ -76,13 +76,13 @@ def _prune(
     ]
     for limit in limits:
         weights = exact_weights(problem, limit)
-        chosen.append((limit, np.count_nonzero(weights), accuracy(weights)))
+        chosen.append((limit, int(np.count_nonzero(weights)), accuracy(weights)))
     order = _greedy_order(problem, max(kept for _, kept, _ in chosen))
-    for limit, kept, score in chosen:
-        yield "exact", limit, kept, score
-        yield "greedy", limit, kept, accuracy(np.bincount(order[:kept], minlength=members) / kept)
+    for cap, kept, score in chosen:
+        yield "exact", cap, kept, score
+        yield "greedy", cap, kept, accuracy(np.bincount(order[:kept], minlength=members) / kept)
         subsets = [rng.permutation(members) < kept for _ in range(_RANDOM_SUBSETS)]
-        yield "random", limit, kept, float(np.mean([accuracy(subset / kept) for subset in subsets]))
+        yield "random", cap, kept, float(np.mean([accuracy(subset / kept) for subset in subsets]))
 
 
 class _KeepsItsPool(SparseDiverseClassifier):

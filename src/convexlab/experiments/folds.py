@@ -42,7 +42,10 @@ def folds_of(data: Labelled, folds: int, rng: np.random.Generator) -> Iterator[F
 
 
 def folds_remark(data: Labelled, folds: int) -> str:
-    small = [data.class_name(c) for c in np.flatnonzero(np.bincount(data.labels) < folds)]
+    small = [data.class_name(c) for c in np.flatnonzero(np.bincount(data.labels) < folds).tolist()]
     if not small:
         return ""
-    return f"Class {listed(small)}: fewer rows than the {folds} folds. All are kept; some test folds have none."
+    return (
+        f"Class {listed(small)}: fewer rows than the {folds} folds. All are kept; "
+        "some test folds have none."
+    )

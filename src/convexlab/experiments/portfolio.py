@@ -114,10 +114,17 @@ def backtest(
             periods = list(walk_forward(returns, policy, basis_points / 1e4, settings))
             for period in periods:
                 trades = np.abs(period.weights - period.held)
-                rows.append((
-                    basis_points, policy, period.past.index[-1], trades.sum(),
-                    (trades > 0).sum(), period.net_return, period.certified,
-                ))  # fmt: skip
+                rows.append(
+                    (
+                        basis_points,
+                        policy,
+                        period.past.index[-1],
+                        trades.sum(),
+                        (trades > 0).sum(),
+                        period.net_return,
+                        period.certified,
+                    )
+                )
             for period in (
                 periods[:: -(-len(periods) // _CHECKS_PER_LEVEL)] if policy == "cost-aware" else ()
             ):

@@ -61,7 +61,7 @@ def halpern(
     anchor = checks.vector("x0", x0)
     return hybrid_steepest_descent(
         T,
-        lambda x: (x - anchor) @ (x - anchor) / 2,
+        lambda x: float((x - anchor) @ (x - anchor)) / 2,
         lambda x: x - anchor,
         anchor,
         step=step,

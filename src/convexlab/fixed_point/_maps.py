@@ -47,7 +47,7 @@ def halfspace_projection(normal: ArrayLike, offset: float) -> Map:
 
     def project(x: Array) -> Array:
         x = checks.vector("x", x, direction.size)
-        return x - max(direction @ x - level, 0.0) / (direction @ direction) * direction
+        return x - max(float(direction @ x) - level, 0.0) / (direction @ direction) * direction
 
     return project
 

@@ -89,4 +89,4 @@ def _centred_moments(
             for a in range(m):
                 total += offsets[i, a] * offsets[j, a]
             scatter[i, j] = scatter[j, i] = total
-    return values[:n], values[n], scatter[:n, :n], scatter[n, :n]
+    return values[:n], float(values[n]), scatter[:n, :n], scatter[n, :n]

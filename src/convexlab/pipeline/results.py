@@ -22,7 +22,7 @@ _PARSERS: dict[str, Callable[[pd.Series], pd.Series]] = {
 
 
 class Timed(str):
-    """Describes a column that depends on the clock or on what was cached, and so differs between runs."""
+    """Describes a column that the clock or the cache decides, so that it differs between runs."""
 
 
 class ResultTable:

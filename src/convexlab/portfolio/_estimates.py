@@ -28,7 +28,8 @@ def from_returns(returns: pd.DataFrame, multiple: float) -> Moments:
         if bad.any():
             row, column = np.argwhere(bad)[0]
             raise ValueError(
-                f"returns: the value of {returns.columns[column]!r} at {returns.index[row]} {problem}"
+                f"returns: the value of {returns.columns[column]!r} at {returns.index[row]} "
+                f"{problem}"
             )
     mean = values.mean(axis=0)
     if n <= 2 * periods:

@@ -1,7 +1,7 @@
 """One period's mean-variance trades, by `solve_qp`."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from convexlab._core.checks import Array
 from convexlab.portfolio._estimates import from_moments, from_returns, require_unique
 from convexlab.simplex import solve_qp
 
-ByAsset = float | Mapping[Any, float] | pd.Series
+ByAsset: TypeAlias = float | Mapping[Any, float] | pd.Series
 
 
 def rebalance(
@@ -21,13 +21,13 @@ def rebalance(
     *,
     mean: pd.Series | None = None,
     covariance: pd.DataFrame | None = None,
-    cost: ByAsset = 0.001,
+    cost: ByAsset: TypeAlias = 0.001,
     sell_cost: ByAsset | None = None,
     tiers: Sequence[Sequence[ByAsset]] = (),
     risk_aversion: float = 5.0,
     horizon: float = 1.0,
-    lower: ByAsset = 0.0,
-    upper: ByAsset = 1.0,
+    lower: ByAsset: TypeAlias = 0.0,
+    upper: ByAsset: TypeAlias = 1.0,
     tol: float = 1e-8,
 ) -> OptimizeResult:
     """Maximise ``horizon * (mean @ w - risk_aversion * w @ covariance @ w / 2) - trading costs``.

@@ -1,5 +1,6 @@
 """What a chapter's `build` function works with."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,6 +22,7 @@ class Claim(NamedTuple):
     verdict: str
     evidence: str
     anchor: str
+    own: bool
 
 
 @dataclass
@@ -43,10 +45,23 @@ class Chapter:
         rows = read_result(self.results, "comparison")
         return rows[rows["paper"] == self.name]
 
-    def claim(self, statement: str, held: bool | None, evidence: object, see: str) -> None:
-        """`held` is None if the claim cannot be judged; `see` names a table or figure."""
+    def claim(
+        self, statement: str, held: bool | None, evidence: object, see: str, own: bool = False
+    ) -> None:
+        """`held` is None if the claim cannot be judged; `see` names a table or figure.
+
+        `own` marks, in a paper's chapter, a claim that is ours and not the paper's.
+        """
         verdict = NOT_COMPARABLE if held is None else HELD if held else DID_NOT_HOLD
-        self.claims.append(Claim(statement, verdict, str(evidence), f"{self.name}-{see}"))
+        self.claims.append(
+            Claim(
+                statement,
+                verdict,
+                re.sub(r"(?<![\w-])-(?=\d)", "−", str(evidence)),
+                f"{self.name}-{see}",
+                own,
+            )
+        )
 
     def add_table(self, key: str, table: Table) -> None:
         self.tables[key] = table

@@ -42,8 +42,7 @@ def rule_graph(edges: Sequence[Sequence[str]]) -> Figure:
     arrow = {"arrowstyle": "-|>", "color": GREY, "linewidth": 0.8, "shrinkA": 4, "shrinkB": 4}
     for source, target in edges:
         if not (target == "chapter" and "compare" in feeds[source]):
-            ends = {"xycoords": labels[target], "textcoords": labels[source]}
-            axes.annotate("", (0, 0.5), (1, 0.5), arrowprops=arrow, zorder=0, **ends)
+            axes.annotate("", (0, 0.5), (1, 0.5), labels[target], labels[source], arrow, zorder=0)
     xs, ys = zip(*place.values(), strict=True)
     axes.set(xlim=(min(xs) - 0.3, max(xs) + 0.2), ylim=(min(ys) - 0.6, max(ys) + 0.6))
     axes.set_axis_off()

@@ -16,10 +16,17 @@ def typeset(source: str) -> str:
 
     def formula(found: re.Match[str]) -> str:
         if found[2]:
-            return convert(found[2])
-        return f'<div class="formula">{convert(found[1].strip(), display="block")}</div>'
+            return _mathml(found[2], "inline")
+        return f'<div class="formula">{_mathml(found[1].strip(), "block")}</div>'
 
     return _FORMULA.sub(formula, source)
+
+
+def _mathml(tex: str, display: str) -> str:
+    """latex2mathml spaces bars and slashes like relations, and leaves no room around log."""
+    mathml = convert(tex, display=display).replace("&#x0002A;", "&#x02217;")
+    mathml = re.sub(r"<mo([^>]*>&#x000(?:7C|2F);)", r'<mo lspace="0" rspace="0"\1', mathml)
+    return mathml.replace("<mi>log</mi>", '<mo lspace="0.17em" rspace="0.17em">log</mo>')
 
 
 class _Formulas(Extension):

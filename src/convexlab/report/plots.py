@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from convexlab._palette import BLACK, colour, marker
 from convexlab.report.tables import number
 
-STYLE = {
+STYLE: dict[Any, Any] = {
     "font.size": 9.5,
     "axes.titlesize": 10,
     "axes.spines.top": False,
@@ -58,7 +58,7 @@ def log_ticks(axes: Axes, values: Sequence[float], template: str = "{:,g}") -> N
 
 def save(figure: Figure, stem: Path) -> None:
     """Add one legend for all panels, and write SVG and PDF without dates in them."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         _label_log_axis(axes.xaxis)
         _label_log_axis(axes.yaxis)
@@ -66,7 +66,9 @@ def save(figure: Figure, stem: Path) -> None:
         entries |= dict(zip(labels, handles, strict=True))
     if entries:
         columns = min(len(entries), 4 if figure.get_figwidth() > 7 else 3)
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+        figure.legend(
+            list(entries.values()), list(entries), loc="outside lower center", ncols=columns
+        )
     with mpl.rc_context(STYLE):
         figure.savefig(stem.with_suffix(".svg"), dpi=160, metadata={"Date": None, "Creator": None})
         figure.set_layout_engine("none")

@@ -34,9 +34,10 @@ def number(value: Any, digits: int = 3) -> str:
         return {True: "yes", False: "no", None: "–"}.get(value, str(value))
     if math.isnan(value):
         return "–"
-    if isinstance(value, Integral) or 10 ** (digits - 1) <= abs(value) < 1e7:
+    size = abs(float(value))
+    if isinstance(value, Integral) or 10 ** (digits - 1) <= size < 1e7:
         text = f"{value:,.0f}"
-    elif value == 0 or 1e-3 <= abs(value) < 1e7 or math.isinf(value):
+    elif value == 0 or 1e-3 <= size < 1e7 or math.isinf(value):
         text = f"{value:.{digits}g}"
     else:
         mantissa, exponent = f"{value:.1e}".split("e")
@@ -78,12 +79,18 @@ class Table:
 
         lines = [[*map(_escaped, stubs), *map(entry, cells)] for stubs, cells in self.rows]
         head = " & ".join(map(_escaped, self.stubs + self.columns))
-        return "\n".join([
-            rf"\begin{{tabular}}{{{'l' * len(self.stubs)}{'r' * len(self.columns)}}}",
-            r"\toprule", rf"{head} \\", r"\midrule",
-            *(" & ".join(line) + r" \\" for line in lines),
-            r"\bottomrule", r"\end{tabular}", "",
-        ])  # fmt: skip
+        return "\n".join(
+            [
+                rf"\begin{{tabular}}{{{'l' * len(self.stubs)}{'r' * len(self.columns)}}}",
+                r"\toprule",
+                rf"{head} \\",
+                r"\midrule",
+                *(" & ".join(line) + r" \\" for line in lines),
+                r"\bottomrule",
+                r"\end{tabular}",
+                "",
+            ]
+        )
 
 
 def plain_table(frame: pd.DataFrame, formats: str | Mapping[str, str] | None = None) -> Table:
@@ -118,11 +125,9 @@ def compared_table(
     for stub, own in comparison.groupby("row", sort=False):
         cells = dict.fromkeys(columns, Cell(""))
         for entry in own.itertuples():
-            ours, low, high = (
-                _like(value, entry.timed, decimals) for value in (entry.ours, entry.low, entry.high)
-            )
+            low, high = (number(end, 4) for end in (entry.low, entry.high))
             cells[entry.column] = Cell(
-                ours,
+                _like(entry.ours, entry.timed, decimals),
                 bold_least and entry.ours == own["ours"].min(),
                 f"{entry.published:,.10g}",
                 bold_least and entry.published == own["published"].min(),

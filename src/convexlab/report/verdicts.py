@@ -88,6 +88,6 @@ class Tally(NamedTuple):
         if not self.cells:
             return "no such number can be judged in this run"
         return (
-            f"{self.cells - self.misses} of {self.cells} inside our intervals; "
-            f"chance alone would miss {_MISS_RATE * self.cells:.1f}"
+            f"{self.cells - self.misses} of {self.cells} in our intervals; "
+            f"chance misses {_MISS_RATE * self.cells:.1f}"
         )

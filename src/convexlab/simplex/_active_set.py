@@ -6,6 +6,7 @@ singular, the ridge turns the step into a long one along the flat direction, whi
 """
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg.lapack import dpotrf
 
 from convexlab._core.checks import Array
@@ -164,7 +165,12 @@ def _ratio_test(
 
 @compiled
 def _most_violated(
-    x: Array, gradient: Array, knots: Array, slopes: Array, is_free: Array, multiplier: float
+    x: Array,
+    gradient: Array,
+    knots: Array,
+    slopes: Array,
+    is_free: NDArray[np.bool_],
+    multiplier: float,
 ) -> tuple[int, int, float]:
     """Return the fixed coordinate that gains most by moving, its piece, and the gain."""
     best, best_piece, largest = -1, -1, 0.0
@@ -172,7 +178,7 @@ def _most_violated(
         for i in range(x.size):
             start, end = knots[j, i], knots[j + 1, i]
             excess = gradient[i] + slopes[j, i] - multiplier
-            if abs(excess) > largest and not is_free[i] and start < end:
-                if x[i] == (end if excess > 0 else start):
-                    best, best_piece, largest = i, j, abs(excess)
+            at_entry = start < end and x[i] == (end if excess > 0 else start)
+            if at_entry and abs(excess) > largest and not is_free[i]:
+                best, best_piece, largest = i, j, abs(excess)
     return best, best_piece, largest

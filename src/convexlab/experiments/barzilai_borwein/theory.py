@@ -31,8 +31,14 @@ def trace_all_methods(seed: int) -> pd.DataFrame:
         steps = method.run(diagonal, average, callback=path.append, trace=True).trace["step"]
         k = np.arange(1, steps.size + 1)
         columns = (
-            method.label, average, k, 1 / steps, diagonal[0], diagonal[-1],
-            np.abs(np.array(path)[:, 0]), (1 - diagonal[0] / diagonal[-1]) ** k,
-        )  # fmt: skip
+            method.label,
+            average,
+            k,
+            1 / steps,
+            diagonal[0],
+            diagonal[-1],
+            np.abs(np.array(path)[:, 0]),
+            (1 - diagonal[0] / diagonal[-1]) ** k,
+        )
         frames.append(pd.DataFrame(dict(zip(THEORY.columns, columns, strict=True))))
     return pd.concat(frames, ignore_index=True)

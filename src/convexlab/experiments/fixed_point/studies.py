@@ -56,7 +56,9 @@ def encoding_study(
     rows = []
     for name, repeats in votes.items():
         classes = datasets[name].data.classes
-        numbers = classes if classes.dtype.kind == "f" else np.arange(1.0, classes.size + 1)
+        numbers = (
+            classes.astype(float) if classes.dtype.kind == "f" else np.arange(1.0, classes.size + 1)
+        )
         encodings = {
             "signs or one-hot": class_codes(classes.size),
             "class numbers": numbers[:, None],

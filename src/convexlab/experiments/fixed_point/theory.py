@@ -80,7 +80,7 @@ def _onto_l1_ball(center: Array) -> Map:
 
 
 def _term(a: Array, b: float, x: Array) -> float:
-    return abs(a @ x - b) + x @ x / 10
+    return float(abs(a @ x - b) + x @ x / 10)
 
 
 def _subgradient(a: Array, b: float, x: Array) -> Array:

@@ -43,9 +43,15 @@ def regret_study(
 
 
 def _regrets(
-    seed: int, shape: str, place: str, draw: int,
-    samples: int, noise: float, dimension: int, neighbors: int | None = None,
-) -> list[tuple[str, float, float | None]]:  # fmt: skip
+    seed: int,
+    shape: str,
+    place: str,
+    draw: int,
+    samples: int,
+    noise: float,
+    dimension: int,
+    neighbors: int | None = None,
+) -> list[tuple[str, float, float | None]]:
     landscape, X, y, others = _case(seed, shape, place, draw, samples, noise, dimension)
     result = local_regression_frank_wolfe(
         X,

@@ -58,7 +58,7 @@ def _paper(judge: Judge, tol: float) -> Callable[[], Array]:
 
     def smooth(x: Array) -> tuple[float, Array]:
         gradient = (problem.times(x) + problem.q) / problem.weight
-        return x @ (gradient + problem.q / problem.weight) / 2, gradient
+        return float(x @ (gradient + problem.q / problem.weight)) / 2, gradient
 
     target = (judge.lower_bound + tol * judge.scale) / problem.weight
     return lambda: proximal_gradient(smooth, True, problem.center, target=target, max_iter=10**7).x
@@ -70,7 +70,7 @@ class _Quadratic(pyproximal.ProxOperator):
         self.problem = problem
 
     def __call__(self, x: Array) -> float:
-        return x @ self.problem.times(x) / 2 + self.problem.q @ x
+        return float(x @ self.problem.times(x) / 2 + self.problem.q @ x)
 
     def grad(self, x: Array) -> Array:
         return self.problem.times(x) + self.problem.q

@@ -117,7 +117,7 @@ def iteration_cost(seed: int, rows: int, columns: int, count: int = 100) -> pd.D
     rng = stream(seed, "splitting", "cost", rows, columns)
     A, b, x = rng.normal(size=(rows, columns)), rng.normal(size=rows), rng.normal(size=columns)
     solve = partial(npcpm, NonNegative(), SquaredDistance(b), A, norm=norm_from_above(A), tol=0)
-    tasks = {
+    tasks: dict[str, Callable[[], object]] = {
         "two products": lambda: [(A @ x, A.T @ b) for _ in range(count)],
         "iteration": partial(solve, max_iter=count),
     }

@@ -9,19 +9,19 @@ from convexlab._core.checks import Array
 from convexlab.experiments.instances import Arrays
 from convexlab.experiments.seeds import stream
 
-PEAK_COUNTS = 200.0
+PEAK_COUNTS = 1000.0
 
 
 def portrait(side: int) -> Array:
     """The US Navy's public-domain photograph of Grace Hopper, as Matplotlib ships it, in [0, 1]."""
-    with cbook.get_sample_data("grace_hopper.jpg") as file, Image.open(file) as picture:
+    with Image.open(cbook.get_sample_data("grace_hopper.jpg", asfileobj=False)) as picture:
         square = picture.convert("L").crop((60, 20, 460, 420))
         return np.asarray(square.resize((side, side), Image.Resampling.BOX)).ravel() / 255
 
 
 def blur(side: int) -> sparse.csr_array:
-    """A Gaussian of a sixtieth of the side, but at least 0.8 pixels; its rows sum to 1."""
-    width = max(0.8, side / 60)
+    """A Gaussian of a hundredth of the side, but at least 0.8 pixels; its rows sum to 1."""
+    width = max(0.8, side / 100)
     offsets = np.arange(-int(2.5 * width), int(2.5 * width) + 1)
     line = sparse.diags_array(
         np.exp(-((offsets / width) ** 2) / 2), offsets=offsets, shape=(side, side)
@@ -45,7 +45,7 @@ def blurred_counts(seed: int, side: int) -> Array:
 
 
 def make_instances(seed: int, size: int, side: int) -> Arrays:
-    arrays = {}
+    arrays: Arrays = {}
     for name, (rows, columns) in {"nnls": (2 * size, size), "lasso": (size, 2 * size)}.items():
         rng = stream(seed, "splitting", name, size)
         A = rng.normal(size=(rows, columns)) / np.sqrt(rows)

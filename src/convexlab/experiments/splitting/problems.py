@@ -29,7 +29,7 @@ from convexlab.splitting import (
 from convexlab.splitting._kernels import Kernel
 from convexlab.splitting._norm import norm_from_above
 
-_LASSO_WEIGHT, _DENOISING_WEIGHT, _DEBLURRING_WEIGHT = 0.1, 0.05, 0.005
+_LASSO_WEIGHT, _DENOISING_WEIGHT, _DEBLURRING_WEIGHT = 0.1, 0.05, 0.002
 KERNELS: dict[str, Callable[..., Kernel]] = {
     "NPCPM Euclidean": Euclidean,
     "NPCPM entropy": Entropy,

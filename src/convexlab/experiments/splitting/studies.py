@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,6 +51,7 @@ PICTURES = ResultTable(
     restored="NPCPM's x",
 )
 
+_KERNELS = {"NPCPM Euclidean": Euclidean, "NPCPM entropy": Entropy}
 _SCHEDULES: dict[str, Callable[[int], float]] = {
     "0.1/k^4": lambda k: 0.1 / (k + 1) ** 4,
     "0.1/k^2": lambda k: 0.1 / (k + 1) ** 2,
@@ -77,14 +79,17 @@ def moduli(problem: Problem, max_iter: int) -> pd.DataFrame:
     rows, grid = [], (0.01, 0.1, 1.0, 10.0, 100.0)
     for (method, kernel), mu, nu in product(_KERNELS.items(), grid, grid):
         result = npcpm(
-            problem.f, problem.g, problem.A, kernel_x=kernel(mu), kernel_z=Euclidean(nu),
-            norm=problem.norm, tol=1e-6, max_iter=max_iter,
-        )  # fmt: skip
+            problem.f,
+            problem.g,
+            problem.A,
+            kernel_x=kernel(mu),
+            kernel_z=Euclidean(nu),
+            norm=problem.norm,
+            tol=1e-6,
+            max_iter=max_iter,
+        )
         rows.append((method, mu, nu, result.nit, result.success))
     return pd.DataFrame(rows, columns=list(MODULI.columns))
-
-
-_KERNELS = {"NPCPM Euclidean": Euclidean, "NPCPM entropy": Entropy}
 
 
 def distances(A: Array, b: Array, iterations: int) -> pd.DataFrame:
@@ -92,7 +97,7 @@ def distances(A: Array, b: Array, iterations: int) -> pd.DataFrame:
     solution, frames = nnls(A, b)[0], []
 
     def misfit(z: Array) -> tuple[float, Array]:
-        return (z - b) @ (z - b) / 2, z - b
+        return float((z - b) @ (z - b)) / 2, z - b
 
     functions = {"exact": SquaredDistance(b)} | {
         name: Smooth(misfit, True, errors=schedule) for name, schedule in _SCHEDULES.items()
@@ -112,7 +117,9 @@ def distances(A: Array, b: Array, iterations: int) -> pd.DataFrame:
 
 def _bregman_distance(result: OptimizeResult, x: Array, z: Array, b: Array, entropy: bool) -> Array:
     optimum = {"x": x, "z": z, "y": z - b}
-    squares = sum(((result.trace[name] - best) ** 2).sum(axis=1) for name, best in optimum.items())
+    squares: Any = sum(
+        ((result.trace[name] - best) ** 2).sum(axis=1) for name, best in optimum.items()
+    )
     return squares / 2 + (kl_div(x, result.trace["x"]).sum(axis=1) if entropy else 0.0)
 
 

@@ -1,1 +1,1 @@
-"""One module a chapter. Its `build` makes the tables, figures and claims that its template places."""
+"""One module a chapter. Its `build` makes the tables, figures and claims for its template."""

@@ -23,15 +23,7 @@ def build(chapter: Chapter) -> None:
     comparisons = {"steps": chapter.comparison(), "curvatures": as_printed}
     for average, comparison in comparisons.items():
         for table, rows in comparison.groupby("table"):
-            shown = compared_table(
-                rows,
-                lambda c: (
-                    c.replace("weights=", "")
-                    .replace(" delays=", "\ndelay ")
-                    .replace(" powers=", "\npower ")
-                ),
-                bold_least=True,
-            )
+            shown = compared_table(rows, _heading, bold_least=True)
             chapter.add_table(f"table-{table}-{average}", shown)
     mixed = Tally.of(as_printed[as_printed["column"].str.contains("/")])
     chapter.claim(
@@ -42,7 +34,11 @@ def build(chapter: Chapter) -> None:
     )
     steps = Tally.of(comparisons["steps"])
     chapter.claim(
-        "They reproduce if step lengths are averaged instead", steps.held, steps, "table-1-steps"
+        "They reproduce if step lengths are averaged instead",
+        steps.held,
+        steps,
+        "table-1-steps",
+        own=True,
     )
     chapter.facts["tallies"] = {average: Tally.of(rows) for average, rows in comparisons.items()}
 
@@ -52,6 +48,10 @@ def build(chapter: Chapter) -> None:
     _conclusions(chapter, runs.query("average == 'steps'"))
     _theory(chapter)
     _speed(chapter)
+
+
+def _heading(method: str) -> str:
+    return method.replace(" ", "\n").replace("s=", " ")
 
 
 def _which_rule(chapter: Chapter, runs: pd.DataFrame) -> None:
@@ -120,10 +120,18 @@ def _blends(chapter: Chapter, runs: pd.DataFrame) -> None:
     stats = runs.groupby(["method", "problem"])["iterations"].agg(["mean", "sem"])
     pure = [stats.loc[f"weights=1 delays={delay} powers=1"] for delay in (4, 5)]
     blends = [stats.loc[m] for m in runs["method"].unique() if "delays=4/5 powers=1/1" in m]
-    wins = np.array([
-        np.all([one["mean"] - blend["mean"] > 2 * np.hypot(one["sem"], blend["sem"]) for one in pure], axis=0)
-        for blend in blends
-    ])  # fmt: skip
+    wins = np.array(
+        [
+            np.all(
+                [
+                    one["mean"] - blend["mean"] > 2 * np.hypot(one["sem"], blend["sem"])
+                    for one in pure
+                ],
+                axis=0,
+            )
+            for blend in blends
+        ]
+    )
     evidence = f"{wins.sum()} of {wins.size} blends do, by two standard errors"
     chapter.claim(
         "Some weights beat both pure delays", wins.mean() > 0.05, evidence, "table-3-steps"

@@ -37,7 +37,8 @@ def build(chapter: Chapter) -> None:
     chapter.claim(
         "They beat as many greedy or random members",
         means["exact"] > max(means["greedy"], means["random"]),
-        f"{means['exact'] - means['greedy']:+.2f} and {means['exact'] - means['random']:+.2f} points",
+        f"{means['exact'] - means['greedy']:+.2f} and {means['exact'] - means['random']:+.2f} "
+        "points",
         "curves",
     )
     _prediction(chapter)

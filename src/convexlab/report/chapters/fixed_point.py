@@ -75,14 +75,17 @@ def _yardsticks(chapter: Chapter, scores: pd.DataFrame) -> None:
 
     members, loss = chapter.settings["members"], (accuracy["vote"] - accuracy["exact"]).mean()
     evidence = (
-        f"solved exactly it keeps {kept['exact'].min():.0f}–{kept['exact'].max():.0f} of {members}, "
-        f"{-loss:+.1f} points on the vote; Algorithm 3.1 keeps {kept[_STEP_RULES].min(axis=None):.0f} or more"
+        f"solved exactly it keeps {kept['exact'].min():.0f}–{kept['exact'].max():.0f} of "
+        f"{members}, "
+        f"{-loss:+.1f} points on the vote; "
+        f"Algorithm 3.1 keeps {kept[_STEP_RULES].min(axis=None):.0f} or more"
     )
     chapter.claim(
         "Problem (13) has sparse, accurate solutions",
         kept["exact"].mean() <= members / 2 and loss <= 1,
         evidence,
         "kept",
+        own=True,
     )
 
 
@@ -97,15 +100,17 @@ def _significance(chapter: Chapter, scores: pd.DataFrame) -> None:
     chapter.claim(
         "Algorithm 3.1 is more accurate than the closed form",
         wins > len(tests) / 2,
-        f"{tests['difference'].mean():+.1f} points on average; {wins} of {len(tests)} gains are significant",
+        f"{tests['difference'].mean():+.1f} points on average; "
+        f"{wins} of {len(tests)} gains are significant",
         "per-set-tests",
     )
 
-    published = published_numbers(chapter.name).query(
-        "table == 2 and row in @LISTED_SETS and column.str.endswith('accuracy')"
-    )
+    published = published_numbers(chapter.name).query("column.str.endswith('accuracy')")
+    published = published[published["row"].isin(LISTED_SETS)]
     sources = {
-        "ours": _by_method(scores.query("repeat == 0 and dataset in @LISTED_SETS"), "accuracy"),
+        "ours": _by_method(
+            scores[scores["dataset"].isin(LISTED_SETS)].query("repeat == 0"), "accuracy"
+        ),
         "the paper's five rows": published.pivot(
             index="row", columns="column", values="value"
         ).rename(columns=lambda c: c.removesuffix(" accuracy")),
@@ -224,6 +229,7 @@ def _theorem(chapter: Chapter) -> None:
     chapter.claim(
         "Theorem 3.1 (ii): diminishing steps converge, at O(1/√n)",
         end < start / 10 and rate <= -0.5,
-        f"|x − x*| falls from {number(start, 2)} to {number(end, 2)}, and |f − f*| like n^{number(rate, 2)}",
+        f"|x − x*| falls from {number(start, 2)} to {number(end, 2)}, "
+        f"and |f − f*| like n^{number(rate, 2)}",
         "theorem",
     )

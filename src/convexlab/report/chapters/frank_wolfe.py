@@ -75,19 +75,22 @@ def _standings(chapter: Chapter, regrets: pd.DataFrame) -> None:
     curve = medians.xs(("quadratic", "interior", "samples"), level=keys[:3]).sort_index()
     first, last = curve[_OURS].iloc[[0, -1]]
     chapter.claim(
-        "Ours: on a noisy quadratic, regret falls with d and beats the best sample",
+        "On a noisy quadratic, regret falls with d and beats the best sample",
         last < first and bool((curve[_OURS] < curve["best sample"]).all()),
-        f"median {number(first, 2)} at d = {curve.index[0]:,.0f} and {number(last, 2)} at d = {curve.index[-1]:,.0f}, "
+        f"median {number(first, 2)} at d = {curve.index[0]:,.0f} and {number(last, 2)} at d = "
+        f"{curve.index[-1]:,.0f}, "
         f"where the best sample has {number(curve['best sample'].iloc[-1], 2)}",
         "regret-samples",
+        own=True,
     )
     models = wins[["quadratic fit", "Gaussian process"]].all(axis=1)
     evidence = f"it beats both in {models.sum()} of {len(models)} settings"
     chapter.claim(
-        "Ours: it beats optimising a fitted quadratic or Gaussian process",
+        "It beats optimising a fitted quadratic or Gaussian process",
         models.mean() > 0.5,
         evidence,
         "standings",
+        own=True,
     )
 
 
@@ -95,7 +98,15 @@ def _path(chapter: Chapter) -> None:
     points = dict(list(chapter.result("path").groupby("kind")))
     figure, (axes,) = panels(height=4.3)
     samples = axes.scatter(
-        "x1", "x2", c="value", data=points["sample"], s=12, cmap="cividis", alpha=0.6, label="_"
+        "x1",
+        "x2",
+        c="value",
+        data=points["sample"],
+        s=12,
+        cmap="YlOrBr",
+        edgecolors="#999999",
+        linewidths=0.3,
+        label="_",
     )
     figure.colorbar(samples, label="observed value")
     for method in ("exact gradient", _OURS):
@@ -153,7 +164,10 @@ def _propositions(chapter: Chapter) -> None:
     example = second.query("case == 'counterexample'").iloc[0]
     chapter.facts["example"] = example
     broken = int((second["error"] > second["printed"]).sum())
-    evidence = f"broken at {broken} of {len(second)} points; in the counterexample {example['error']:.2f} against {example['printed']:.2f}"
+    evidence = (
+        f"broken at {broken} of {len(second)} points; "
+        f"in the counterexample {example['error']:.2f} against {example['printed']:.2f}"
+    )
     chapter.claim("Proposition 2 bounds the gradient error", broken == 0, evidence, "proposition-2")
     worst = (second["error"] / second["repaired"]).max()
     chapter.claim(
@@ -161,4 +175,5 @@ def _propositions(chapter: Chapter) -> None:
         worst <= 1,
         f"the error reaches {number(worst, 2)} of that bound",
         "proposition-2",
+        own=True,
     )

@@ -16,12 +16,15 @@ def build(chapter: Chapter) -> None:
         _TRADING_DAYS / chapter.settings["holding"],
         periods.groupby(["policy", "cost"]),
     )
-    summary = pd.DataFrame({
-        "turnover (% a year)": 100 * per_year * groups["turnover"].mean(),
-        "trades per rebalance": groups["trades"].mean(),
-        "net return (% a year)": 100 * groups["net_return"].agg(lambda r: np.expm1(per_year * np.log1p(r).mean())),
-        "volatility (% a year)": 100 * np.sqrt(per_year) * groups["net_return"].std(),
-    })  # fmt: skip
+    summary = pd.DataFrame(
+        {
+            "turnover (% a year)": 100 * per_year * groups["turnover"].mean(),
+            "trades per rebalance": groups["trades"].mean(),
+            "net return (% a year)": 100
+            * groups["net_return"].agg(lambda r: np.expm1(per_year * np.log1p(r).mean())),
+            "volatility (% a year)": 100 * np.sqrt(per_year) * groups["net_return"].std(),
+        }
+    )
     chapter.add_table("summary", plain_table(summary.rename_axis(["policy", "cost (bp)"]), ".1f"))
     figure, axes = panels(3, columns=3)
     for panel, column in zip(axes, summary, strict=False):
@@ -54,7 +57,8 @@ def build(chapter: Chapter) -> None:
     chapter.claim(
         "Pricing the cost in cuts turnover",
         aware.iloc[0] < blind.iloc[0] if cost else None,
-        f"at {cost:g} bp, {aware.iloc[0]:.0f}% a year against {blind.iloc[0]:.0f}%; net return {aware.iloc[2]:.1f}% against {blind.iloc[2]:.1f}%",
+        f"at {cost:g} bp, {aware.iloc[0]:.0f}% a year against {blind.iloc[0]:.0f}%; "
+        f"net return {aware.iloc[2]:.1f}% against {blind.iloc[2]:.1f}%",
         "costs",
     )
     worst = checks["objective_difference"].abs().max()

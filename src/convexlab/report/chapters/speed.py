@@ -40,15 +40,17 @@ def _summary(chapter: Chapter, race: pd.DataFrame, seconds: pd.DataFrame) -> Non
     general, cap = seconds.drop(columns=[_OURS, *_FIRST_ORDER]), chapter.settings["cap"]
     lead = general.min(axis=1).fillna(cap) / seconds[_OURS]
     first_order_lead = seconds[_FIRST_ORDER].min(axis=1) / seconds[_OURS]
-    table = pd.DataFrame({
-        "solve_qp (ms)": 1000 * seconds[_OURS],
-        "in products with Q": seconds[_OURS] / footprint["product_seconds"],
-        "memory (MiB)": footprint["peak_mib"],
-        "fastest general solver": general.assign(**{"none within the cap": cap}).idxmin(axis=1),
-        "its time (ms)": 1000 * general.min(axis=1),
-        "lead (×)": lead,
-        "lead on first-order (×)": first_order_lead,
-    })  # fmt: skip
+    table = pd.DataFrame(
+        {
+            "solve_qp (ms)": 1000 * seconds[_OURS],
+            "in products with Q": seconds[_OURS] / footprint["product_seconds"],
+            "memory (MiB)": footprint["peak_mib"],
+            "fastest general solver": general.assign(**{"none within the cap": cap}).idxmin(axis=1),
+            "its time (ms)": 1000 * general.min(axis=1),
+            "lead (×)": lead,
+            "lead on first-order (×)": first_order_lead,
+        }
+    )
     chapter.add_table("summary", plain_table(table))
 
     largest = lead.groupby("family", sort=False).tail(1)

@@ -40,7 +40,10 @@ def _race(chapter: Chapter) -> None:
 
     ours = race[race["method"].str.startswith("NPCPM")]
     solved = ours.groupby("problem")["reached"].any()
-    evidence = f"within {number(chapter.settings['accuracy'])} of cvxpy on {solved.sum()} of {len(solved)} problem classes"
+    evidence = (
+        f"within {number(chapter.settings['accuracy'])} of cvxpy on {solved.sum()} of "
+        f"{len(solved)} problem classes"
+    )
     chapter.claim("Theorem 1: NPCPM converges to a solution", bool(solved.all()), evidence, "race")
     first_order = race.query("method != 'Clarabel' and reached")
     chapter.facts["winners"] = {
@@ -80,7 +83,10 @@ def _distances(chapter: Chapter) -> None:
         plain_table(final.assign(distance=final["distance"].clip(lower=0)).rename(columns=names)),
     )
     worst = final["excess"].max()
-    evidence = f"over {len(final)} runs the largest excess is {number(max(worst, 0.0))} of the first distance"
+    evidence = (
+        f"over {len(final)} runs the largest excess is {number(max(worst, 0.0))} of the first "
+        "distance"
+    )
     chapter.claim(
         "The distance to a solution rises by at most the errors allowed",
         worst <= _ROUNDING,
