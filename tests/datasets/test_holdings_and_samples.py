@@ -54,6 +54,11 @@ def test_cash_is_what_the_weights_lack(read):
     [
         ("asset,weight\nSteel,\nRail Co,0.5\n", "line 2: the holding is missing"),
         ("asset,weight\nRail Co,0.5\nSteel,\n", "line 3: the holding is missing"),
+        ("asset,weight\nSteel,about 1\nRail Co,0.5\nGold,0.1\n", "line 2, column 'weight'"),
+        (
+            "asset,weight\nSociété,0.5\nNestlé,0.5\n".encode() + b"Caf\xe9,0",
+            "line 4: not valid utf-8",
+        ),
         ("asset,a,b\nSteel,1,2\nRail Co,3,4\n", "could be the holdings"),
         ("asset,shares\nSteel,1\nGold,2\n", "shares of Gold, without a price"),
     ],

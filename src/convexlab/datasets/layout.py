@@ -70,7 +70,9 @@ def _find_start(rows: list[Row], width: int) -> tuple[int, bool]:
     ]
     if not of_values:
         return wide[0], True
-    while len(wide) > 1 and all_words(wide[1]) and filled(wide[1]) >= filled(wide[0]):
+    # With one column of values, a second row of words is as likely data with a typing error.
+    margin = int(len(of_values) == 1)
+    while len(wide) > 1 and all_words(wide[1]) and filled(wide[1]) >= filled(wide[0]) + margin:
         wide.pop(0)
     cells = rows[wide[0]][1]
     return wide[0], any(_is_word(cells[j]) for j in of_values if j < len(cells)) or not cells[0]

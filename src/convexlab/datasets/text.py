@@ -83,6 +83,9 @@ def _legacy_encoding(content: bytes, name: str, notify: Notify) -> str:
     """Choose between Windows-1252 and Shift-JIS when the text is plausible in just one."""
     if b"\x00" in content:
         return "latin-1"  # binary, which the caller reports
+    lenient = content.decode("utf-8", "replace")
+    if len(re.findall("[^\x00-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
+        return "utf-8"  # with a stray byte, whose line the caller reports
     as_western = _decoded(content, "cp1252")
     western = as_western is not None and not _NOT_WESTERN.search(as_western)
     japanese = _decoded(content, "cp932") is not None and any(

@@ -2,6 +2,7 @@
 
 import datetime
 import difflib
+import math
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -67,8 +68,8 @@ def _coerced(value: Any, schema: Config, definitions: Config) -> Any:
             value = _WORDS[value.lower()] if value.lower() in _WORDS else float(value)
         except ValueError:
             return value
-        if isinstance(value, float) and not abs(value) < float("inf"):
-            return str(value)
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)  # so that the schema refuses it
     return (
         int(value)
         if "integer" in kinds and isinstance(value, float) and value.is_integer()

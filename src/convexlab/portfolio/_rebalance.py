@@ -21,13 +21,13 @@ def rebalance(
     *,
     mean: pd.Series | None = None,
     covariance: pd.DataFrame | None = None,
-    cost: ByAsset: TypeAlias = 0.001,
+    cost: ByAsset = 0.001,
     sell_cost: ByAsset | None = None,
     tiers: Sequence[Sequence[ByAsset]] = (),
     risk_aversion: float = 5.0,
     horizon: float = 1.0,
-    lower: ByAsset: TypeAlias = 0.0,
-    upper: ByAsset: TypeAlias = 1.0,
+    lower: ByAsset = 0.0,
+    upper: ByAsset = 1.0,
     tol: float = 1e-8,
 ) -> OptimizeResult:
     """Maximise ``horizon * (mean @ w - risk_aversion * w @ covariance @ w / 2) - trading costs``.

@@ -1,0 +1,42 @@
+"""Start 200 notebooks, eight at a time: `python benchmarks/notebook_starts.py`."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import nbformat
+
+STARTS, AT_ONCE = 200, 8
+
+
+def start(folder: str, number: int) -> bool:
+    files = {"progress": f"running-{number}.ipynb", "executed": f"done-{number}.ipynb"}
+    arguments = {"notebook": "probe.ipynb", "parameters": {"number": number}, **files}
+    call = json.dumps(["convexlab.pipeline.notebook:execute", arguments])
+    command = [sys.executable, "-m", "convexlab.pipeline.job", f"{number}.log", call]
+    if subprocess.run(command, cwd=folder).returncode:
+        return False
+    printed = nbformat.read(Path(folder, files["executed"]), 4).cells[-1].outputs[0].text
+    return printed == f"{number}\n"  # an answer from its own kernel, and not another's
+
+
+def main() -> None:
+    cells = [
+        nbformat.v4.new_code_cell("number = 0", metadata={"tags": ["parameters"]}),
+        nbformat.v4.new_code_cell("print(number)"),
+    ]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(AT_ONCE) as pool:
+        nbformat.write(notebook, Path(folder, "probe.ipynb"))
+        failures = STARTS - sum(pool.map(partial(start, folder), range(STARTS)))
+    print(f"{failures} failures in {STARTS} starts")
+    sys.exit(failures > 0)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,133 @@
+"""The pins, the manual's examples, and the public surface."""
+
+import importlib
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tomllib
+from importlib import metadata
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import convexlab
+
+ROOT = Path(__file__).parent.parent
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SOLVER_PACKAGES = (
+    "simplex",
+    "barzilai_borwein",
+    "fixed_point",
+    "splitting",
+    "frank_wolfe",
+    "ensemble",
+    "portfolio",
+)
+
+
+def needed_by(requirements):
+    """Yield these requirements and, from what is installed, all that they need in turn."""
+    pending, seen = [(Requirement(text), "") for text in requirements], set()
+    while pending:
+        requirement, extra = pending.pop()
+        if str(requirement) in seen or (
+            requirement.marker and not requirement.marker.evaluate({"extra": extra})
+        ):
+            continue
+        seen.add(str(requirement))
+        yield requirement
+        for text in metadata.requires(requirement.name) or []:
+            pending += [(Requirement(text), extra) for extra in requirement.extras or [""]]
+
+
+def test_the_pins_are_exactly_what_pyproject_needs():
+    lines = map(Requirement, (ROOT / "requirements.txt").read_text().splitlines())
+    pins = {
+        canonicalize_name(pin.name): str(pin.specifier).removeprefix("==")
+        for pin in lines
+        if not pin.marker or pin.marker.evaluate()
+    }
+    extras = [text for group in PROJECT["optional-dependencies"].values() for text in group]
+    needed = list(needed_by(PROJECT["dependencies"] + extras))
+    assert {canonicalize_name(requirement.name) for requirement in needed} == set(pins)
+    assert all(
+        r.specifier.contains(pins[canonicalize_name(r.name)], prereleases=True) for r in needed
+    )
+    assert pins["cvxpy"] == pins["cvxpy-base"]  # they write into one folder
+    assert PROJECT["version"] == convexlab.__version__
+
+
+def test_conda_installs_the_same_pins():
+    python, _, from_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert python.replace("python=", ">=") == PROJECT["requires-python"]
+    assert from_pip == {"pip": ["--requirement requirements.txt", "--editable ."]}
+
+
+@pytest.fixture
+def beside_examples(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.usefixtures("beside_examples")
+@pytest.mark.parametrize(
+    "page", [p for p in MANUAL if "```python" in p.read_text()], ids=lambda p: p.name
+)
+def test_the_manuals_python_examples_succeed(page):
+    namespace = {}
+    for example in re.findall(r"```python\n(.*?)```", page.read_text(), re.S):
+        exec(example, namespace)
+        assert namespace["result"].success
+
+
+COMMANDS = [
+    line
+    for page in MANUAL
+    for line in re.findall(r"^convexlab (\w+ examples/.*)", page.read_text(), re.M)
+]
+
+
+@pytest.mark.usefixtures("beside_examples")
+@pytest.mark.parametrize("command", dict.fromkeys(COMMANDS))
+def test_the_manuals_commands_run_without_the_workflow_extra(command):
+    distributions = {canonicalize_name(r.name) for r in needed_by(PROJECT["dependencies"])} | {
+        "convexlab"
+    }
+    absent = [
+        module
+        for module, owners in metadata.packages_distributions().items()
+        if not distributions & set(map(canonicalize_name, owners)) and module.isidentifier()
+    ]
+    assert "cvxpy" in absent
+    program = (
+        f"import sys; sys.modules |= dict.fromkeys({absent}); from convexlab.cli import main; "
+        "main()"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", program, *shlex.split(command)], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert done.stdout
+
+
+@pytest.mark.parametrize("package", SOLVER_PACKAGES)
+def test_every_public_name_is_documented(package):
+    module, manual = (
+        importlib.import_module(f"convexlab.{package}"),
+        (ROOT / "docs/library.md").read_text(),
+    )
+    for name in module.__all__:
+        assert getattr(module, name).__doc__
+        assert re.search(rf"`{name}[`(]", manual), name
+
+
+@pytest.mark.parametrize("page", MANUAL, ids=lambda p: p.name)
+def test_the_manuals_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []

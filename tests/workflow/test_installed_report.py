@@ -1,0 +1,127 @@
+"""The report of the installed wheel, as files and in a real browser."""
+
+import shutil
+import subprocess
+from urllib.parse import unquote, urlsplit
+
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+
+from convexlab.pipeline.results import read_about, result_names
+
+pytestmark = pytest.mark.workflow
+
+
+@pytest.fixture(scope="module")
+def results(installed):
+    return installed / "work/runs/quick/data/results"
+
+
+@pytest.fixture(scope="module")
+def reports(installed, tmp_path_factory):
+    """A copy, since the folder has to work anywhere."""
+    return shutil.copytree(
+        installed / "work/runs/quick/reports", tmp_path_factory.mktemp("moved") / "r"
+    )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("needs Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def page(browser, reports):
+    context = browser.new_context(viewport={"width": 1280, "height": 800}, offline=True)
+    page, problems = context.new_page(), []
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("pageerror", problems.append)
+    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or problems.append(r.url))
+    page.goto((reports / "index.html").as_uri())
+    yield page
+    context.close()
+    assert not problems
+
+
+def test_the_wheel_ran_its_own_copy_and_wrote_only_a_quick_run(installed):
+    code = "from convexlab.pipeline.project import workflow_root; print(workflow_root())"
+    root = subprocess.check_output([installed / "env/bin/python", "-c", code], text=True)
+    assert root.startswith(str(installed / "env"))
+    assert {path.name for path in (installed / "work").iterdir()} == {".snakemake", "runs"}
+
+
+def test_every_published_number_is_compared(results, root):
+    comparison = pd.read_csv(results / "comparison.csv")
+    assert len(comparison) == 468
+    for paper, rows in comparison.groupby("paper"):
+        published = pd.read_csv(root / "data/published" / f"{paper}.csv")
+        assert (
+            rows[["table", "row", "column", "published"]].values.tolist()
+            == published.values.tolist()
+        )
+    judged = comparison.dropna(subset="low")
+    inside = judged["published"].between(judged["low"], judged["high"])
+    assert (inside == (judged["verdict"] == "consistent")).all()
+    assert set(comparison.query("timed")["verdict"]) == {"not comparable"}
+
+
+def test_the_manual_lists_every_result_file(results, root):
+    manual = (root / "docs/results.md").read_text()
+    for name in result_names(results):
+        columns = ", ".join(read_about(results, name)["columns"])
+        assert f"| `{name}` | {columns} |" in manual
+
+
+def test_neither_a_quick_run_nor_a_stand_in_passes_for_the_real_thing(installed, reports):
+    html = (reports / "index.html").read_text()
+    assert "This is not the full protocol" in html
+    assert "Stand-ins replace these LIBSVM files" in html
+    assert "ionosphere: USING A STAND-IN. KEEL's copy" in (installed / "terminal.txt").read_text()
+
+
+def test_the_switch(page):
+    cell = page.locator("#barzilai_borwein-table-1-steps tbody td").first
+    assert "138.3" in cell.locator(".published").inner_text()
+    for choice, expected in {
+        "Ours": (True, False),
+        "Published": (False, True),
+        "Both": (True, True),
+    }.items():
+        page.locator(".switch").get_by_text(choice, exact=True).click()
+        assert (
+            cell.locator(".ours").is_visible(),
+            cell.locator(".published").is_visible(),
+        ) == expected
+
+
+def test_every_link_image_and_formula_of_every_page(page, reports):
+    pages = sorted(reports.rglob("*.html"))
+    assert len(pages) == 15
+    for path in pages:
+        page.goto(path.as_uri())
+        ids = page.eval_on_selector_all("[id]", "all => all.map(e => e.id)")
+        assert len(ids) == len(set(ids))
+        for link in map(urlsplit, page.eval_on_selector_all("a", "all => all.map(a => a.href)")):
+            assert link.scheme == "file"
+            assert (reports / unquote(link.path)).is_relative_to(reports)
+            assert (reports / unquote(link.path)).stat().st_size
+            assert not link.fragment or link.fragment in ids
+        assert page.evaluate("[...document.images].every(i => i.naturalWidth > 0 && i.alt)")
+        assert page.evaluate("[...document.querySelectorAll('math')].every(m => m.clientWidth > 0)")
+        assert "$" not in page.inner_text("body")
+        assert "\\" not in "".join(page.locator("math").all_text_contents())
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_the_contents_stay_in_view_and_nothing_scrolls_sideways(page, reports, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.locator("#method").scroll_into_view_if_needed()
+    assert page.locator("nav").bounding_box()["y"] == 0
+    for path in reports.rglob("*.html"):
+        page.goto(path.as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, path.name

@@ -1,0 +1,83 @@
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from convexlab.pipeline.results import read_result
+
+pytestmark = pytest.mark.workflow
+
+NOTEBOOKS = sorted(Path(__file__).parents[2].glob("notebooks/*.ipynb"))
+EXECUTE = "convexlab.pipeline.notebook:execute"
+
+
+def run_job(folder, notebook, parameters, **environment):
+    arguments = {
+        "notebook": str(notebook),
+        "parameters": parameters,
+        "progress": "running.ipynb",
+        "executed": "done.ipynb",
+    }
+    command = [
+        sys.executable,
+        "-m",
+        "convexlab.pipeline.job",
+        "job.log",
+        json.dumps([EXECUTE, arguments]),
+    ]
+    return subprocess.run(
+        command, cwd=folder, env=os.environ | environment, capture_output=True, text=True
+    )
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda path: path.stem)
+def test_runs_on_its_defaults_and_writes_no_result(notebook, tmp_path):
+    assert not any(cell.get("outputs") for cell in nbformat.read(notebook, 4).cells)
+    folder = tmp_path / "notebooks"  # where Jupyter starts a kernel
+    folder.mkdir()
+    done = run_job(folder, notebook, {})
+    assert done.returncode == 0, done.stderr
+    assert not list(tmp_path.rglob("*.csv"))
+
+
+def test_the_documented_papermill_line(root, tmp_path):
+    line = re.search(r"^papermill (?:.*\\\n)*.*", (root / "docs/workflow.md").read_text(), re.M)[0]
+    shutil.copytree(root / "notebooks", tmp_path / "notebooks")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    subprocess.run(
+        shlex.split(line.replace("\\\n", "")),
+        cwd=tmp_path,
+        env=os.environ | {"PATH": path},
+        check=True,
+    )
+    assert set(read_result(tmp_path / "my-results", "simplex/runs")["n"]) == {30, 60}
+
+
+def test_an_unknown_parameter_is_an_error(tmp_path):
+    done = run_job(tmp_path, NOTEBOOKS[0], {"sead": 1})
+    assert done.returncode == 1
+    assert "has no parameter sead" in done.stderr
+
+
+def test_a_foreign_python3_kernelspec_is_not_used(tmp_path):
+    jupyter = tmp_path / "home/.local/share/jupyter"
+    (jupyter / "kernels/python3").mkdir(parents=True)
+    spec = {"argv": ["touch", str(tmp_path / "foreign")], "display_name": "x", "language": "python"}
+    (jupyter / "kernels/python3/kernel.json").write_text(json.dumps(spec))
+    notebook = nbformat.read(NOTEBOOKS[0], 4)
+    notebook.cells = [
+        nbformat.v4.new_code_cell(f"import sys; assert sys.executable == {sys.executable!r}")
+    ]
+    nbformat.write(notebook, tmp_path / "probe.ipynb")
+    done = run_job(
+        tmp_path, "probe.ipynb", {}, HOME=str(tmp_path / "home"), JUPYTER_PATH=str(jupyter)
+    )
+    assert done.returncode == 0, done.stderr
+    assert not (tmp_path / "foreign").exists()
