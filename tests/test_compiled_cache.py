@@ -24,3 +24,17 @@ def test_an_edit_to_a_callee_in_another_file_is_never_missed(tmp_path):
     assert run(1) == ["2", "0"]
     assert run(1) == ["2", "1"]  # from the cache
     assert run(5) == ["6", "0"]
+
+
+def test_cached_code_gives_the_same_bits_as_fresh_code(tmp_path):
+    """Barzilai-Borwein iterates are chaotic, so they show any change in the order of a sum."""
+    program = (
+        "import numpy as np; from convexlab.barzilai_borwein import extended_bb; "
+        "print(extended_bb(np.linspace(1, 1000, 100), np.ones(100)).x.tobytes().hex())"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    fresh, cached = (
+        subprocess.check_output([sys.executable, "-c", program], env=environment) for _ in range(2)
+    )
+    assert list(tmp_path.rglob("*.nbc"))
+    assert fresh == cached

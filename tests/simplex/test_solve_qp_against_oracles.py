@@ -79,7 +79,7 @@ def draw_options(rng, n):
 
 
 def oracle(root, q, center, weight, sell_weight, tiers, lower, upper, x0):
-    """Return Clarabel's optimal value, and the objective as a function."""
+    """Return the optimal value, and the objective as a function."""
     x = cp.Variable(len(q))
     objective = cp.sum_squares(root @ x) / 2 + q @ x
     last_buy = last_sell = 0
@@ -92,6 +92,8 @@ def oracle(root, q, center, weight, sell_weight, tiers, lower, upper, x0):
     constraints += [x <= upper] if np.isfinite(upper).all() else []
     problem = cp.Problem(cp.Minimize(objective), constraints)
     optimum = problem.solve(cp.CLARABEL, tol_gap_abs=1e-12, tol_gap_rel=1e-12, tol_feas=1e-12)
+    if problem.status != cp.OPTIMAL:  # a few problems in a thousand are too degenerate for it
+        optimum = problem.solve(cp.PIQP, eps_abs=1e-12, eps_rel=1e-12, eps_duality_gap_abs=1e-12)
 
     def evaluate(point):
         x.value = point
@@ -101,7 +103,7 @@ def oracle(root, q, center, weight, sell_weight, tiers, lower, upper, x0):
 
 
 @pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
-def test_objective_matches_clarabel_and_gap_never_understates(batch):
+def test_objective_matches_cvxpy_and_gap_never_understates(batch):
     for seed in range(batch * BATCH, (batch + 1) * BATCH):
         rng = np.random.default_rng(seed)
         n = int(rng.choice([1, 2, 3, 5, 10, 30, 80]))

@@ -25,6 +25,9 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": _REORDER_SUMS,
     "error_model": "numpy",
     "nogil": True,
+    # A callee that is not inlined exists twice, with its sums in two orders, and which one runs
+    # depends on whether the caller came from the cache. Results would differ in the last bit.
+    "forceinline": True,
     "no_cfunc_wrapper": True,
 }
 

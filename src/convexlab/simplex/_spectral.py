@@ -24,7 +24,8 @@ _LONGEST_STEP = 1e6  # in units of the inverse diagonal, as are all steps here
 _CURVATURE_ROUNDING = 1e-9
 _SHRINK_TO = 0.7  # a smaller working set pays for its copy once it is this share of the present
 _REVIEW_EVERY = 2
-_WORK_PER_COORDINATE = 60.0  # a step's cost beside its product, in matrix entries read
+# A step's cost beside its product, in matrix entries read.
+_WORK_PER_STEP, _WORK_PER_COORDINATE = 2000.0, 60.0
 
 
 @compiled
@@ -63,7 +64,7 @@ def spectral_steps(
         multiplier = budgeted_prox(x, gradient, steps, knots, slopes, budget, multiplier, y)
         for i in range(n):
             direction[i] = y[i] - x[i]
-        work += multiply(parts, direction, change) + _WORK_PER_COORDINATE * n
+        work += multiply(parts, direction, change) + _WORK_PER_STEP + _WORK_PER_COORDINATE * n
         length, curvature, bend, moved = _moments(direction, change, metric, inverse_metric)
         if moved == 0:
             return CONVERGED, iteration, step, multiplier, 0.0

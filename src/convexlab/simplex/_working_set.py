@@ -80,8 +80,9 @@ def improve(
         progress.nit += taken
         if status == _spectral.NEGATIVE_CURVATURE:
             raise ValueError(NEGATIVE_CURVATURE_MESSAGE)
-        if status == _spectral.SLOW:
+        if status in (_spectral.SLOW, _spectral.EXHAUSTED):
             progress.patience = 0.1  # this problem has shown its conditioning
+        if status == _spectral.SLOW:
             progress.nit += finish_exactly(
                 part.hessian.to_dense(),
                 part.metric,
