@@ -16,7 +16,7 @@ simplex:
   instances: 10
   tolerances: [5, 1, 0.1, 0.01] # per cent
   matching: {size: 100, alphas: [1, 2, 4], problems: 3, tolerance: 0.001} # Experiment 2
-  draws: 1000 # for the intervals
+  draws: 500 # for the intervals
   max_iter: 20000
 
 barzilai_borwein:
@@ -24,14 +24,14 @@ barzilai_borwein:
   conditions: [100, 1000, 10000]
   instances: 10
   draws: 200 # for the intervals
-  slow_draws: 20 # for mixed powers under (6) as printed
+  slow_draws: 10 # for mixed powers under (6) as printed
   speed_size: 10000
 
 fixed_point:
   datasets: [breast-cancer, australian, ionosphere, iris, segment]
   folds: 10
   members: 100
-  repeats: 4 # cross-validations, for the intervals
+  repeats: 3 # cross-validations, for the intervals
   sweeps: 50
   theorem_sweeps: 5000
   assumptions: # what the paper does not state
@@ -48,10 +48,10 @@ splitting:
   size: 100 # least squares is 2 size x size, the lasso size x 2 size
   side: 24 # of the pictures that cvxpy also solves
   picture_side: 128
-  dual_steps: [0.01, 0.03, 0.1, 0.3, 1, 3, 10]
+  dual_steps: [0.03, 0.1, 0.3, 1, 3, 10]
   accuracy: 1.0e-6
-  max_iter: 20000
-  study_iterations: 5000
+  max_iter: 10000
+  study_iterations: 3000
   cost_shape: [2000, 1000]
 
 frank_wolfe:
@@ -59,7 +59,7 @@ frank_wolfe:
   base: {samples: 400, noise: 0.05, dimension: 3}
   levels:
     samples: [25, 100, 400, 1600]
-    neighbors: [6, 12, 25, 50, 100, 200, 400]
+    neighbors: [6, 15, 40, 100, 250]
     noise: [0.002, 0.01, 0.05, 0.25]
     dimension: [2, 3, 5, 10]
   speed_samples: 1000000
@@ -79,7 +79,7 @@ speed:
     singular: 400
     condition 1e4: 400
     condition 1e8: 400
-  cap: 1.5 # seconds
+  cap: 1 # seconds
 
 benchmark: # only for `snakemake benchmark`
   sizes:
@@ -104,4 +104,4 @@ estimator:
   folds: 10
   members: 100
   limits: [1, 2, 3, 5]
-  prediction_rows: 500
+  prediction_rows: 300

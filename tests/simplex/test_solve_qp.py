@@ -40,6 +40,14 @@ def test_coordinates_at_rest_are_exact(factors):
         assert (x == level)[near].all()
 
 
+@pytest.mark.parametrize("filled", [3, 7, 10, 20])
+def test_bounds_that_use_up_the_budget_are_all_met_exactly(filled):
+    rng = np.random.default_rng(filled)
+    for n in (filled, 25, 40):
+        x = solve_qp(0, rng.normal(size=n), rng.dirichlet(np.ones(n)), weight=0, upper=1 / filled).x
+        assert set(x) <= {0, 1 / filled}
+
+
 def test_a_warm_start_at_the_answer_takes_no_step(factors):
     loadings, specific, q, center = factors
     Q = FactorModel(loadings, specific)

@@ -24,7 +24,8 @@ ALONE = 1024
 EXCLUSIVE = "--exclusive"
 
 # Priorities. Kept apart in this order, the jobs that can share the cores always have company.
-PARALLEL, TIMED, RENDERING = 2, 1, 0
+# The longest chain, from the data to the ensembles' votes, starts first.
+LONGEST, PARALLEL, TIMED, RENDERING = 20, 2, 1, 0
 
 # $PPID is Snakemake, with which the job ends if that is killed.
 RUN_JOB = (
@@ -118,7 +119,7 @@ def own_file(wildcards):
 def import_call(wildcards):
     name, (output,) = wildcards.name, raw_files([wildcards.name])
     options = settings["own_datasets"][name]
-    return call("experiments.data:import_own_data", name=name, output=output, **options)(wildcards)
+    return call("experiments.data:import_own_data", name=name, output=output, **options)({})
 
 
 def chapter_results(wildcards):
@@ -146,16 +147,15 @@ def chapter_call(wildcards):
         source=chapter_source(wildcards),
         run=layout.name,
         settings=own,
-    )(wildcards)
+    )({})
 
 
 def rule_graph():
     """Which rule feeds which, among the rules defined so far."""
     jobs = [rule for rule in workflow.rules if rule.output and rule.name != "speed_large"]
     files = {rule.name: [str(f) for f in rule.input if not callable(f)] for rule in jobs}
-    files["chapter"] = [str(f) for made in CHAPTERS.values() for f in made] + tables(
-        "", "comparison"
-    )
+    files["chapter"] = [str(f) for made in CHAPTERS.values() for f in made]
+    files["chapter"] += tables("", "comparison")
     edges = {
         (maker.name, name)
         for name, needed in files.items()

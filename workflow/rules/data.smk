@@ -17,6 +17,7 @@ use rule _job as fetch_data with:
         messages=messages("fetch_data/{name}"),
     wildcard_constraints:
         name="|".join(settings["fixed_point"]["datasets"] + settings["estimator"]["datasets"]),
+    priority: LONGEST
     resources:
         mem_mb=500,
         runtime=10,

@@ -16,6 +16,7 @@ use rule _job as fixed_point_votes with:
         instance_file("votes/{name}"),
     log:
         messages=messages("instances/votes/{name}"),
+    priority: LONGEST
     resources:
         mem_mb=2000,
         runtime=240,

@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
-from rich.console import Console
-from rich.progress import track
 
 from convexlab._palette import colour, marker
+from convexlab.cli._console import with_progress
 from convexlab.cli._output import Answer
 from convexlab.datasets.reading import DataError, Notify, ReadOptions
 from convexlab.datasets.samples import read_labelled
@@ -58,16 +57,7 @@ def run(
     folds = cross_validate(
         "own", data, protocol.seed, protocol.folds, protocol.members, n_jobs=protocol.jobs
     )
-    console = Console(stderr=True)
-    shown = track(
-        folds,
-        "Folds",
-        protocol.folds,
-        console=console,
-        transient=True,
-        disable=not console.is_terminal,
-    )
-    for index, fold in enumerate(shown):
+    for index, fold in enumerate(with_progress(folds, "Fold", protocol.folds)):
         scores = score_fold(
             fold, codes, Assumptions(), stream(protocol.seed, "visits", index), exact_weights
         )

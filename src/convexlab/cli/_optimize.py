@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
-from rich.console import Console
 
 from convexlab._errors import ExplainedError
 from convexlab._palette import BLUE, GREY
+from convexlab.cli._console import working_on
 from convexlab.cli._output import Answer
 from convexlab.datasets.reading import DataError, Notify, ReadOptions, listed
 from convexlab.datasets.samples import read_measurements
@@ -58,7 +58,7 @@ def run(path: Path, goal: Goal, options: ReadOptions, notify: Notify) -> Answer:
             domain = Polytope(A_eq=np.ones((1, low.size)), b_eq=[whole], lower=low, upper=high)
 
     sign = -1 if goal.maximize else 1
-    with Console(stderr=True).status("Searching"):
+    with working_on("Searching"):
         result = local_regression_frank_wolfe(
             settings, sign * response, domain, n_neighbors=goal.neighbors
         )

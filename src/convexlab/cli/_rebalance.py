@@ -10,6 +10,7 @@ import pandas as pd
 
 from convexlab._errors import ExplainedError
 from convexlab._palette import BLUE, GREY
+from convexlab.cli._console import working_on
 from convexlab.cli._output import Answer
 from convexlab.datasets.numbers import parse_number
 from convexlab.datasets.prices import History, read_history, read_holdings
@@ -77,16 +78,17 @@ def run(
             f"--max-weight {terms.max_weight:g} cannot sum to {share:g}"
         )
     horizon = history.periods_per_year if terms.horizon is None else terms.horizon
-    result = rebalance(
-        history.returns,
-        before / share,
-        cost=cost,
-        sell_cost=sell_cost,
-        risk_aversion=terms.risk_aversion * share,
-        horizon=horizon,
-        lower=terms.min_weight / share,
-        upper=terms.max_weight / share,
-    )
+    with working_on("Solving"):
+        result = rebalance(
+            history.returns,
+            before / share,
+            cost=cost,
+            sell_cost=sell_cost,
+            risk_aversion=terms.risk_aversion * share,
+            horizon=horizon,
+            lower=terms.min_weight / share,
+            upper=terms.max_weight / share,
+        )
     if not result.success:
         raise ExplainedError(f"no certified answer: {result.message}")
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg.blas import dasum
 from scipy.optimize import OptimizeResult
 
 from convexlab._core import checks
@@ -77,7 +78,7 @@ def proximal_gradient(
     costs = piecewise_costs(center)
 
     def objective(point: Array) -> float:
-        return smooth.value(point) + np.abs(point - center).sum()
+        return smooth.value(point) + dasum(point - center)
 
     def gap() -> float:
         return linearisation_gap(x, gradient, *costs)[0]

@@ -171,11 +171,17 @@ def _made_feasible(start: Array, knots: Array, slopes: Array) -> Array:
     for i in range(n):
         x[i] = min(max(start[i], knots[0, i]), knots[-1, i])
         size += abs(x[i])
-    excess = x.sum() - 1.0
+    excess, size = x.sum() - 1.0, max(size, 1.0)
     if abs(excess) > 1e-9 * size:
         budgeted_prox(x.copy(), np.zeros(n), np.ones(n), knots, np.zeros(slopes.shape), 1.0, 0.0, x)
     elif abs(excess) > 1e-14 * size:
         absorb(excess, knots, x)
+    # The coordinate that takes up the budget's last bit can end a rounding error off its knot.
+    for i in range(n):
+        nearest = knots[0, i]
+        for j in range(1, knots.shape[0]):
+            nearest = knots[j, i] if abs(knots[j, i] - x[i]) < abs(nearest - x[i]) else nearest
+        x[i] = nearest if abs(nearest - x[i]) <= 2e-14 * size else x[i]
     return x
 
 

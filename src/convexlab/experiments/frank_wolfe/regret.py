@@ -14,11 +14,11 @@ from convexlab.experiments.seeds import stream
 from convexlab.frank_wolfe import frank_wolfe, local_regression_frank_wolfe
 from convexlab.pipeline.results import ResultTable
 
-_ITERATIONS = 300
+_ITERATIONS = 200
 
 REGRET = ResultTable(
     "frank_wolfe/regret",
-    "A row per landscape, setting, seed and method; both Frank-Wolfe methods take 300 steps",
+    "A row per landscape, setting, seed and method; both Frank-Wolfe methods take 200 steps",
     shape="quadratic or exponential",
     place="of the optimum: interior or boundary",
     varied="the setting that differs from the base case",
@@ -42,6 +42,7 @@ def regret_study(
     return pd.DataFrame(rows, columns=list(REGRET.columns))
 
 
+@lru_cache(maxsize=64)  # the base case is a level of every setting
 def _regrets(
     seed: int,
     shape: str,
@@ -64,7 +65,7 @@ def _regrets(
     return [("local regression", landscape.regret(result.x), result.n_neighbors), *others]
 
 
-@lru_cache(maxsize=64)  # the base case is a level of every setting
+@lru_cache(maxsize=64)  # the rivals do not depend on the neighbours
 def _case(
     seed: int, shape: str, place: str, draw: int, samples: int, noise: float, dimension: int
 ) -> tuple[Landscape, Array, Array, list[tuple[str, float, float | None]]]:

@@ -11,7 +11,7 @@ from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
 from convexlab._core.checks import Array
 
-_TUNING_SAMPLES = 150
+_TUNING_SAMPLES = 100
 
 
 def best_sample(X: Array, y: Array) -> Array:
@@ -37,7 +37,7 @@ def quadratic_fit(X: Array, y: Array) -> Array:
 
 
 def gaussian_process(X: Array, y: Array) -> Array:
-    """The kernel is tuned by marginal likelihood on 150 samples; the posterior uses them all."""
+    """The kernel is tuned by marginal likelihood on 100 samples; the posterior uses them all."""
     scaled = (y - y.mean()) / y.std()
     kernel = ConstantKernel(10.0, (1e-2, 1e5)) * RBF(1.0, (0.05, 30)) + WhiteKernel(0.1, (1e-6, 2))
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.blas import dsymv
 
 from convexlab._core.checks import Array
 from convexlab.experiments.seeds import stream
@@ -15,7 +16,7 @@ class Instance(NamedTuple):
     center: Array
 
     def smooth(self, x: Array) -> tuple[float, Array]:
-        gradient = self.Q @ x + self.q
+        gradient = dsymv(1.0, self.Q.T, x, 1.0, self.q)  # reads half of Q
         return float(x @ (gradient + self.q)) / 2, gradient
 
     def objective(self, x: Array) -> float:

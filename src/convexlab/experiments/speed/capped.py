@@ -14,7 +14,7 @@ from convexlab.experiments.speed.contenders import contender
 from convexlab.experiments.speed.judge import Judge
 
 _REPEAT_FOR = 0.2  # of the cap
-_MOST_REPEATS = 25
+_MOST_REPEATS = 500
 
 
 class Attempt(NamedTuple):

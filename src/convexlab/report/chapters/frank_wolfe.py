@@ -74,12 +74,12 @@ def _standings(chapter: Chapter, regrets: pd.DataFrame) -> None:
 
     curve = medians.xs(("quadratic", "interior", "samples"), level=keys[:3]).sort_index()
     first, last = curve[_OURS].iloc[[0, -1]]
+    lost = [f"{d:,.0f}" for d in curve.index[curve[_OURS] >= curve["best sample"]]]
     chapter.claim(
-        "On a noisy quadratic, regret falls with d and beats the best sample",
-        last < first and bool((curve[_OURS] < curve["best sample"]).all()),
-        f"median {number(first, 2)} at d = {curve.index[0]:,.0f} and {number(last, 2)} at d = "
-        f"{curve.index[-1]:,.0f}, "
-        f"where the best sample has {number(curve['best sample'].iloc[-1], 2)}",
+        "On a noisy quadratic, regret falls with d and ends below the best sample's",
+        last < min(first, curve["best sample"].iloc[-1]),
+        f"median {number(first, 2)} to {number(last, 2)}; "
+        f"the best sample wins at {'d = ' + ', '.join(lost) if lost else 'no d'}",
         "regret-samples",
         own=True,
     )

@@ -29,12 +29,12 @@ def build(chapter: Chapter) -> None:
     chapter.claim(
         "The iteration counts of Tables 2 and 5–8 reproduce", counts.held, counts, "table-2"
     )
+    _counting(chapter, draws)
     matching = Tally.of(comparison[comparison["table"] == 4])
     chapter.claim("Table 4's matches and iterations reproduce", matching.held, matching, "table-4")
     tightest = f"{min(chapter.settings['tolerances']):g}%"
     chapter.facts["tightest"] = tightest
     _times(chapter, runs, tightest)
-    _counting(chapter, draws)
     _slow_runs(chapter, draws, tightest)
     _theorem(chapter)
 
@@ -113,7 +113,10 @@ def _counting(chapter: Chapter, draws: pd.DataFrame) -> None:
     other = judged(
         published_numbers("simplex"), compare(chapter.results, chapter.settings, "accepted")
     )
-    chapter.facts["accepted_only"] = Tally.of(other[other["table"] >= 5])
+    tally = chapter.facts["accepted_only"] = Tally.of(other[other["table"] >= 5])
+    chapter.claim(
+        "They do if rejected steps are not counted", tally.held, tally, "counting", own=True
+    )
 
 
 def _slow_runs(chapter: Chapter, draws: pd.DataFrame, tightest: str) -> None:
