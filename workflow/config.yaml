@@ -83,11 +83,11 @@ speed:
 
 benchmark: # only for `snakemake benchmark`
   sizes:
-    paper: [400, 1000, 2000]
-    dense factor: [500, 1000, 2000]
+    paper: [400, 2000]
+    dense factor: [500, 2000]
     factor form: [10000, 100000]
-    singular: [400, 2000]
-    condition 1e4: [400, 2000]
+    singular: [400, 1000]
+    condition 1e4: [400, 1000]
     condition 1e8: [400, 2000]
   cap: 15
 

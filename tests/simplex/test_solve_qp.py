@@ -143,6 +143,13 @@ def test_bad_input_names_its_cause(change, message):
         solve_qp(**{"Q": np.eye(2), "q": [0, 0.1], "center": [0.5, 0.5]} | change)
 
 
+def test_bad_factors_are_named():
+    with pytest.raises(ValueError, match=r"loadings\[1, 0\] is nan"):
+        FactorModel([[1], [np.nan]])
+    with pytest.raises(ValueError, match="covariance is not positive semidefinite"):
+        FactorModel([[1], [2]], covariance=[[-1]])
+
+
 @pytest.mark.parametrize("n", [5, 6, 7, 8, 41])
 def test_one_asymmetric_entry_is_found_wherever_it_is(n):
     for i, j in zip(*np.nonzero(1 - np.eye(n)), strict=True):

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
+from scipy.linalg.blas import ddot
 from scipy.sparse.linalg import LinearOperator
 
 Array = NDArray[np.float64]
@@ -43,13 +44,16 @@ def vector(name: str, value: ArrayLike, size: int | None = None) -> Array:
     if array.ndim != 1 or array.size == 0 or size not in (None, array.size):
         wanted = "a non-empty 1-D array" if size is None else f"of shape ({size},)"
         raise ValueError(f"{name} must be {wanted}, got shape {array.shape}")
-    return finite(name, array).copy()
+    copy = array.copy()
+    return copy if math.isfinite(ddot(copy, copy)) else finite(name, copy)
 
 
 def per_coordinate(name: str, value: ArrayLike, size: int, *, allow_inf: bool = False) -> Array:
     """Return a new vector from a scalar or from one value per coordinate."""
     if isinstance(value, float) and math.isfinite(value):
-        return np.full(size, value)
+        filled = np.empty(size)  # a third of the time of np.full, which shows on small problems
+        filled.fill(value)
+        return filled
     array = finite(name, value, allow_inf=allow_inf)
     if array.shape not in ((), (size,)):
         raise ValueError(f"{name} must be a scalar or of shape ({size},), got shape {array.shape}")

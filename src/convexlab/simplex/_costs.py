@@ -91,7 +91,7 @@ def total_cost(x: Array, kinks: Array, slopes: Array) -> float:
 
 def _rate(name: str, value: ArrayLike, n: int) -> Array:
     rate = checks.per_coordinate(name, value, n)
-    if rate.min() < 0:
+    if (value if isinstance(value, float) else rate.min()) < 0:
         raise ValueError(f"{name} must be non-negative, got {rate.min()} at index {rate.argmin()}")
     return rate
 

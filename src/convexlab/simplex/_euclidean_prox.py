@@ -37,6 +37,9 @@ def budgeted_prox(
         else:
             low = multiplier
         proposal = multiplier - excess / rate
+        if total > 3 * budget > 0 and size < 2 * total:
+            # Far above the budget the sum is like an exponential: take Newton's step on its log.
+            proposal = multiplier - 0.7 * total / rate * np.log(total / budget)
         if proposal == multiplier:
             break
         if not low < proposal < high:

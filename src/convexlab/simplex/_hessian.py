@@ -22,6 +22,7 @@ class FactorModel:
     Parameters
     ----------
     loadings : array_like, shape (n, k)
+        Not copied, so do not change it while the model is in use.
     specific : float or array_like, shape (n,)
         The non-negative diagonal term.
     covariance : array_like, shape (k, k), optional
@@ -31,13 +32,22 @@ class FactorModel:
     def __init__(
         self, loadings: ArrayLike, specific: ArrayLike = 0.0, covariance: ArrayLike | None = None
     ) -> None:
-        factors = checks.matrix("loadings", loadings)
+        factors = checks.floats("loadings", loadings)
+        if factors.ndim != 2 or factors.size == 0 or covariance is not None:
+            checks.matrix("loadings", factors)
         if covariance is not None:
             factors = factors @ _square_root(covariance, factors.shape[1])
         self._loadings = np.ascontiguousarray(factors)
         self._specific = checks.per_coordinate("specific", specific, len(factors))
         if self._specific.min() < 0:
             raise ValueError(f"specific must be non-negative, got {self._specific.min()}")
+        self._diagonal = _squared_rows(self._loadings) + self._specific
+        if not self._diagonal.sum() < np.inf:  # one pass over the loadings serves as their check
+            checks.finite("loadings", factors)
+
+
+def _squared_rows(matrix: Array) -> Array:
+    return np.einsum("ik,ik->i", matrix, matrix)
 
 
 def _square_root(covariance: ArrayLike, size: int) -> Array:
@@ -143,7 +153,7 @@ class FactorHessian(Hessian):
         self.parts = (_NO_MATRIX, _NO_INDICES, _NO_INDICES, _NO_VALUES, self._loadings, specific)
 
     def diagonal(self) -> Array:
-        return np.einsum("ik,ik->i", self._loadings, self._loadings) + self._specific
+        return _squared_rows(self._loadings) + self._specific
 
     def block(self, keep: Indices) -> Hessian:
         return FactorHessian(self._loadings.take(keep, axis=0), self._specific[keep])
@@ -160,8 +170,8 @@ def checked_hessian(Q: Any, n: int) -> tuple[Hessian, Array]:
     hessian: Hessian
     if isinstance(Q, FactorModel):
         _require_shape((len(Q._loadings),) * 2, n)
-        hessian = FactorHessian(Q._loadings, Q._specific)
-    elif sparse.issparse(Q):
+        return FactorHessian(Q._loadings, Q._specific), Q._diagonal
+    if sparse.issparse(Q):
         _require_shape(Q.shape, n)
         compressed = checks.linear_map("Q", Q)
         checks.require_symmetric("Q", compressed)

@@ -19,6 +19,7 @@ from convexlab.simplex._working_set import Progress, WorkingSet, improve
 
 _SCALE_FLOOR = 1e-6
 _IDLE_ROUNDS = 20
+_MARGIN_IN_GAPS = 4.0  # a later round takes in whatever is this near to moving
 
 
 class _Graded(NamedTuple):
@@ -113,7 +114,7 @@ def solve_qp(
         gap, progress.multiplier = linearisation_gap(x, whole.gradient, knots, slopes)
         cost = total_cost(x, *schedule)
         smooth, size = _smooth_terms(x, whole.gradient, q, diagonal)
-        if not np.isfinite(gap + size):
+        if not gap + size < np.inf:
             raise ValueError("the objective overflows: scale Q, q and the weights down")
         latest = _Graded(
             x.copy(), smooth + cost, cost, gap, max(size + cost, _SCALE_FLOOR * magnitude)
@@ -129,7 +130,9 @@ def solve_qp(
         if success or monitor.stopped or progress.nit >= max_iter or idle == _IDLE_ROUNDS:
             break
         target = aim * max(tol, 1e-15) * latest.scale
-        improve(whole, progress, gap if progress.nit else np.inf, target, max_iter)
+        improve(
+            whole, progress, _MARGIN_IN_GAPS * gap if progress.nit else np.inf, target, max_iter
+        )
         aim = max(aim / 3, 1e-4)
         x[:] = _made_feasible(x, knots, slopes)
 
@@ -177,12 +180,13 @@ def _made_feasible(start: Array, knots: Array, slopes: Array) -> Array:
     elif abs(excess) > 1e-14 * size:
         absorb(excess, knots, x)
     # The coordinate that takes up the budget's last bit can end a rounding error off its knot.
-    for i in range(n):
-        nearest = knots[0, i]
-        for j in range(1, knots.shape[0]):
-            nearest = knots[j, i] if abs(knots[j, i] - x[i]) < abs(nearest - x[i]) else nearest
-        x[i] = nearest if abs(nearest - x[i]) <= 2e-14 * size else x[i]
-    return x
+    snapped, distance = x.copy(), np.full(n, 2e-14 * size)
+    for j in range(knots.shape[0]):
+        for i in range(n):
+            nearer = abs(knots[j, i] - x[i]) < distance[i]
+            snapped[i] = knots[j, i] if nearer else snapped[i]
+            distance[i] = abs(knots[j, i] - x[i]) if nearer else distance[i]
+    return snapped
 
 
 @compiled

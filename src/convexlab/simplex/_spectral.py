@@ -23,6 +23,7 @@ _SUFFICIENT_DECREASE = 1e-4
 _LONGEST_STEP = 1e6  # in units of the inverse diagonal, as are all steps here
 _CURVATURE_ROUNDING = 1e-9
 _SHRINK_TO = 0.7  # a smaller working set pays for its copy once it is this share of the present
+_SMALL_ENOUGH = 128  # below this, a copy costs more than the steps that it would shorten
 _REVIEW_EVERY = 2
 # A step's cost beside its product, in matrix entries read.
 _WORK_PER_STEP, _WORK_PER_COORDINATE = 2000.0, 60.0
@@ -100,7 +101,8 @@ def spectral_steps(
             nearly_there = np.log(residual / target) < 0.7 * np.log(first_residual / residual)
             if work > 2 * affordable or not nearly_there:
                 return SLOW, iteration, step, multiplier, residual
-        if full_step and moved < _SHRINK_TO * n and iteration % _REVIEW_EVERY == 0:
+        worth_a_look = n > _SMALL_ENOUGH and iteration % _REVIEW_EVERY == 0
+        if worth_a_look and full_step and moved < _SHRINK_TO * n:
             # Dropping a coordinate wrongly costs another round, which is cheap if few move.
             margin = residual * (0.25 if moved < 0.3 * n else 1.0)
             if unsettled(x, gradient, knots, slopes, multiplier, margin).size < _SHRINK_TO * n:
