@@ -15,7 +15,7 @@ from convexlab.datasets.reading import ReadOptions
 from convexlab.datasets.samples import read_labelled
 from convexlab.experiments.timing import median_seconds
 
-USUAL_ROWS, COLUMNS = 2500, 20
+USUAL_ROWS, COLUMNS = 2500, 4
 
 Task = Callable[[], object]
 
