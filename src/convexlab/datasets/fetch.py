@@ -80,7 +80,7 @@ def fetch(name: str, sources: Sources, notify: Notify) -> Dataset:
             ) from None
         notify(f"{name}: no verified copy in the cache or a mirror, and {error}")
     data, difference = load_stand_in(name)
-    return Dataset(data, "stand-in", difference)
+    return Dataset(data, "stand-in", f"{difference}.")
 
 
 def _download(entry: Entry, sources: Sources, cached: Path, notify: Notify) -> Labelled:

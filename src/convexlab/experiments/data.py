@@ -21,7 +21,7 @@ def fetch_data(name: str, path: str, settings: Mapping[str, Any]) -> None:
     dataset = fetch(name, _sources(settings, Path()), log.warning)
     dataset.save(Path(path))
     if dataset.source == "stand-in":
-        log.warning("%s: USING A STAND-IN. %s.", name, dataset.remark)
+        log.warning("%s: USING A STAND-IN. %s", name, dataset.remark)
     else:
         log.info("%s: the LIBSVM file, verified, from the %s", name, dataset.source)
 
