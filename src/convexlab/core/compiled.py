@@ -37,6 +37,7 @@ _OPTIONS: dict[str, Any] = {
     "forceinline": True,
     "no_cfunc_wrapper": True,
 }
+_CORE = Path(__file__).parent
 _INTERPRETED_SECONDS = 2.0
 _COMPILING = (
     "convexlab is compiling a solver for this machine, which takes up to half a minute. "
@@ -45,7 +46,7 @@ _COMPILING = (
 
 
 def compiled(function: Function) -> Function:
-    """Compile `function` on first use. It may call compiled functions of its own package only."""
+    """Compile `function` on first use. It may call compiled functions of its package and of core."""
     dispatcher = numba.njit(**_OPTIONS)(function)
     # Numba raises RuntimeError when no folder is writable; each process then compiles for itself.
     with contextlib.suppress(RuntimeError):
@@ -105,9 +106,18 @@ def _interpreted(function: Callable[..., Any], *arguments: Any) -> Any:
         _state.seconds += time.perf_counter() - start
 
 
+def _package_root(function: Callable[..., Any]) -> Path:
+    """Return the folder of the package that holds `function`, such as convexlab/simplex."""
+    file = Path(inspect.getfile(function))
+    top = file.parent
+    while (top.parent / "__init__.py").is_file() and top.parent != _CORE.parent:
+        top = top.parent
+    return top
+
+
 @functools.cache
 def _digest_of_sources(package: Path) -> str:
-    sources = [Path(__file__), *sorted(package.glob("*.py"))]
+    sources = [*sorted(_CORE.glob("*.py")), *sorted(package.rglob("*.py"))]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
@@ -142,5 +152,5 @@ class _EntriesByDigest(IndexDataCacheFile):
 class _PackageCache(FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        stamp = _digest_of_sources(Path(inspect.getfile(function)).parent)
+        stamp = _digest_of_sources(_package_root(function))
         self._cache_file = _EntriesByDigest(self.cache_path, self._impl.filename_base, stamp)
