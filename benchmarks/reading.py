@@ -11,9 +11,9 @@ import pandas as pd
 from sklearn.datasets import dump_svmlight_file, load_svmlight_file
 
 from convexlab.experiments.timing import median_seconds
-from convexlab.readers.prices import read_history
+from convexlab.readers.finance.prices import read_history
 from convexlab.readers.reading import PriceRoles, ReadOptions, SampleRoles
-from convexlab.readers.samples import read_labelled
+from convexlab.readers.samples.classification import read_labelled
 
 Task = Callable[[], object]
 

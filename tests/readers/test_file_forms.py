@@ -14,9 +14,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from convexlab.readers import text as text_module
-from convexlab.readers.numbers import parse_number
-from convexlab.readers.prices import read_history
+from convexlab.readers.finance.prices import read_history
 from convexlab.readers.reading import DataError, PriceRoles, ReadOptions
+from convexlab.readers.tabular.numbers import parse_number
 
 DAYS = [date(2024, 1, day) for day in (10, 11, 12, 15, 16)]
 PRICES = [[1250.5, 8.25], [1260.0, 8.5], [1244.75, 8.0], [1301.25, 8.75], [1299.5, 9.0]]

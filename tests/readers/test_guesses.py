@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from convexlab.readers.holdings import read_holdings
-from convexlab.readers.measurements import read_measurements
-from convexlab.readers.prices import History, read_history
+from convexlab.readers.finance.holdings import read_holdings
+from convexlab.readers.finance.prices import History, read_history
 from convexlab.readers.reading import DataError, HoldingRoles, PriceRoles, ReadOptions, SampleRoles
-from convexlab.readers.samples import read_labelled
+from convexlab.readers.samples.classification import read_labelled
+from convexlab.readers.samples.measurements import read_measurements
 
 RNG = np.random.default_rng(0)
 DAYS = pd.bdate_range("2023-03-01", periods=40, name="Date")

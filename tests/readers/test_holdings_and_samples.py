@@ -7,9 +7,11 @@ import pandas as pd
 import pytest
 from sklearn.datasets import load_svmlight_file
 
-from convexlab.readers import holdings, measurements, samples
-from convexlab.readers.prices import History
+from convexlab.readers.finance import holdings
+from convexlab.readers.finance.prices import History
 from convexlab.readers.reading import DataError, HoldingRoles, ReadOptions, SampleRoles
+from convexlab.readers.samples import classification as samples
+from convexlab.readers.samples import measurements
 
 
 def read_holdings(path, history, *rest):

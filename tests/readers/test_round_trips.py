@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from convexlab.readers.holdings import read_holdings
-from convexlab.readers.prices import History, read_history
+from convexlab.readers.finance.holdings import read_holdings
+from convexlab.readers.finance.prices import History, read_history
 from convexlab.readers.reading import DataError, HoldingRoles, PriceRoles, ReadOptions, SampleRoles
-from convexlab.readers.samples import read_labelled
+from convexlab.readers.samples.classification import read_labelled
 from readers import exports
 
 

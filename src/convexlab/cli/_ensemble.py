@@ -17,7 +17,7 @@ from convexlab.experiments.fixed_point.votes import cross_validate
 from convexlab.experiments.folds import folds_remark
 from convexlab.pipeline.seeds import stream
 from convexlab.readers.reading import DataError, Notify, ReadOptions, SampleRoles
-from convexlab.readers.samples import read_labelled
+from convexlab.readers.samples.classification import read_labelled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -13,8 +13,8 @@ from convexlab.cli._optimize_inputs import Request, check, ranges, scales, witho
 from convexlab.cli._optimize_plot import draw
 from convexlab.cli._output import Answer
 from convexlab.errors import ExplainedError
-from convexlab.readers.measurements import read_measurements
 from convexlab.readers.reading import Notify, ReadOptions, SampleRoles, listed
+from convexlab.readers.samples.measurements import read_measurements
 from convexlab.surfaces.advice import Advice, Estimate, Goal
 from convexlab.surfaces.selection import LOCAL, PROCESS, QUADRATIC
 from convexlab.surfaces.uncertainty import LEVEL

@@ -15,10 +15,10 @@ from convexlab.cli._output import Answer
 from convexlab.cli._rebalance_limits import Terms, arguments
 from convexlab.errors import ExplainedError
 from convexlab.portfolio import frontier, rebalance
-from convexlab.readers.assets import Assets, read_assets
-from convexlab.readers.holdings import read_holdings
+from convexlab.readers.finance.assets import Assets, read_assets
+from convexlab.readers.finance.holdings import read_holdings
+from convexlab.readers.finance.prices import History, read_history
 from convexlab.readers.names import name_key
-from convexlab.readers.prices import History, read_history
 from convexlab.readers.reading import (
     DataError,
     HoldingRoles,

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from convexlab.errors import ExplainedError
-from convexlab.readers.assets import Assets
+from convexlab.readers.finance.assets import Assets
 from convexlab.readers.names import name_key, value_key
-from convexlab.readers.numbers import parse_number
 from convexlab.readers.reading import DataError, listed
+from convexlab.readers.tabular.numbers import parse_number
 
 
 class Terms(NamedTuple):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convexlab.readers.labelled import Labelled
-from convexlab.readers.libsvm import parse_libsvm
 from convexlab.readers.reading import DataError
-from convexlab.readers.text import read_bytes
+from convexlab.readers.samples.labelled import Labelled
+from convexlab.readers.tabular.libsvm import parse_libsvm
+from convexlab.readers.tabular.text import read_bytes
 
 
 class Entry(NamedTuple):

@@ -9,8 +9,8 @@ import numpy as np
 
 from convexlab.datasets.catalogue import CATALOGUE, Entry
 from convexlab.files import written_atomically
-from convexlab.readers.labelled import Labelled
 from convexlab.readers.reading import DataError, Notify
+from convexlab.readers.samples.labelled import Labelled
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from sklearn.datasets import load_iris
 from sklearn.preprocessing import minmax_scale
 
 from convexlab.core.checks import Array
-from convexlab.readers.labelled import Labelled
+from convexlab.readers.samples.labelled import Labelled
 
 Columns = tuple[Array, Array]
 

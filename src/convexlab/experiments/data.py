@@ -11,7 +11,7 @@ import pandas as pd
 from convexlab.datasets.fetch import Dataset, Sources, fetch
 from convexlab.pipeline.results import Timed
 from convexlab.readers.reading import ReadOptions, SampleRoles
-from convexlab.readers.samples import read_labelled
+from convexlab.readers.samples.classification import read_labelled
 
 log = logging.getLogger("convexlab")
 

@@ -12,8 +12,8 @@ from sklearn.preprocessing import MinMaxScaler
 
 from convexlab.core.checks import Array
 from convexlab.ensemble.problem import Labels
-from convexlab.readers.labelled import Labelled
 from convexlab.readers.reading import DataError, listed
+from convexlab.readers.samples.labelled import Labelled
 
 
 class Fold(NamedTuple):

@@ -15,7 +15,7 @@ from convexlab.experiments.folds import Fold, folds_of
 from convexlab.experiments.instances import Arrays, read_instances
 from convexlab.experiments.work import mapped
 from convexlab.pipeline.seeds import stream
-from convexlab.readers.labelled import Labelled
+from convexlab.readers.samples.labelled import Labelled
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from convexlab.readers.reading import MAX_CELLS, MAX_COLUMNS, DataError, too_many_cells
-from convexlab.readers.text import Opener, chunks
+from convexlab.readers.tabular.text import Opener, chunks
 
 Cells = tuple[str, ...]
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from convexlab.readers.dates import is_date
-from convexlab.readers.identifiers import identifies_rows
 from convexlab.readers.names import name_key, tidy_name, value_key
-from convexlab.readers.numbers import is_number
 from convexlab.readers.reading import Notify, SampleRoles, listed
-from convexlab.readers.table import Table
+from convexlab.readers.tabular.dates import is_date
+from convexlab.readers.tabular.identifiers import identifies_rows
+from convexlab.readers.tabular.numbers import is_number
+from convexlab.readers.tabular.table import Table
 
 NUMBER, CATEGORY, TARGET = "number", "category", "target"
 IDENTIFIER, DATE, FREE_TEXT, IGNORED = "identifier", "date", "free text", "ignored"

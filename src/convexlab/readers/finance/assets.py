@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from convexlab.readers.files import main_table, tables_of
 from convexlab.readers.names import name_key, value_key
 from convexlab.readers.reading import DataError, Notify, Reading, ReadOptions, listed
-from convexlab.readers.table import Table
+from convexlab.readers.tabular.files import main_table, tables_of
+from convexlab.readers.tabular.table import Table
 
 KNOWN = (
     *("min_weight", "max_weight", "cost", "sell_cost", "benchmark"),

@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from convexlab.core.checks import Array
-from convexlab.readers.amounts import Amounts, find_amounts
-from convexlab.readers.dates import is_date
-from convexlab.readers.files import Found, described, tables_of
-from convexlab.readers.holding_rows import ASSET, CASH, SKIP, Rows, row_roles
-from convexlab.readers.identifiers import counts_rows
+from convexlab.readers.finance.amounts import Amounts, find_amounts
+from convexlab.readers.finance.holding_rows import ASSET, CASH, SKIP, Rows, row_roles
+from convexlab.readers.finance.prices import History
 from convexlab.readers.names import SYMBOLS, is_currency, name_key
-from convexlab.readers.prices import History
 from convexlab.readers.reading import DataError, HoldingRoles, Notify, Reading, ReadOptions, listed
-from convexlab.readers.table import Table
+from convexlab.readers.tabular.dates import is_date
+from convexlab.readers.tabular.files import Found, described, tables_of
+from convexlab.readers.tabular.identifiers import counts_rows
+from convexlab.readers.tabular.table import Table
 
 _UNITS = {"shares": "shares", "value": "value", "weight": "weight", "percent": "weight in per cent"}
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from convexlab.core.checks import Array
-from convexlab.readers.identifiers import counts_rows
 from convexlab.readers.names import CURRENCIES, Vocabulary, words_of
 from convexlab.readers.reading import DataError, HoldingRoles, listed
-from convexlab.readers.table import Table
+from convexlab.readers.tabular.identifiers import counts_rows
+from convexlab.readers.tabular.table import Table
 
 # A heading is of the first kind whose words occur in it.
 _KINDS = {

@@ -12,8 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
-from convexlab.readers.dates import is_date, parse_dates
-from convexlab.readers.identifiers import counts_rows
+from convexlab.readers.finance.timeline import find_timeline
 from convexlab.readers.names import (
     SUMMARIES,
     SYMBOLS,
@@ -24,7 +23,6 @@ from convexlab.readers.names import (
     value_key,
     words_of,
 )
-from convexlab.readers.numbers import is_number
 from convexlab.readers.reading import (
     MAX_CELLS,
     DataError,
@@ -33,8 +31,10 @@ from convexlab.readers.reading import (
     listed,
     too_many_cells,
 )
-from convexlab.readers.table import Table
-from convexlab.readers.timeline import find_timeline
+from convexlab.readers.tabular.dates import is_date, parse_dates
+from convexlab.readers.tabular.identifiers import counts_rows
+from convexlab.readers.tabular.numbers import is_number
+from convexlab.readers.tabular.table import Table
 
 # The kinds of column in a table of quotes. The first of them that is present is the price.
 _PRICES = {

@@ -4,7 +4,7 @@ import numpy as np
 
 from convexlab.core.checks import Array
 from convexlab.readers.names import Vocabulary, words_of
-from convexlab.readers.table import Table
+from convexlab.readers.tabular.table import Table
 
 _COUNTERS = Vocabulary(
     "# id idx index no nr n° row run trial entry obs observation sample case record serial "

@@ -25,7 +25,7 @@ from convexlab.readers.reading import (
     listed,
     too_many_cells,
 )
-from convexlab.readers.table import Column, Table
+from convexlab.readers.tabular.table import Column, Table
 
 _ARFF_START = re.compile(r"(?:\s*+%.*+)*+\s*+@relation\s", re.I)
 _ARFF_DATE = re.compile(r"""^(\s*@attribute\s+(?:'[^']*'|"[^"]*"|\S+)\s+)date\b.*""", re.I | re.M)

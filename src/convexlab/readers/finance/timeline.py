@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from convexlab.readers.dates import is_date, numbers_as_dates, parse_dates
 from convexlab.readers.names import DATES, Vocabulary, name_key
 from convexlab.readers.reading import DataError, Notify, lines
-from convexlab.readers.table import Table
+from convexlab.readers.tabular.dates import is_date, numbers_as_dates, parse_dates
+from convexlab.readers.tabular.table import Table
 
 TRADING_DAYS = 252
 _PARTS = [Vocabulary(words) for words in ("year yr jahr 年", "month mo mon monat 月", "day tag 日")]

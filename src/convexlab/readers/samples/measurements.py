@@ -7,8 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from convexlab.readers.files import main_table, tables_of
-from convexlab.readers.identifiers import is_named_as_a_counter, is_shuffled_count
 from convexlab.readers.names import name_key, value_key
 from convexlab.readers.reading import (
     DataError,
@@ -19,7 +17,7 @@ from convexlab.readers.reading import (
     lines,
     listed,
 )
-from convexlab.readers.sample_columns import (
+from convexlab.readers.samples.columns import (
     ADVICE,
     CATEGORY,
     IDENTIFIER,
@@ -30,7 +28,9 @@ from convexlab.readers.sample_columns import (
     column_roles,
     explain,
 )
-from convexlab.readers.table import Table
+from convexlab.readers.tabular.files import main_table, tables_of
+from convexlab.readers.tabular.identifiers import is_named_as_a_counter, is_shuffled_count
+from convexlab.readers.tabular.table import Table
 
 OUTCOME = "outcome"
 # Search tools mark their settings so, and then every other column is an outcome.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
-from convexlab.readers.amounts import Amounts
+from convexlab.readers.finance.amounts import Amounts
 from convexlab.readers.names import Vocabulary, is_currency, name_key, words_of
 from convexlab.readers.reading import DataError, Notify, listed
 

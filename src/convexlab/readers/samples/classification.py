@@ -6,9 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from convexlab.readers.files import main_table, open_file
-from convexlab.readers.labelled import Labelled
-from convexlab.readers.libsvm import parse_libsvm
 from convexlab.readers.names import name_key
 from convexlab.readers.reading import (
     MAX_CELLS,
@@ -19,7 +16,7 @@ from convexlab.readers.reading import (
     SampleRoles,
     lines,
 )
-from convexlab.readers.sample_columns import (
+from convexlab.readers.samples.columns import (
     ADVICE,
     CATEGORY,
     MOST_CATEGORIES,
@@ -28,7 +25,10 @@ from convexlab.readers.sample_columns import (
     column_roles,
     explain,
 )
-from convexlab.readers.table import Table
+from convexlab.readers.samples.labelled import Labelled
+from convexlab.readers.tabular.files import main_table, open_file
+from convexlab.readers.tabular.libsvm import parse_libsvm
+from convexlab.readers.tabular.table import Table
 
 _TARGET_NAMES = ("target", "label", "class", "y")
 

@@ -7,9 +7,15 @@ from itertools import chain, islice
 import numpy as np
 from numpy.typing import NDArray
 
-from convexlab.readers.header import all_words, column_titles, find_header, is_value, is_word
 from convexlab.readers.reading import DataError, lines
-from convexlab.readers.records import Cells, Index, Records
+from convexlab.readers.tabular.header import (
+    all_words,
+    column_titles,
+    find_header,
+    is_value,
+    is_word,
+)
+from convexlab.readers.tabular.records import Cells, Index, Records
 
 _HEAD_ROWS, _HEAD_CELLS, _TITLE_ROWS, _MOST_TABLES = 200, 6000, 20, 200
 

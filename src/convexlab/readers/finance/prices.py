@@ -11,10 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
-from convexlab.readers.files import main_table, tables_of
-from convexlab.readers.layout import Layout
+from convexlab.readers.finance.price_columns import Panel, read_panel
+from convexlab.readers.finance.returns import interpret
+from convexlab.readers.finance.timeline import TRADING_DAYS, frequency, periods_per_year
 from convexlab.readers.names import name_key
-from convexlab.readers.price_columns import Panel, read_panel
 from convexlab.readers.reading import (
     DataError,
     Notify,
@@ -24,8 +24,8 @@ from convexlab.readers.reading import (
     lines,
     listed,
 )
-from convexlab.readers.returns import interpret
-from convexlab.readers.timeline import TRADING_DAYS, frequency, periods_per_year
+from convexlab.readers.tabular.files import main_table, tables_of
+from convexlab.readers.tabular.layout import Layout
 
 _LEAST_RETURNS = 3
 _FLAT_ROWS = 10  # some programs repeat the last price of an asset that has ended

@@ -7,11 +7,11 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from convexlab.readers.dates import is_date
 from convexlab.readers.names import DATES, SYMBOLS, name_key, tidy_name
-from convexlab.readers.numbers import is_missing, is_number
 from convexlab.readers.reading import DataError
-from convexlab.readers.records import Cells
+from convexlab.readers.tabular.dates import is_date
+from convexlab.readers.tabular.numbers import is_missing, is_number
+from convexlab.readers.tabular.records import Cells
 
 _PROBED_COLUMNS, _PROBED_ROWS = 24, 30
 _UNIT = re.compile(

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from convexlab.core.checks import Array
-from convexlab.readers.price_columns import Panel
+from convexlab.readers.finance.price_columns import Panel
+from convexlab.readers.finance.timeline import periods_per_year
 from convexlab.readers.reading import DataError, Notify, listed
-from convexlab.readers.timeline import periods_per_year
 
 _GAP_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 _PER_CENT = re.compile(r"%|％|per ?cent|\bpct\b", re.I)

@@ -14,14 +14,14 @@ from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
 from convexlab.readers.names import SUMMARIES, name_key, tidy_name
-from convexlab.readers.numbers import (
+from convexlab.readers.reading import DataError, Notify, ReadOptions, lines, listed
+from convexlab.readers.tabular.numbers import (
     decimal_shown,
     is_missing,
     is_number,
     parse_number,
     parse_together,
 )
-from convexlab.readers.reading import DataError, Notify, ReadOptions, lines, listed
 
 Mask = NDArray[np.bool_]
 _SAMPLE = 200

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from convexlab.readers.layout import Layout
-from convexlab.readers.numbers import MISSING, decimal_shown, is_missing
 from convexlab.readers.reading import DataError, Notify, ReadOptions
-from convexlab.readers.records import Records
-from convexlab.readers.table import Column, Table
+from convexlab.readers.tabular.layout import Layout
+from convexlab.readers.tabular.numbers import MISSING, decimal_shown, is_missing
+from convexlab.readers.tabular.records import Records
+from convexlab.readers.tabular.table import Column, Table
 
 # Before 3.1, pandas' default conversion can be off in the last bit.
 _IS_OLD = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)

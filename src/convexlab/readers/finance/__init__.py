@@ -1,0 +1,1 @@
+"""What the columns of price histories, holdings and tables of assets mean."""

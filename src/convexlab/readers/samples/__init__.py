@@ -1,0 +1,1 @@
+"""What the columns of labelled samples and of logged measurements mean."""

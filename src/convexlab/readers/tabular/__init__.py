@@ -1,0 +1,1 @@
+"""From bytes to typed columns, with no knowledge of what the columns mean."""
