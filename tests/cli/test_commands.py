@@ -7,7 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from convexlab.cli import _reproduce
+from convexlab.cli.reproduce import command as _reproduce
 from convexlab.pipeline.results import ResultTable, Timed
 from convexlab.portfolio import rebalance
 

@@ -176,9 +176,9 @@ def rebalance(
 
     Reading options apply to PRICES, and to the other files only if they cannot be read without.
     """
-    from convexlab.cli import _rebalance
     from convexlab.cli._output import Output
-    from convexlab.cli._rebalance_limits import Terms
+    from convexlab.cli.rebalance import command as _rebalance
+    from convexlab.cli.rebalance.limits import Terms
 
     output, by_asset = (
         Output(as_json, out, plot, [*prices, holdings, assets, factor_covariance]),
@@ -254,8 +254,8 @@ def ensemble(
 
     Example: convexlab ensemble wines.csv --target grape
     """
-    from convexlab.cli import _ensemble
     from convexlab.cli._output import Output
+    from convexlab.cli.ensemble import command as _ensemble
 
     output = Output(as_json, out, plot, [data])
     options = ReadOptions(
@@ -312,9 +312,9 @@ def optimize(
 
     Example: convexlab optimize runs.csv --target yield --maximize
     """
-    from convexlab.cli import _optimize
-    from convexlab.cli._optimize_inputs import Request
     from convexlab.cli._output import Output
+    from convexlab.cli.optimize import command as _optimize
+    from convexlab.cli.optimize.inputs import Request
 
     output = Output(as_json, out, plot, [samples])
     options = ReadOptions(
@@ -336,7 +336,7 @@ def reproduce(
 
     Example: convexlab reproduce --cores 8
     """
-    from convexlab.cli import _reproduce
+    from convexlab.cli.reproduce import command as _reproduce
 
     _reproduce.run(context.args, quick)
 
@@ -353,8 +353,8 @@ def verify(
 
     Exits with 1 if there is any.
     """
-    from convexlab.cli import _verify
     from convexlab.cli._output import Output
+    from convexlab.cli.verify import command as _verify
 
     output = Output(as_json, out, None, [*first.rglob("*.*"), *second.rglob("*.*")])
     answer = _verify.run(first, second, rtol)

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
-from convexlab.cli import _rebalance_answer
 from convexlab.cli._console import working_on
 from convexlab.cli._output import Answer
-from convexlab.cli._rebalance_limits import Terms, arguments
+from convexlab.cli.rebalance import answer as _rebalance_answer
+from convexlab.cli.rebalance.limits import Terms, arguments
 from convexlab.errors import ExplainedError
 from convexlab.portfolio import frontier, rebalance
 from convexlab.readers.finance.assets import Assets, read_assets
