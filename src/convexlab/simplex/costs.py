@@ -88,6 +88,17 @@ def total_cost(x: Array, kinks: Array, slopes: Array) -> float:
     return total
 
 
+def cost_by_coordinate(x: Array, schedule: Schedule) -> Array:
+    """Return the cost of each coordinate's move from its centre to `x`."""
+    kinks, slopes = schedule
+    center = kinks[len(kinks) // 2]
+    # The two outer pieces have no end, so they are cut off at x.
+    starts = np.vstack([np.minimum(x, kinks[0]), kinks])
+    ends = np.vstack([kinks, np.maximum(x, kinks[-1])])
+    move_in_piece = x.clip(starts, ends) - center.clip(starts, ends)
+    return (slopes * move_in_piece).sum(axis=0)
+
+
 def _rate(name: str, value: ArrayLike, n: int) -> Array:
     rate = checks.per_coordinate(name, value, n)
     if (value if isinstance(value, float) else rate.min()) < 0:
