@@ -6,7 +6,7 @@ import numpy as np
 
 from convexlab.core.checks import Array
 from convexlab.simplex._certificate import linearisation_gap
-from convexlab.simplex._limits import Limits, standing
+from convexlab.simplex._qp.limits import Limits, standing
 
 _MARGIN = 1e-11
 

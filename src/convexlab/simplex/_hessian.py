@@ -12,7 +12,7 @@ from scipy.sparse.linalg import splu
 
 from convexlab.core import checks, precision
 from convexlab.core.checks import Array
-from convexlab.simplex._products import (
+from convexlab.simplex._qp.products import (
     Indices,
     Parts,
     asymmetry,

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from convexlab.core.checks import Array
-from convexlab.simplex import _spectral
-from convexlab.simplex._active_set import finish_exactly
-from convexlab.simplex._blocks import exchange_blocks
 from convexlab.simplex._hessian import DenseHessian, FactorHessian, Hessian, NegativeCurvatureError
-from convexlab.simplex._limits import Limits
-from convexlab.simplex._products import Indices
+from convexlab.simplex._qp import spectral as _spectral
+from convexlab.simplex._qp.active_set import finish_exactly
+from convexlab.simplex._qp.blocks import exchange_blocks
+from convexlab.simplex._qp.limits import Limits
+from convexlab.simplex._qp.products import Indices
 
 _FEW_AT_BOUNDS = 0.15
 _STEPS_PER_ROUND = 2000  # then the gradient is computed afresh, so that its error stays small

@@ -11,9 +11,9 @@ from scipy.linalg.lapack import dpotrf
 
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
-from convexlab.simplex import _cholesky
 from convexlab.simplex._hessian import DenseHessian, NegativeCurvatureError
-from convexlab.simplex._products import Indices, Parts, gather_block, multiply
+from convexlab.simplex._qp import cholesky as _cholesky
+from convexlab.simplex._qp.products import Indices, Parts, gather_block, multiply
 
 _RIDGES = (1e-12, 1e-10, 1e-8)  # tried in turn, relative to the diagonal
 _INDEFINITE = -1

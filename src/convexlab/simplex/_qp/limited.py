@@ -11,13 +11,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from convexlab.core.checks import Array
-from convexlab.simplex._blocks import exchange_blocks
 from convexlab.simplex._conflict import is_proof, least_conflict
-from convexlab.simplex._feasible import made_feasible
 from convexlab.simplex._hessian import FactorHessian, Hessian, NegativeCurvatureError
-from convexlab.simplex._limited_prox import Prox, limited_prox
-from convexlab.simplex._limits import Limits
-from convexlab.simplex._spectral import LARGEST_EXPANDED
+from convexlab.simplex._qp.blocks import exchange_blocks
+from convexlab.simplex._qp.feasible import made_feasible
+from convexlab.simplex._qp.limited_prox import Prox, limited_prox
+from convexlab.simplex._qp.limits import Limits
+from convexlab.simplex._qp.spectral import LARGEST_EXPANDED
 
 _NEWTON_STEPS, _ROUNDS, _WILD = 40, 60, 20.0
 _DUE = (20, 40, 80, 160)  # gradient steps after which a finish is tried, however rough the face

@@ -13,9 +13,9 @@ import numpy as np
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
 from convexlab.simplex._hessian import Hessian
-from convexlab.simplex._limits import Limits
-from convexlab.simplex._multipliers import multiplier_step
-from convexlab.simplex._products import Indices
+from convexlab.simplex._qp.limits import Limits
+from convexlab.simplex._qp.multipliers import multiplier_step
+from convexlab.simplex._qp.products import Indices
 
 _RIDGE, _DAMPING, _REFINEMENTS = 1e-11, 1e-13, 2
 _FIRST_RIDGE = 1e-2  # from a rough start

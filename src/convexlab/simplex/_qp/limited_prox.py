@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
-from convexlab.simplex._limits import Limits
-from convexlab.simplex._multipliers import multiplier_step
+from convexlab.simplex._qp.limits import Limits
+from convexlab.simplex._qp.multipliers import multiplier_step
 
 _LEAST_DAMPING, _MOST_DAMPING, _TRIALS = 1e-14, 1e2, 40
 _ROUNDING = 1e-13  # of a value whose entries are about one

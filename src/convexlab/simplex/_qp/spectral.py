@@ -13,7 +13,7 @@ import numpy as np
 
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
-from convexlab.simplex._products import Indices, Parts, multiply
+from convexlab.simplex._qp.products import Indices, Parts, multiply
 from convexlab.simplex.euclidean_prox import budgeted_prox
 
 CONVERGED, SHRINKABLE, SLOW, EXHAUSTED, NEGATIVE_CURVATURE = range(5)

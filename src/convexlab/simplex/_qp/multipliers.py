@@ -4,8 +4,8 @@ import numpy as np
 
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
-from convexlab.simplex import _cholesky
-from convexlab.simplex._products import Indices
+from convexlab.simplex._qp import cholesky as _cholesky
+from convexlab.simplex._qp.products import Indices
 
 _PIVOT = 1e-14  # relative; it stands in where rows depend on one another
 _ROUNDING = 1e-15

@@ -13,14 +13,14 @@ from convexlab.core.checks import Array
 from convexlab.core.compiled import without_waiting
 from convexlab.core.monitor import Callback, Monitor
 from convexlab.core.precision import REPAIRED
-from convexlab.simplex import _scale
 from convexlab.simplex._conflict import InfeasibleError
-from convexlab.simplex._feasible import made_feasible
-from convexlab.simplex._grade import Graded, Objective, graded
 from convexlab.simplex._hessian import CheckedHessian, NegativeCurvatureError, checked_hessian
-from convexlab.simplex._limited import Conflict, LimitedSearch
-from convexlab.simplex._limits import ROW_TOLERANCE, CheckedLimits, Limits, checked_limits
-from convexlab.simplex._working_set import Progress, WorkingSet, improve
+from convexlab.simplex._qp import scale as _scale
+from convexlab.simplex._qp.feasible import made_feasible
+from convexlab.simplex._qp.grade import Graded, Objective, graded
+from convexlab.simplex._qp.limited import Conflict, LimitedSearch
+from convexlab.simplex._qp.limits import ROW_TOLERANCE, CheckedLimits, Limits, checked_limits
+from convexlab.simplex._qp.working_set import Progress, WorkingSet, improve
 from convexlab.simplex.costs import Tier, cost_schedule, within_bounds
 
 _IDLE_ROUNDS = 20

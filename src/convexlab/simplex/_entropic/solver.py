@@ -16,7 +16,7 @@ from convexlab.core.monitor import Callback, Monitor
 from convexlab.core.smooth import Jacobian, SmoothObjective
 from convexlab.core.tolerance import Default, Tolerance
 from convexlab.simplex._certificate import linearisation_gap
-from convexlab.simplex._entropic_prox import log_or_minus_inf, prox_in_logs
+from convexlab.simplex._entropic.prox import log_or_minus_inf, prox_in_logs
 from convexlab.simplex.costs import piecewise_costs
 
 # A step that has shrunk this far without lowering F meets only rounding noise.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from convexlab.core.checks import Array
-from convexlab.simplex import _scale
 from convexlab.simplex._certificate import linearisation_gap
-from convexlab.simplex._limits import ROW_TOLERANCE, Limits, standing
+from convexlab.simplex._qp import scale as _scale
+from convexlab.simplex._qp.limits import ROW_TOLERANCE, Limits, standing
 from convexlab.simplex.costs import Pieces, Schedule, total_cost
 
 _EPSILON = float(np.finfo(float).eps)

@@ -1,0 +1,1 @@
+"""The algorithms of `solve_qp`."""
