@@ -1,1 +1,12 @@
-"""What every solver needs: input checks, compilation and progress reporting."""
+"""What the solvers share. Not a public API.
+
+checks          turns arguments into arrays, or names what is wrong with them
+smooth          a user's `fun` and `jac`
+precision       symmetry and definiteness of rounded matrices
+rounding        the sizes of floating-point rounding
+tolerance       which of `tol` and `rtol` ends a run
+monitor         the callback, the trace and the result
+compiled        the decorator that compiles a function; `numba_internals` serves it
+spectral_step   the adaptive Barzilai-Borwein step
+sparse_product  the compiled product with a sparse matrix
+"""

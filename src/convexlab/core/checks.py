@@ -14,6 +14,10 @@ from scipy.sparse.linalg import LinearOperator
 Array = NDArray[np.float64]
 
 _DOUBLE = np.dtype(np.float64)
+# NumPy's codes for booleans, signed and unsigned integers, floats, and objects such as Fraction.
+_REAL_KINDS = "biufO"
+# Weights typed with nine or more decimals, such as thirds, count as summing to 1.
+_WEIGHT_SUM_TOLERANCE = 1e-9
 
 
 def floats(name: str, value: ArrayLike) -> Array:
@@ -22,22 +26,28 @@ def floats(name: str, value: ArrayLike) -> Array:
         return value
     try:
         array = np.asarray(value)
-        if array.dtype.kind not in "biufO" or value is None:
-            raise TypeError(f"got {'None' if value is None else array.dtype}")
+        if value is None:
+            raise TypeError("got None")
+        if array.dtype.kind not in _REAL_KINDS:
+            raise TypeError(f"got {array.dtype}")
         return array.astype(np.float64, copy=False)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must hold real numbers: {error}") from None
 
 
 def finite(name: str, value: ArrayLike, *, allow_inf: bool = False) -> Array:
+    """Return `value` as float64, or name its first entry that is NaN or infinite."""
     array = floats(name, value)
-    good = ~np.isnan(array) if allow_inf else np.isfinite(array)
-    if not good.all():
-        where = np.argwhere(~good)[0] if array.ndim else ()
-        entry = f"{name}[{', '.join(map(str, where))}]" if array.ndim else name
-        wanted = "must not be NaN" if allow_inf else "must be finite"
-        raise ValueError(f"{name} {wanted}, but {entry} is {array[tuple(where)]}")
-    return array
+    is_allowed = ~np.isnan(array) if allow_inf else np.isfinite(array)
+    if is_allowed.all():
+        return array
+
+    wanted = "must not be NaN" if allow_inf else "must be finite"
+    if array.ndim == 0:
+        raise ValueError(f"{name} {wanted}, but {name} is {array[()]}")
+    index = tuple(np.argwhere(~is_allowed)[0])
+    entry = f"{name}[{', '.join(map(str, index))}]"
+    raise ValueError(f"{name} {wanted}, but {entry} is {array[index]}")
 
 
 def vector(name: str, value: ArrayLike, size: int | None = None) -> Array:
@@ -47,7 +57,10 @@ def vector(name: str, value: ArrayLike, size: int | None = None) -> Array:
         wanted = "a non-empty 1-D array" if size is None else f"of shape ({size},)"
         raise ValueError(f"{name} must be {wanted}, got shape {array.shape}")
     copy = array.copy()
-    return copy if math.isfinite(ddot(copy, copy)) else finite(name, copy)
+    # A finite sum of squares clears all entries at once, faster than np.isfinite.
+    if math.isfinite(ddot(copy, copy)):
+        return copy
+    return finite(name, copy)
 
 
 def per_coordinate(name: str, value: ArrayLike, size: int, *, allow_inf: bool = False) -> Array:
@@ -63,6 +76,7 @@ def per_coordinate(name: str, value: ArrayLike, size: int, *, allow_inf: bool = 
 
 
 def matrix(name: str, value: ArrayLike) -> Array:
+    """Return a finite, non-empty 2-D array, copied only if it has to be."""
     array = floats(name, value)
     if array.ndim != 2 or array.size == 0:
         raise ValueError(f"{name} must be a non-empty 2-D array, got shape {array.shape}")
@@ -88,6 +102,7 @@ def linear_map(name: str, value: Any) -> Any:
 
 
 def positive(name: str, value: float, *, allow_zero: bool = False) -> float:
+    """Return a finite number above zero, or at zero if that is allowed."""
     if not (isinstance(value, (float, Real)) and math.isfinite(value)) or value < 0:
         raise ValueError(f"{name} must be a finite, non-negative number, got {value!r}")
     if value == 0 and not allow_zero:
@@ -96,26 +111,30 @@ def positive(name: str, value: float, *, allow_zero: bool = False) -> float:
 
 
 def fraction(name: str, value: float) -> float:
+    """Return a number strictly between 0 and 1."""
     if not (isinstance(value, Real) and 0.0 < float(value) < 1.0):
         raise ValueError(f"{name} must lie strictly between 0 and 1, got {value!r}")
     return float(value)
 
 
 def count(name: str, value: int, minimum: int = 0) -> int:
+    """Return an integer of at least `minimum`. A bool is not taken for one."""
     if not isinstance(value, (int, Integral)) or isinstance(value, bool) or value < minimum:
         raise ValueError(f"{name} must be an integer of at least {minimum}, got {value!r}")
     return int(value)
 
 
 def one_of(name: str, value: str, options: Collection[str]) -> str:
+    """Return `value` if it is among `options`."""
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, got {value!r}")
     return value
 
 
 def convex_weights(name: str, value: ArrayLike, size: int | None = None) -> Array:
+    """Return non-negative weights, with the rounding of their sum removed."""
     weights = vector(name, value, size)
-    if weights.min() < 0 or abs(weights.sum() - 1) > 1e-9:
+    if weights.min() < 0 or abs(weights.sum() - 1) > _WEIGHT_SUM_TOLERANCE:
         raise ValueError(f"{name} must be non-negative and sum to 1, got {weights.tolist()}")
     return weights / weights.sum()
 
@@ -124,7 +143,8 @@ def interval(lower: ArrayLike, upper: ArrayLike, *, allow_inf: bool = True) -> t
     """Return copies of two bounds, each a scalar or a vector, broadcast to one shape."""
     low = finite("lower", lower, allow_inf=allow_inf)
     high = finite("upper", upper, allow_inf=allow_inf)
-    if max(low.ndim, high.ndim) > 1 or (low.ndim and high.ndim and low.size != high.size):
+    lengths_differ = low.ndim == high.ndim == 1 and low.size != high.size
+    if max(low.ndim, high.ndim) > 1 or lengths_differ:
         raise ValueError(
             f"lower and upper must be scalars or vectors of one length, "
             f"got shapes {low.shape} and {high.shape}"

@@ -32,6 +32,7 @@ class Monitor:
         return self._callback is not None
 
     def record(self, **values: Any) -> None:
+        """Append each value to the trace's column of that name, if a trace is kept."""
         if self.tracing:
             for name, value in values.items():
                 self._columns[name].append(value)

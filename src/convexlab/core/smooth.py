@@ -13,6 +13,9 @@ from convexlab.core.checks import Array
 
 Jacobian = Callable[[Array], ArrayLike] | Literal[True]
 
+# How the math module words a domain error: up to Python 3.13, and from 3.14.
+_DOMAIN_ERRORS = ("math domain error", "expected a positive", "expected a non")
+
 
 class SmoothObjective:
     """Checks what `fun` and `jac` return. With `jac=True`, `fun` returns value and gradient."""
@@ -22,7 +25,10 @@ class SmoothObjective:
             raise ValueError(f"fun must be callable, got {fun!r}")
         if jac is not True and not callable(jac):
             raise ValueError(f"jac must be callable, or True if fun returns both, got {jac!r}")
-        self._fun, self._jac = fun, jac
+        self._fun = fun
+        self._jac = jac
+        self._gradient_name = "the gradient from fun(x)" if jac is True else "jac(x)"
+        # With jac=True, the gradient that came with the last value is kept until it is asked for.
         self._last_point: Array | None = None
         self._last_gradient: ArrayLike = ()
 
@@ -34,9 +40,11 @@ class SmoothObjective:
         return value
 
     def gradient(self, x: Array) -> Array:
-        return checks.vector(*self._raw_gradient(x), x.size)
+        """Return the gradient at x, which must be finite."""
+        return checks.vector(self._gradient_name, self._raw_gradient(x), x.size)
 
     def finite_start(self, x: Array) -> float:
+        """Return f(x) at a starting point, where it must be finite."""
         with np.errstate(all="ignore"):
             value = self.value(x)
         if not math.isfinite(value):
@@ -49,7 +57,8 @@ class SmoothObjective:
             with np.errstate(all="ignore"):
                 value = self._raw_value(x)
         except (ArithmeticError, ValueError) as error:
-            _reraise_unless_undefined(error)
+            if not _means_undefined(error):
+                raise
             return math.inf
         if value == -math.inf:
             raise ValueError("fun returned -inf, so it has no minimum")
@@ -59,14 +68,18 @@ class SmoothObjective:
         """Return the gradient, or None where it is not finite."""
         try:
             with np.errstate(all="ignore"):
-                name, gradient = self._raw_gradient(x)
+                gradient = self._raw_gradient(x)
         except (ArithmeticError, ValueError) as error:
-            _reraise_unless_undefined(error)
+            if not _means_undefined(error):
+                raise
             return None
-        array = checks.floats(name, gradient)
+        array = checks.floats(self._gradient_name, gradient)
         if array.shape == x.shape and math.isfinite(ddot(array, array)):
             return array.copy()
-        return checks.vector(name, array, x.size) if np.isfinite(array).all() else None
+        if not np.isfinite(array).all():
+            return None
+        # The shape is wrong, which this reports, or only the sum of squares has overflowed.
+        return checks.vector(self._gradient_name, array, x.size)
 
     def _raw_value(self, x: Array) -> float:
         value = self._fun(x)
@@ -75,18 +88,19 @@ class SmoothObjective:
             self._last_point = x
         return float(value)
 
-    def _raw_gradient(self, x: Array) -> tuple[str, ArrayLike]:
+    def _raw_gradient(self, x: Array) -> ArrayLike:
         if self._jac is not True:
-            return "jac(x)", self._jac(x)
+            return self._jac(x)
         if x is not self._last_point:
             self._raw_value(x)
-        return "the gradient from fun(x)", self._last_gradient
+        return self._last_gradient
 
 
-def _reraise_unless_undefined(error: Exception) -> None:
-    """`math.log(0)` raises a plain ValueError, as do faults that the user must see."""
-    from_math = str(error).startswith(
-        ("math domain error", "expected a positive", "expected a non")
-    )
-    if not (from_math or isinstance(error, ArithmeticError | np.linalg.LinAlgError)):
-        raise error
+def _means_undefined(error: Exception) -> bool:
+    """Tell a point outside the domain of f from a fault that the user must see.
+
+    Both can be a plain ValueError, as from `math.log(0)`.
+    """
+    if isinstance(error, ArithmeticError | np.linalg.LinAlgError):
+        return True
+    return str(error).startswith(_DOMAIN_ERRORS)

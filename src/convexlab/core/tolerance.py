@@ -6,7 +6,7 @@ from convexlab.core import checks
 
 
 class Default(float):
-    """A tolerance that the caller left alone."""
+    """Marks a default in a signature, so that we can tell whether the caller gave a tolerance."""
 
 
 class Tolerance:
@@ -27,15 +27,22 @@ class Tolerance:
         return not (self.tol_is_enough or self.rtol_is_enough)
 
     def met_by(self, error: float, is_within: Callable[[float], bool]) -> str | None:
-        """Name what `error` meets, if that is enough. `is_within(rtol)` may be dear to call."""
+        """Return the name of the tolerance that ends the run, or None if the run must go on.
+
+        `error` is held against `tol`. `is_within(rtol)` is the solver's own relative test, which
+        may be expensive, and so is called only if it can decide.
+        """
+        meets_tol = error <= self.tol
         if self.needs_both:
-            return "tol and rtol" if error <= self.tol and is_within(self.rtol) else None
-        if self.tol_is_enough and error <= self.tol:
+            return "tol and rtol" if meets_tol and is_within(self.rtol) else None
+        if self.tol_is_enough and meets_tol:
             return "tol"
-        return "rtol" if self.rtol_is_enough and is_within(self.rtol) else None
+        if self.rtol_is_enough and is_within(self.rtol):
+            return "rtol"
+        return None
 
     def remark(self, error: float, met: str | None, nit: int) -> str:
-        """What to add to the message where the problem's units may have decided the outcome."""
+        """Return a warning for the message if the problem's units may have decided the outcome."""
         if met == "tol" and nit == 0:
             return "tol is absolute: if the problem's numbers are small, give rtol instead."
         if met is None and self.needs_both and error <= self.tol:
