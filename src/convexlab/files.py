@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
+# A spreadsheet runs a cell that begins so, unless it is a plain number.
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _SIGNED_NUMBER = re.compile(r"[+-]?\d+\.?\d*(e[+-]?\d+)?")
 
@@ -27,12 +28,13 @@ def written_atomically(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 with Unix line ends on every platform, whole or not at all."""
     with written_atomically(path) as temporary:
         temporary.write_text(text, encoding="utf-8", newline="\n")
 
 
 def csv_for_spreadsheets(frame: "pd.DataFrame", separator: str = ",") -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Return the frame as CSV, with an apostrophe before text that would run as a formula."""
     guarded = frame.map(_as_text).rename(columns=_as_text)
     return guarded.to_csv(index=False, sep=separator, lineterminator="\n")
 
@@ -48,4 +50,7 @@ def _as_text(value: Any) -> Any:
 
 
 def _needs_guard(text: str) -> bool:
-    return bool(_FORMULA.match(text.lstrip("'"))) and not _SIGNED_NUMBER.fullmatch(text)
+    if _SIGNED_NUMBER.fullmatch(text):
+        return False
+    # Text that only looks guarded gets an apostrophe too, so that removing one is never wrong.
+    return _FORMULA.match(text.lstrip("'")) is not None

@@ -1,11 +1,16 @@
-"""Colour-blind-safe colours, Okabe and Ito's and Paul Tol's, for the report and the commands."""
+"""Colour-blind-safe colours for the report and the commands."""
 
-BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
-PURPLE, SKY, INDIGO, WINE, GREY, BLACK = (
-    "#CC79A7",
-    "#56B4E9",
-    "#332288",
-    "#882255",
-    "#8A8A8A",
-    "#1A1A1A",
-)
+# Okabe and Ito's palette.
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+VERMILION = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+
+# Paul Tol's muted palette, for figures with more than six series.
+INDIGO = "#332288"
+WINE = "#882255"
+
+GREY = "#8A8A8A"
+BLACK = "#1A1A1A"

@@ -4,28 +4,37 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 IMPORT = "from convexlab.core.compiled import compiled\n"
 PROGRAM = "from kernels.caller import outer; print(outer(1), sum(outer.stats.cache_hits.values()))"
 
 
-def test_an_edit_to_a_callee_in_another_file_is_never_missed(tmp_path):
+@pytest.mark.parametrize(
+    ("caller", "callee"),
+    [("caller", "callee"), ("caller", "nested.callee"), ("nested.caller", "callee")],
+)
+def test_an_edit_to_a_callee_in_another_file_is_never_missed(tmp_path, caller, callee):
     package = tmp_path / "kernels"
-    package.mkdir()
+    (package / "nested").mkdir(parents=True)
     (package / "__init__.py").touch()
-    (package / "caller.py").write_text(
-        f"{IMPORT}from kernels.callee import inner\n@compiled\ndef outer(x): return inner(x)\n"
-    )
+    (package / "nested/__init__.py").touch()
 
-    def run(added):
-        (package / "callee.py").write_text(f"{IMPORT}@compiled\ndef inner(x): return x + {added}\n")
+    def write(module, source):
+        (package / f"{module.replace('.', '/')}.py").write_text(IMPORT + source)
+
+    def answer_and_cache_hits(added):
+        write(callee, f"@compiled\ndef inner(x): return x + {added}\n")
+        program = PROGRAM.replace("kernels.caller", f"kernels.{caller}")
         environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
         return subprocess.check_output(
-            [sys.executable, "-c", PROGRAM], cwd=tmp_path, env=environment, text=True
+            [sys.executable, "-c", program], cwd=tmp_path, env=environment, text=True
         ).split()
 
-    assert run(1) == ["2", "0"]
-    assert run(1) == ["2", "1"]  # from the cache
-    assert run(5) == ["6", "0"]
+    write(caller, f"from kernels.{callee} import inner\n@compiled\ndef outer(x): return inner(x)\n")
+    assert answer_and_cache_hits(added=1) == ["2", "0"]
+    assert answer_and_cache_hits(added=1) == ["2", "1"]
+    assert answer_and_cache_hits(added=5) == ["6", "0"]
 
 
 def test_cached_code_gives_the_same_bits_as_fresh_code(tmp_path):
@@ -109,3 +118,29 @@ def test_a_wait_says_what_it_is_for(tmp_path, small, setting, compiles, says_so)
         text=True,
     )
     assert (done.stdout, "is compiling" in done.stderr) == (f"2 {compiles}\n", says_so)
+
+
+def test_threads_share_the_time_that_plain_python_may_take(tmp_path):
+    (tmp_path / "kernels.py").write_text(f"{IMPORT}@compiled\ndef outer(x): return x + 1\n")
+    program = """
+import itertools, threading, types
+from convexlab.core import compiled
+from kernels import outer
+
+compiled.time = types.SimpleNamespace(perf_counter=itertools.count().__next__)  # 1 s a call
+
+def request():
+    with compiled.without_waiting(is_small=True):
+        outer(1)
+
+for _ in range(3):
+    thread = threading.Thread(target=request)
+    thread.start()
+    thread.join()
+    print(bool(outer.signatures))
+"""
+    environment = os.environ | {"CONVEXLAB_COMPILE": ""}
+    output = subprocess.check_output(
+        [sys.executable, "-c", program], cwd=tmp_path, env=environment, text=True
+    )
+    assert output.split() == ["False", "False", "True"]
