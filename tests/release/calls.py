@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import LinearConstraint
 from sklearn.datasets import load_wine
 from sklearn.ensemble import BaggingClassifier, RandomForestClassifier
 from sklearn.svm import SVC
@@ -9,12 +10,13 @@ from sklearn.svm import SVC
 from convexlab import fixed_point as fp
 from convexlab import frank_wolfe as fw
 from convexlab import splitting as sp
-from convexlab.barzilai_borwein import extended_bb
+from convexlab.barzilai_borwein import extended_bb, spectral_gradient
 from convexlab.ensemble import SparseDiverseClassifier
-from convexlab.portfolio import rebalance
-from convexlab.simplex import proximal_gradient, solve_qp
+from convexlab.portfolio import frontier, rebalance
+from convexlab.simplex import FactorModel, proximal_gradient, solve_qp
 
-Q, B = np.array([[9.0, 1, 0], [1, 5, 2], [0, 2, 3]]), np.array([1.0, 2, 1])
+Q = np.array([[9.0, 1, 0], [1, 5, 2], [0, 2, 3]])
+B = np.array([1.0, 2, 1])
 SAMPLES = np.array([[i % 5, i // 5 % 4, i % 3] for i in range(60)], float)
 RETURNS = pd.DataFrame(np.sin(np.arange(120.0).reshape(40, 3) ** 2) / 50, columns=list("abc"))
 SETS = fp.weighted_average([fp.ball_projection(0, 0.5), fp.orthant_projection()])
@@ -44,7 +46,44 @@ CALLS = {
         SAMPLES, SAMPLES @ [1, -1, 2], fw.Box(0, [4, 3, 2]), trace=True
     ),
     "rebalance": lambda: rebalance(RETURNS, {"a": 0.7, "b": 0.3}, horizon=20),
+    "solve_qp with limits": lambda: solve_qp(
+        FactorModel(Q[:, :2], 1.0),
+        -B,
+        [1, 0, 0],
+        weight=0.1,
+        constraints=LinearConstraint([[0, 1, 1]], ub=0.6),
+        max_turnover=1.5,
+        trace=True,
+    ),
+    "spectral_gradient": lambda: spectral_gradient(
+        fun, np.zeros(3), jac=jac, bounds=[(0, 0.3)] * 3, trace=True
+    ),
+    "extended_bb, adaptive": lambda: extended_bb(Q, B, adaptive=True, M="jacobi", trace=True),
+    "minimize_composite": lambda: sp.minimize_composite(
+        sp.L1(0.1), sp.SquaredDistance(B), Q, trace=True
+    ),
+    "frank_wolfe, pairwise": lambda: fw.frank_wolfe(
+        fun, jac, fw.Simplex(3), steps="pairwise", trace=True
+    ),
+    "local_regression_frank_wolfe, quadratic": lambda: fw.local_regression_frank_wolfe(
+        SAMPLES, ((SAMPLES - 1.2) ** 2).sum(axis=1), fw.ConvexHull(SAMPLES), degree=2
+    ),
+    "rebalance with limits and orders": lambda: rebalance(
+        RETURNS,
+        {"a": 0.7, "b": 0.3},
+        horizon=20,
+        groups={"a": "old", "b": "old", "c": "new"},
+        group_limits={"new": (0.1, 0.2)},
+        max_volatility=0.05,
+        cash_return=1e-4,
+        value=10_000,
+        prices={"a": 10, "b": 25, "c": 7},
+    ),
 }
+
+
+def efficient_frontier():
+    return frontier(RETURNS, {"a": 0.7, "b": 0.3}, horizon=20, points=4)
 
 
 def described(result):

@@ -17,7 +17,7 @@ import convexlab
 from convexlab.pipeline.config import default_config
 from convexlab.pipeline.project import workflow_root
 from convexlab.pipeline.results import read_result, result_names
-from release import calls, surface
+from release import calls, saved, surface
 
 OWN_DATA = {
     "path": "examples/seeds.csv",
@@ -60,15 +60,24 @@ def store(stored):
         shutil.copy(root / "workflow" / f"{name}.yaml", stored / "configs")
     every_key = default_config() | {"name": "mine", "own_datasets": {"seeds": OWN_DATA}}
     (stored / "configs" / "every-key.yaml").write_text(yaml.safe_dump(every_key))
+    shutil.copy(root / "runs/quick/reports/summary.json", stored)
+    (stored / "objects").mkdir()
+    for name, made in saved.objects().items():
+        (stored / "objects" / f"{name}.pickle").write_bytes(pickle.dumps(made))
     (stored / "models").mkdir()
     for name, model in calls.models().items():
         (stored / "models" / f"{name}.pickle").write_bytes(pickle.dumps(model))
 
 
+def opened(folder):
+    return {path.stem: pickle.loads(path.read_bytes()) for path in sorted(folder.glob("*.pickle"))}
+
+
 def describe(stored, scratch):
-    results, X = stored / "results", calls.wines()[0][1::8]
-    models = {p.stem: pickle.loads(p.read_bytes()) for p in sorted(stored.glob("models/*"))}
-    keys = {name: surface.json_keys(name, *rest) for name, rest in surface.JSON_COMMANDS.items()}
+    results = stored / "results"
+    X = calls.wines()[0][1::8]
+    models = opened(stored / "models")
+    keys = {name: surface.json_keys(*line.split()) for name, line in surface.JSON_COMMANDS.items()}
     keys["verify"] = surface.json_keys("verify", results, altered_copy(results, scratch))
     return {
         "signatures": surface.signatures(),
@@ -79,6 +88,9 @@ def describe(stored, scratch):
         "targets": surface.targets(scratch),
         "notebooks": surface.notebook_parameters(),
         "results": digests(results),
+        "objects": {
+            name: saved.contents(each) for name, each in opened(stored / "objects").items()
+        },
         "models": {
             name: {
                 "attributes": sorted(key for key in vars(model) if key[0] != "_"),

@@ -22,13 +22,21 @@ PACKAGES = (
     "fixed_point",
     "frank_wolfe",
     "portfolio",
+    "portfolio.skfolio",
     "simplex",
     "splitting",
 )
 JSON_COMMANDS = {
-    "rebalance": ["examples/prices.csv", "--holdings", "examples/holdings.csv"],
-    "ensemble": ["examples/seeds.csv", "--target", "variety", "--members", "8", "--folds", "3"],
-    "optimize": ["examples/runs.csv", "--target", "yield", "--maximize"],
+    "rebalance": "rebalance examples/prices.csv --holdings examples/holdings.csv",
+    "rebalance with limits and orders": (
+        "rebalance examples/prices.csv --holdings examples/holdings.csv"
+        " --assets examples/assets.csv --limit Stocks=:50% --max-tracking-error 3%"
+        " --value 100000"
+    ),
+    "frontier": "rebalance examples/prices.csv --frontier 4",
+    "ensemble": "ensemble examples/seeds.csv --target variety --members 8 --folds 3",
+    "optimize": "optimize examples/runs.csv --target yield --maximize",
+    "optimize by Frank-Wolfe": "optimize examples/runs.csv --target yield --method frank-wolfe",
 }
 
 
@@ -59,7 +67,8 @@ def commands():
     group = typer.main.get_command(app)
     described = {}
     for name, command in {"convexlab": group, **group.commands}.items():
-        described[name], hints = {}, get_type_hints(command.callback)
+        described[name] = {}
+        hints = get_type_hints(command.callback)
         for place, parameter in enumerate(command.params):
             is_option = parameter.param_type_name == "option"
             for flag in parameter.opts if is_option else [f"argument {place}"]:

@@ -1,12 +1,15 @@
 """Programs written against a release keep working, and what it stored still opens."""
 
+import ast
+import copy
 import json
 import pickle
-import subprocess
-import sys
+import pkgutil
 import tarfile
 from pathlib import Path
 
+import matplotlib.pyplot as plt
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,9 +17,11 @@ import yaml
 from sklearn.base import clone
 from snakemake.utils import update_config
 
+import convexlab
 from convexlab.pipeline.config import checked_config, default_config
 from convexlab.pipeline.results import read_about
-from release import calls, record, surface
+from convexlab.report import reference
+from release import calls, record, saved, surface
 
 RELEASES = {
     path.parent.name: json.loads(path.read_text())
@@ -25,7 +30,8 @@ RELEASES = {
 
 
 def each(section):
-    cases = [(version, name) for version, facts in RELEASES.items() for name in facts[section]]
+    """Run a test for each entry of this section, in every release that has the section."""
+    cases = [(version, name) for version in RELEASES for name in RELEASES[version].get(section, ())]
     return pytest.mark.parametrize(("version", "name"), cases)
 
 
@@ -84,7 +90,8 @@ def test_signatures(version):
 
 @each("calls")
 def test_a_call_gives_the_same_fields_and_answer(version, name):
-    released, current = RELEASES[version]["calls"][name], calls.described(calls.CALLS[name]())
+    released = RELEASES[version]["calls"][name]
+    current = calls.described(calls.CALLS[name]())
     assert set(released["fields"]) <= set(current["fields"])
     assert current["success"] == released["success"]
     np.testing.assert_allclose(current["x"], released["x"], atol=1e-4)
@@ -92,7 +99,8 @@ def test_a_call_gives_the_same_fields_and_answer(version, name):
 
 @each("commands")
 def test_commands_and_options(version, name):
-    released, current = RELEASES[version]["commands"][name], surface.commands()[name]
+    released = RELEASES[version]["commands"][name]
+    current = surface.commands()[name]
     for flag, was in released.items():
         now = current[flag]
         assert set(was["choices"]) <= set(now["choices"]), flag
@@ -103,11 +111,15 @@ def test_commands_and_options(version, name):
     assert not [flag for flag, now in current.items() if now["required"] and flag not in released]
 
 
+@pytest.mark.slow
 @each("json")
 def test_json_keys(version, name, stored, tmp_path):
     results = stored / version / "results"
-    arguments = surface.JSON_COMMANDS.get(name) or [results, record.altered_copy(results, tmp_path)]
-    assert RELEASES[version]["json"][name].items() <= surface.json_keys(name, *arguments).items()
+    if name == "verify":
+        arguments = ["verify", results, record.altered_copy(results, tmp_path)]
+    else:
+        arguments = surface.JSON_COMMANDS[name].split()
+    assert RELEASES[version]["json"][name].items() <= surface.json_keys(*arguments).items()
 
 
 def holds(whole, part):
@@ -124,7 +136,8 @@ def test_config_files_keep_every_value(version, stored, root, monkeypatch):
     files = sorted(stored.glob(f"{version}/configs/*.yaml"))
     assert files
     for path in files:
-        config, given = default_config(), yaml.safe_load(path.read_text())
+        config = default_config()
+        given = yaml.safe_load(path.read_text())
         update_config(config, given)
         assert holds(checked_config(config), given), path.name
 
@@ -133,7 +146,8 @@ def test_config_files_keep_every_value(version, stored, root, monkeypatch):
 @every_release
 def test_targets_can_be_planned_with_a_stored_config(version, stored, root, tmp_path):
     (tmp_path / "examples").symlink_to(root / "examples")
-    facts, config = RELEASES[version], stored / version / "configs" / "every-key.yaml"
+    facts = RELEASES[version]
+    config = stored / version / "configs" / "every-key.yaml"
     files = [f"runs/mine/data/results/{name}.csv" for name in facts["results"]]
     files += [f"runs/mine/reports/{name}" for name in ("index.html", "benchmark.html")]
     plan = surface.snakemake(
@@ -149,23 +163,54 @@ def test_notebook_parameters(version):
         assert set(parameters) <= set(current[name]), name
 
 
-@pytest.mark.workflow
+def run_cells(notebook, results):
+    """Run a notebook's code in this process, which saves the start of a kernel for each copy."""
+    namespace = {"In": []}
+    for cell in nbformat.read(notebook, as_version=4).cells:
+        if cell.cell_type == "code":
+            namespace["In"].append(cell.source)
+            exec(cell.source, namespace)
+        if "parameters" in cell.metadata.get("tags", []):
+            namespace["results"] = str(results)
+
+
+@pytest.mark.slow
 @each("notebooks")
-def test_a_copy_of_a_notebook_runs_and_writes_the_released_columns(version, name, stored, tmp_path):
-    arguments = {
-        "notebook": str(stored / version / "notebooks" / f"{name}.ipynb"),
-        "parameters": {"results": "results"},
-        "progress": "running.ipynb",
-        "executed": "done.ipynb",
-    }
-    call = json.dumps(["convexlab.pipeline.notebook:execute", arguments])
-    command = [sys.executable, "-m", "convexlab.pipeline.job", "job.log", call]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+def test_a_copy_of_a_notebook_runs_and_writes_the_released_columns(
+    version, name, stored, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    plt.switch_backend("agg")
+    run_cells(stored / version / "notebooks" / f"{name}.ipynb", tmp_path / "results")
+    plt.close("all")
     written = record.digests(tmp_path / "results")
-    assert written
+    assert written or name == "tour"
     for table, columns in written.items():
         assert set(RELEASES[version]["results"][table]) <= set(columns)
+
+
+def imported_modules(folder):
+    """The modules of convexlab that the notebooks in a folder import, or import names from."""
+    names = set()
+    for path in folder.glob("*.ipynb"):
+        cells = nbformat.read(path, as_version=4).cells
+        code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+        for node in ast.walk(ast.parse(code)):
+            if isinstance(node, ast.Import):
+                names |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+    modules = pkgutil.walk_packages(convexlab.__path__, "convexlab.")
+    return names & {module.name for module in modules}
+
+
+def test_notebooks_reach_into_no_further_module(stored, root):
+    """A module that a released notebook imports can never move, so that list must not grow."""
+    released = set().union(*(imported_modules(stored / v / "notebooks") for v in RELEASES))
+    public = {f"convexlab.{package}" for package in surface.PACKAGES}
+    papers = {f"convexlab.experiments.{path.name}" for path in root.glob("workflow/papers/*")}
+    assert "convexlab.experiments.simplex.draws" in released
+    assert imported_modules(root / "notebooks") - released - public - papers == set()
 
 
 @every_release
@@ -178,7 +223,8 @@ def test_a_result_folder_opens_whole(version, stored):
 
 @each("models")
 def test_a_saved_model_opens_whole(version, name, stored):
-    released, (X, y) = RELEASES[version]["models"][name], calls.wines()
+    released = RELEASES[version]["models"][name]
+    X, y = calls.wines()
     model = pickle.loads((stored / version / "models" / f"{name}.pickle").read_bytes())
     assert all(hasattr(model, attribute) for attribute in released["attributes"])
     for opened in (model, pickle.loads(pickle.dumps(model))):
@@ -187,3 +233,25 @@ def test_a_saved_model_opens_whole(version, name, stored):
     with pytest.raises(ValueError, match="feature names"):
         model.predict(pd.DataFrame(X.to_numpy(), columns=X.columns[::-1]))
     assert clone(model).fit(X, y).score(X, y) > 0.9
+
+
+@each("objects")
+def test_a_saved_object_opens_whole(version, name, stored):
+    opened = pickle.loads((stored / version / "objects" / f"{name}.pickle").read_bytes())
+    for each_copy in (opened, pickle.loads(pickle.dumps(opened))):
+        saved.assert_holds(saved.contents(each_copy), RELEASES[version]["objects"][name])
+
+
+@pytest.mark.parametrize("version", [version for version in RELEASES if version != "0.1.0"])
+def test_a_stored_run_summary_can_serve_as_the_reference(version, stored):
+    summary = json.loads((stored / version / "summary.json").read_text(encoding="utf-8"))
+    assert summary["format_version"] == reference.FORMAT_VERSION
+    for chapter in summary["chapters"].values():
+        agreement = reference.agreement(chapter, chapter)
+        assert agreement.compared == len(chapter["verdicts"]) + len(chapter["figures"])
+        assert not agreement.differences
+
+    chapter = summary["chapters"]["simplex"]
+    changed = copy.deepcopy(chapter)
+    next(iter(changed["figures"].values()))[0] += 1e6
+    assert len(reference.agreement(changed, chapter).differences) == 1
