@@ -5,6 +5,7 @@ import resource
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
+from markdown_table import print_table
 from sklearn.datasets import make_blobs
 from sklearn.ensemble import BaggingClassifier
 from sklearn.svm import SVC
@@ -12,13 +13,14 @@ from sklearn.svm import SVC
 from convexlab.ensemble import SparseDiverseClassifier
 
 ROWS = 1500
+CLASS_COUNTS = (2, 7, 20, 50)
 
 
 def peak_mib() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
-def measure(ours: bool, classes: int) -> tuple[float, float]:
+def measure(classes: int, *, ours: bool) -> tuple[float, float]:
     """Return what the fit adds to the process's peak, and the pickle over its members' size."""
     X, y = make_blobs(ROWS, 10, centers=classes, cluster_std=3, random_state=0)
     model = SparseDiverseClassifier() if ours else BaggingClassifier(SVC(), 100)
@@ -28,12 +30,21 @@ def measure(ours: bool, classes: int) -> tuple[float, float]:
 
 
 def main() -> None:
-    print("| Classes | Ours (MiB) | Bagging (MiB) | Ratio | Pickle over its members |")
-    print("|--:|--:|--:|--:|--:|")
+    rows = []
+    # A process's peak never falls, so each fit gets a new process.
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
-        for classes in (2, 7, 20, 50):
-            (ours, saved), (theirs, _) = fresh.map(measure, (True, False), (classes, classes))
-            print(f"| {classes} | {ours:.0f} | {theirs:.0f} | {ours / theirs:.2f} | {saved:.2f} |")
+        for classes in CLASS_COUNTS:
+            our_mib, pickle_ratio = fresh.submit(measure, classes, ours=True).result()
+            peer_mib, _ = fresh.submit(measure, classes, ours=False).result()
+            rows.append(
+                {
+                    "Classes": str(classes),
+                    "`SparseDiverseClassifier` (MiB)": f"{our_mib:.0f}",
+                    "`BaggingClassifier` (MiB)": f"{peer_mib:.0f}",
+                    "Pickle over its members' size": f"{pickle_ratio:.2f}",
+                }
+            )
+    print_table(rows, text_columns=0)
 
 
 if __name__ == "__main__":

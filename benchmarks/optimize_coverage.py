@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from markdown_table import print_table
 from threadpoolctl import threadpool_limits
 
 from convexlab.pipeline.seeds import stream
@@ -21,11 +22,12 @@ TRUTHS = {
     "a narrow dip": lambda u: -2 * np.exp(-3 * (u**2).sum(axis=1)),
 }
 NOISE = 0.2
+SHARE_OF_COMPOSITE_DESIGNS = 0.25
 
 
 def design(rng: np.random.Generator) -> np.ndarray:
     """A central composite design, or 20 to 100 random runs of two to four settings."""
-    if rng.random() < 0.25:
+    if rng.random() < SHARE_OF_COMPOSITE_DESIGNS:
         corners = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]]) / np.sqrt(2)
         return np.vstack([corners, np.eye(2), -np.eye(2), np.zeros((5, 2))])
     return rng.uniform(-1, 1, (rng.choice([20, 40, 100]), rng.integers(2, 5)))
@@ -40,19 +42,26 @@ def trial(seed: int, truth: str, draw: int) -> dict[str, float]:
     (true,) = TRUTHS[truth](np.array([list(advice.best.setting.values())]) - centre)
     low, high = advice.best.interval
     return {
-        "covered (%)": 100 * (low <= true <= high),
-        "cannot tell (%)": 100 * (not advice.is_conclusive),
-        "width over the noise": (high - low) / NOISE,
+        "covered": low <= true <= high,
+        "cannot tell": not advice.is_conclusive,
+        "width": (high - low) / NOISE,
     }
 
 
 def main(draws: int = 200, seed: int = 0) -> None:
+    rows = []
     with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as pool:
-        means = {
-            truth: pd.DataFrame(pool.map(partial(trial, seed, truth), range(draws))).mean()
-            for truth in TRUTHS
-        }
-    print(pd.DataFrame(means).T.round(1).to_string())
+        for truth in TRUTHS:
+            means = pd.DataFrame(pool.map(partial(trial, seed, truth), range(draws))).mean()
+            rows.append(
+                {
+                    "Response": truth.capitalize(),
+                    "Covered": f"{means['covered']:.1%}",
+                    '"Cannot tell"': f"{means['cannot tell']:.1%}",
+                    "Width over the noise": f"{means['width']:.1f}",
+                }
+            )
+    print_table(rows)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from markdown_table import cost, print_table, rounded
 from sklearn.datasets import dump_svmlight_file, load_svmlight_file
 
 from convexlab.experiments.timing import median_seconds
@@ -41,13 +42,16 @@ def european(path: Path, rows: int) -> tuple[Task, Task]:
 
 def long(path: Path, rows: int) -> tuple[Task, Task]:
     walks(rows, 50).round(2).rename_axis(columns="ticker").stack().rename("close").to_csv(path)
-    return prices(path), lambda: pd.read_csv(path, parse_dates=[0]).pivot(
-        index="date", columns="ticker"
-    )
+
+    def peer() -> pd.DataFrame:
+        return pd.read_csv(path, parse_dates=[0]).pivot(index="date", columns="ticker")
+
+    return prices(path), peer
 
 
 def workbook(path: Path, rows: int) -> tuple[Task, Task]:
-    walks(rows, 4).round(2).to_excel(path := path.with_suffix(".xlsx"))
+    path = path.with_suffix(".xlsx")
+    walks(rows, 4).round(2).to_excel(path)
     return prices(path), partial(pd.read_excel, path)
 
 
@@ -77,22 +81,25 @@ def peak_bytes(task: Task) -> int:
     return peak
 
 
+def measure(form: str, folder: Path) -> dict[str, str]:
+    ours, peer = FORMS[form](folder / "small", ROWS)
+    tenfold, _ = FORMS[form](folder / "large", 10 * ROWS)
+    tasks = {"ours": ours, "peer": peer, "tenfold": tenfold}
+    seconds = median_seconds(tasks, repeats=3)
+    memory = {name: peak_bytes(task) for name, task in tasks.items()}
+    return {
+        "Form": form,
+        "Seconds": rounded(seconds["ours"]),
+        "Time against the peer": cost(seconds["ours"] / seconds["peer"]),
+        "Memory against the peer": cost(memory["ours"] / memory["peer"]),
+        "Time, ten times the rows": f"{rounded(seconds['tenfold'] / seconds['ours'])}×",
+        "Memory, ten times the rows": f"{rounded(memory['tenfold'] / memory['ours'])}×",
+    }
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        for form, write in FORMS.items():
-            (ours, peer), (tenfold, _) = (write(Path(folder, str(n)), n) for n in (ROWS, 10 * ROWS))
-            tasks = {"ours": ours, "peer": peer, "tenfold": tenfold}
-            seconds = median_seconds(tasks, repeats=3)
-            memory = {name: peak_bytes(task) for name, task in tasks.items()}
-            ratios = (
-                f"{cost[a] / cost[b]:.1f}"
-                for a, b in (("ours", "peer"), ("tenfold", "ours"))
-                for cost in (seconds, memory)
-            )
-            print(
-                "{}: {:.2f} s. Against the peer: time {}, memory {}. Ten times the rows: time {}, "
-                "memory {}.".format(form, seconds["ours"], *ratios)
-            )
+        print_table([measure(form, Path(folder)) for form in FORMS])
 
 
 if __name__ == "__main__":
