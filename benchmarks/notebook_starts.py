@@ -10,7 +10,8 @@ from pathlib import Path
 
 import nbformat
 
-STARTS, AT_ONCE = 200, 8
+STARTS = 200
+AT_ONCE = 8
 
 
 def start(folder: str, number: int) -> bool:

@@ -15,11 +15,14 @@ class Polyhedron:
         A = trial.rng.normal(size=(trial.pick(1, 3), n))
         A /= np.linalg.norm(A, axis=1, keepdims=True)
         b = A @ trial.rng.uniform(-1, 1, n) + trial.rng.uniform(0.1, 0.5, len(A))
-        self.is_empty = may_be_empty and trial.rng.random() < 0.15
+        self.is_empty = may_be_empty and not trial.is_ordinary and trial.rng.random() < 0.15
         if self.is_empty:
-            A, b = np.vstack([A, -A[0]]), np.r_[b, -b[0] - 0.5]
+            A = np.vstack([A, -A[0]])
+            b = np.r_[b, -b[0] - 0.5]
         order = trial.order(len(A))
-        self.A, self.b, self.x = A[order], b[order], cp.Variable(n)
+        self.A = A[order]
+        self.b = b[order]
+        self.x = cp.Variable(n)
         self.rows = trial.factors("rows", order.size)
         self.columns = trial.factors("columns", n) if columns is None else columns
         self.posed = self.rows[:, None] * self.A * self.columns, self.rows * self.b
@@ -50,7 +53,7 @@ def of_krasnoselskii_mann(trial):
     region = Polyhedron(trial, n, may_be_empty=True)
     T = fp.relaxation(region.map(trial), trial.pick(0.1, 0.5))
     x0 = 3 * trial.start(n) / trial.pick(1, region.columns)
-    result = fp.krasnoselskii_mann(T, x0, **trial.tolerances(1e-6), max_iter=1000)
+    result = fp.krasnoselskii_mann(T, x0, **trial.tolerances(1e-6), max_iter=trial.max_iter(1000))
     return region.graded(result, 0 * cp.sum(region.x), 1e-4)
 
 
@@ -60,16 +63,21 @@ def of_halpern(trial):
     region = Polyhedron(trial, n, True, np.full(n, trial.factor("columns")))
     anchor = 1.5 * trial.start(n)
     result = fp.halpern(
-        region.map(trial), anchor / region.columns, **trial.tolerances(1e-2), max_iter=1500
+        region.map(trial),
+        anchor / region.columns,
+        **trial.tolerances(1e-2),
+        max_iter=trial.max_iter(1500),
     )
     return region.graded(result, cp.norm(region.x - anchor), 5e-2)
 
 
 def of_hybrid_steepest_descent(trial):
-    n, unit = trial.pick(2, 4), trial.factor()
+    n = trial.pick(2, 4)
+    unit = trial.factor()
     region = Polyhedron(trial, n, may_be_empty=True)
     root = np.eye(n) + trial.rng.normal(0, 0.2, (n, n))
-    aim, scaled = 1.5 * trial.rng.normal(size=n), root * region.columns
+    aim = 1.5 * trial.rng.normal(size=n)
+    scaled = root * region.columns
     result = fp.hybrid_steepest_descent(
         region.map(trial),
         lambda x: unit * ((scaled @ x - aim) ** 2).sum() / 2,
@@ -77,16 +85,20 @@ def of_hybrid_steepest_descent(trial):
         trial.start(n) / trial.pick(1, region.columns),
         step=fp.Diminishing(trial.pick(1.0, 1 / (unit * region.columns.max() ** 2))),
         **trial.tolerances(1e-2),
-        max_iter=1500,
+        max_iter=trial.max_iter(1500),
     )
     return region.graded(result, cp.sum_squares(root @ region.x - aim) / 2, 5e-2)
 
 
 def of_incremental_subgradient(trial):
-    rng, n, unit = trial.rng, trial.pick(1, 2, 4), trial.factor()
-    region, power = Polyhedron(trial, n, may_be_empty=True), trial.pick(1, 1, 2)
+    rng = trial.rng
+    n = trial.pick(1, 2, 4)
+    unit = trial.factor()
+    region = Polyhedron(trial, n, may_be_empty=True)
+    power = trial.pick(1, 1, 2)
     anchors = rng.normal(size=(trial.pick(1, 3), n))
-    anchors, columns = anchors[trial.order(len(anchors))], region.columns
+    anchors = anchors[trial.order(len(anchors))]
+    columns = region.columns
 
     def term(anchor):
         return lambda x: unit * (np.abs(x * columns - anchor) ** power).sum() / power
@@ -99,15 +111,18 @@ def of_incremental_subgradient(trial):
         return at
 
     natural = 1 / (unit * columns.max() ** 2)
+    steps = [fp.Diminishing(), fp.Diminishing(natural)]
+    if not trial.is_ordinary:  # the paper promises no convergence for these
+        steps += [fp.Armijo(), 0.01 * natural]
     result = fp.incremental_subgradient(
         region.map(trial),
         list(map(term, anchors)),
         list(map(slope, anchors)),
         trial.pick(trial.start(n), np.r_[anchors[0, 0], trial.start(n)[1:]]) / columns,
-        step=trial.pick(fp.Diminishing(), fp.Diminishing(natural), fp.Armijo(), 0.01 * natural),
+        step=trial.pick(*steps),
         order=trial.pick("cyclic", "cyclic", "stochastic"),
         **trial.tolerances(5e-3),  # the objective's terms are several times its optimum
-        max_iter=400,
+        max_iter=trial.max_iter(400),
         rng=0,
     )
     objective = sum(cp.sum(cp.abs(region.x - anchor) ** power) for anchor in anchors) / power
@@ -116,7 +131,8 @@ def of_incremental_subgradient(trial):
 
 def domain_of(trial, n):
     """Return a domain in the variables x / columns, the columns, x and its constraints."""
-    kind, x = trial.pick("polytope", "polytope", "box", "L1", "L2", "simplex"), cp.Variable(n)
+    kind = trial.pick("polytope", "polytope", "box", "L1", "L2", "simplex")
+    x = cp.Variable(n)
     columns = trial.factors("columns", n)
     if kind == "polytope":
         region = Polyhedron(trial, n, columns=columns)
@@ -135,7 +151,9 @@ def domain_of(trial, n):
 
 
 def of_frank_wolfe(trial):
-    rng, n, unit = trial.rng, trial.pick(2, 4), trial.factor()
+    rng = trial.rng
+    n = trial.pick(2, 4)
+    unit = trial.factor()
     domain, columns, x, constraints = domain_of(trial, n)
     A = rng.normal(size=(n + 2, n))[trial.order(n + 2)]
     if isinstance(domain, fw.Simplex) and trial.pick(False, True, True):  # infinite at the vertices
@@ -148,14 +166,17 @@ def of_frank_wolfe(trial):
         x0 = rng.dirichlet(np.full(n, 0.2)) + 1e-12
         x0 /= x0.sum()
     else:
-        b, penalty = rng.normal(size=len(A)), np.zeros(n)
+        b = rng.normal(size=len(A))
+        penalty = np.zeros(n)
         objective = cp.sum_squares(A @ x - b) / 2
         if isinstance(domain, fw.Simplex) and (size := trial.factor("rows")) > 100:
-            penalty[0], constraints = size, [*constraints, x[0] == 0]
+            penalty[0] = size
+            constraints = [*constraints, x[0] == 0]
 
         def fun(v):
             misfit = A @ (v * columns) - b
-            value, slope = misfit @ misfit / 2 + penalty @ v, misfit @ A * columns + penalty
+            value = misfit @ misfit / 2 + penalty @ v
+            slope = misfit @ A * columns + penalty
             return unit * value, unit * slope
 
         x0 = domain.minimize_linear(rng.normal(size=n) * columns)
@@ -166,9 +187,10 @@ def of_frank_wolfe(trial):
         x0 if "far" in trial.changes else None,
         **trial.tolerances(1e-3),
         steps=trial.pick("fixed", "backtracking", "away", "pairwise"),
-        max_iter=60 if isinstance(domain, fw.Polytope) else 3000,
+        max_iter=trial.max_iter(60 if isinstance(domain, fw.Polytope) else 3000),
     )
-    optimum, x.value = minimum(objective, constraints), result.x * columns
+    optimum = minimum(objective, constraints)
+    x.value = result.x * columns
     error = objective.value - optimum
     if result.success and max(np.max(each.violation()) for each in constraints) > 1e-6:
         return WRONG
@@ -177,12 +199,15 @@ def of_frank_wolfe(trial):
 
 def of_local_regression_frank_wolfe(trial):
     """Here a scaled row is one outlying sample, and a far start comes with a wider domain."""
-    rng, n = trial.rng, trial.pick(1, 2, 3)
-    X, best = rng.random((600, n)), rng.uniform(0.25, 0.75, n)
+    rng = trial.rng
+    n = trial.pick(1, 2, 3)
+    X = rng.random((600, n))
+    best = rng.uniform(0.25, 0.75, n)
     y = ((X - best) ** 2).sum(axis=1) + rng.normal(0, 0.002, 600)
     spoilt = trial.pick(X, y[:, None])
     spoilt[rng.integers(600), 0] *= trial.factor("rows")
-    order, columns = trial.order(600), trial.factors("columns", n)
+    order = trial.order(600)
+    columns = trial.factors("columns", n)
     margin = np.abs(trial.start(1)) if "far" in trial.changes else 0.0
     result = fw.local_regression_frank_wolfe(
         X[order] / columns,
@@ -190,7 +215,7 @@ def of_local_regression_frank_wolfe(trial):
         fw.Box(-margin / columns, (1 + margin) / columns),
         x0=(1 + margin) / columns if "far" in trial.changes else None,
         degree=trial.pick(1, 2),
-        max_iter=600,
+        max_iter=trial.max_iter(600),
     )
     outcome = judged(result, np.abs(result.x * columns - best).max(), 0.1)
     return WRONG if outcome == SOLVED and result.extrapolated else outcome

@@ -17,14 +17,20 @@ exact = np.vectorize(lambda value: Decimal(float(value)), otypes=[object])
 
 def draw(trial, on_simplex=False):
     """Rows, which this problem lacks, stand for a penalty or a price in the linear term."""
-    rng, n = trial.rng, trial.pick(2, 3, 6)
-    root, q = rng.normal(size=(trial.pick(1, n + 2), n)), trial.pick(0, 0.1, 1) * rng.normal(size=n)
+    rng = trial.rng
+    n = trial.pick(2, 3, 6)
+    root = rng.normal(size=(trial.pick(1, n + 2), n))
+    q = trial.pick(0, 0.1, 1) * rng.normal(size=n)
     columns = trial.factors("columns", n, alike=False)
-    root, q = root * columns, q * columns
+    root = root * columns
+    q = q * columns
     if "rows" in trial.changes:
         q = q + trial.pick(-1, 1) * trial.factors("rows", n)
-    order, unit = trial.order(n), trial.factor()
-    root, q, n = np.sqrt(unit) * root[:, order], unit * q[order], order.size
+    order = trial.order(n)
+    unit = trial.factor()
+    root = np.sqrt(unit) * root[:, order]
+    q = unit * q[order]
+    n = order.size
     center = trial.pick(rng.dirichlet(np.ones(n)), np.zeros(n), np.eye(n)[0])
     if on_simplex:
         return root, q, center, 1.0, 0.0, 1.0, unit
@@ -41,9 +47,11 @@ def true_error(x, root, q, center, weight, lower, upper):
     with localcontext(prec=80):
         x, root, q, center = map(exact, (x, root, q, center))
         weight, lower, upper = (Decimal(float(value)) for value in (weight, lower, upper))
-        Q, gain = root.T @ root, 0
+        Q = root.T @ root
+        gain = 0
         for _ in range(40):
-            gradient, best = Q @ x + q, (0,)
+            gradient = Q @ x + q
+            best = (0,)
             for i, j in permutations(range(x.size), 2):
                 slope = gradient[i] - gradient[j]
                 slope += weight * (
@@ -112,13 +120,16 @@ def of_proximal_gradient(trial):
 
 
 def of_entropic_prox(trial):
-    rng, order = trial.rng, trial.order(5)
+    rng = trial.rng
+    order = trial.order(5)
     x = (rng.dirichlet(np.ones(5)) * trial.factors("far", 5))[order]
     gradient = (trial.factor() * rng.normal(size=5) * trial.factors("columns", 5))[order]
-    center, step = rng.normal(0.15, 0.15, 5)[order], trial.factor("rows")
+    center = rng.normal(0.15, 0.15, 5)[order]
+    step = trial.factor("rows")
     y = entropic_prox(x, gradient, step, center)
     with localcontext(prec=80):
-        t, logs = Decimal(step), np.array([value.ln() for value in exact(x)])
+        t = Decimal(step)
+        logs = np.array([value.ln() for value in exact(x)])
         logs -= t * exact(gradient)
         kinks = [value.ln() if value > 0 else Decimal("-inf") for value in exact(center)]
 
@@ -128,7 +139,8 @@ def of_entropic_prox(trial):
             )
             return np.exp([float(min(value, 5)) for value in clipped])
 
-        low, high = -max(logs) - t - 10, -max(logs) + t + 10
+        low = -max(logs) - t - 10
+        high = -max(logs) + t + 10
         for _ in range(90):
             middle = (low + high) / 2
             low, high = (middle, high) if point(middle).sum() < 1 else (low, middle)

@@ -1,13 +1,15 @@
 """Every public solver under changes of units, order and start.
 
-`cd tests && python -m properties.suite 20000` runs that many cases, and prints the counts.
+`cd tests && python -m properties.suite [CASES]` prints the manual's table for that many cases of
+each solver.
 """
 
+import os
 import re
 import sys
 import warnings
-from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 from threadpoolctl import threadpool_limits
 
@@ -20,6 +22,8 @@ SOLVERS = {
     for name, function in vars(module).items()
     if name.startswith("of_")
 }
+PUBLIC_NAMES = {"classifier": "SparseDiverseClassifier"}
+CASES_IN_THE_MANUAL = 400
 # Any other error is a failure of the test.
 CLEAR_ERRORS = (
     "the iterates (diverge|overflowed)|a proximal step of Smooth did not converge"
@@ -27,10 +31,10 @@ CLEAR_ERRORS = (
 )
 
 
-def outcome(solver, seed):
+def outcome(solver, seed, make_trial=Trial.seeded):
     with warnings.catch_warnings(action="ignore"):
         try:
-            return SOLVERS[solver](Trial.seeded(seed))
+            return SOLVERS[solver](make_trial(seed))
         except TimeoutError:
             return UNSOLVED
         except ValueError as error:
@@ -40,19 +44,25 @@ def outcome(solver, seed):
             raise
 
 
-def main(cases):
-    print("| Solver | Wrong | Unsolved | Clear error | Solved |\n|---|--:|--:|--:|--:|")
+def silence_worker():
+    """LIBSVM writes warnings to standard output, where the table goes."""
+    threadpool_limits(1)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main(cases=CASES_IN_THE_MANUAL):
+    print("| Solver | Wrong | Unsolved | Clear error | Solved |")
+    print("|---|--:|--:|--:|--:|", flush=True)
     failures = {}
-    with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as pool:
-        for place, solver in enumerate(SOLVERS):
-            seeds = range(len(range(place, cases, len(SOLVERS))))
-            outcomes = list(pool.map(outcome, [solver] * len(seeds), seeds, chunksize=20))
-            counts = [str(Counter(outcomes)[kind]) for kind in (WRONG, UNSOLVED, REFUSED, SOLVED)]
-            print(f"| `{solver}` | {' | '.join(counts)} |")
+    with ProcessPoolExecutor(initializer=silence_worker) as pool:
+        for solver in SOLVERS:
+            outcomes = list(pool.map(partial(outcome, solver), range(cases), chunksize=10))
+            counts = [f"{outcomes.count(kind):,}" for kind in (WRONG, UNSOLVED, REFUSED, SOLVED)]
+            print(f"| `{PUBLIC_NAMES.get(solver, solver)}` | {' | '.join(counts)} |", flush=True)
             if WRONG in outcomes:
-                failures[solver] = [seed for seed in seeds if outcomes[seed] == WRONG]
+                failures[solver] = [seed for seed in range(cases) if outcomes[seed] == WRONG]
     return f"wrong at these seeds: {failures}" if failures else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1])))
+    sys.exit(main(*map(int, sys.argv[1:])))

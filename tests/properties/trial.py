@@ -9,24 +9,30 @@ from dataclasses import dataclass
 import cvxpy as cp
 import numpy as np
 
-SOLVED, UNSOLVED, REFUSED, WRONG = "solved", "unsolved", "refused", "wrong"
+SOLVED = "solved"
+UNSOLVED = "unsolved"
+REFUSED = "refused"
+WRONG = "wrong"
 CHANGES = ("objective", "columns", "rows", "permute", "duplicate", "far")
+ORDINARY_BUDGET = 20
 
 
 @dataclass
 class Trial:
     rng: np.random.Generator
     changes: frozenset
+    # An ordinary trial is one that the solver must solve: unchanged, feasible, with time enough.
+    is_ordinary: bool = False
+
+    @classmethod
+    def ordinary(cls, seed):
+        return cls(np.random.default_rng(seed), frozenset(), is_ordinary=True)
 
     @classmethod
     def seeded(cls, seed):
         rng = np.random.default_rng(seed)
         count = rng.choice([0, 1, 1, 1, 2, 2, 3])
         return cls(rng, frozenset(rng.choice(CHANGES, count, replace=False).tolist()))
-
-    @property
-    def is_mild(self):
-        return self.changes <= {"permute", "duplicate"}
 
     def pick(self, *choices):
         return choices[self.rng.integers(len(choices))]
@@ -56,7 +62,13 @@ class Trial:
 
     def tolerances(self, rtol):
         """The defaults, or a relative tolerance alone."""
+        if self.is_ordinary:
+            return {"rtol": rtol}
         return self.pick({}, {}, {"rtol": rtol})
+
+    def max_iter(self, short):
+        """Changed problems get a short run, since many would use up any budget."""
+        return ORDINARY_BUDGET * short if self.is_ordinary else short
 
 
 def judged(result, error, allowed, gap_covers_error=True):

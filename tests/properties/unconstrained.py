@@ -14,13 +14,19 @@ from properties.trial import judged, minimum
 
 
 def of_extended_bb(trial):
-    rng, n, diagonal = trial.rng, trial.pick(2, 5, 20), trial.rng.random() < 0.25
+    rng = trial.rng
+    n = trial.pick(2, 5, 20)
+    diagonal = trial.rng.random() < 0.25
     root = rng.normal(size=(2 * n + 2, n)) / np.sqrt(2 * n)
     A = np.diag(rng.uniform(0.1, 2, n)) if diagonal else root.T @ root + 0.05 * np.eye(n)
     A = np.kron(np.eye(2), A) if "duplicate" in trial.changes else A
-    n, order = len(A), trial.order(len(A), duplicate=False)
-    A, solution = A[np.ix_(order, order)], trial.pick(1, 1, 1, 0) * rng.normal(size=n)
-    units, unit, size = trial.factors("columns", n), trial.factor(), trial.factor("rows")
+    n = len(A)
+    order = trial.order(len(A), duplicate=False)
+    A = A[np.ix_(order, order)]
+    solution = trial.pick(1, 1, 1, 0) * rng.normal(size=n)
+    units = trial.factors("columns", n)
+    unit = trial.factor()
+    size = trial.factor("rows")
     scaled = unit * A * np.outer(units, units)
     form = np.diag if diagonal else trial.pick(np.array, sparse.csr_array, aslinearoperator)
     start = trial.start(n) if "far" in trial.changes or not solution.any() else np.zeros(n)
@@ -31,7 +37,7 @@ def of_extended_bb(trial):
         **trial.pick({"delays": (1,)}, {"delays": (4,)}, {"adaptive": True}),
         M=trial.pick(None, None, 1 / scaled.diagonal()),
         **trial.tolerances(1e-8),
-        max_iter=1500,
+        max_iter=trial.max_iter(1500),
     )
     error = np.linalg.norm(result.x * units / size - solution)
     return judged(result, error, 1e-3 * np.linalg.norm(solution if solution.any() else start))
@@ -39,11 +45,17 @@ def of_extended_bb(trial):
 
 def of_spectral_gradient(trial):
     """Least squares, or a softened sum of deviations, in a box, a ball or all of space."""
-    rng, n, unit = trial.rng, trial.pick(2, 5, 12), trial.factor()
+    rng = trial.rng
+    n = trial.pick(2, 5, 12)
+    unit = trial.factor()
     A = np.vstack([rng.normal(size=(n + 3, n)) / np.sqrt(n), 0.4 * np.eye(n)])
-    b, rows = trial.pick(1, 1, 1, 0) * rng.normal(size=len(A)), trial.order(len(A))
-    A, b, x = A[rows], b[rows], cp.Variable(n)
-    region, squares = trial.pick("free", "box", "ball"), trial.pick(True, False)
+    b = trial.pick(1, 1, 1, 0) * rng.normal(size=len(A))
+    rows = trial.order(len(A))
+    A = A[rows]
+    b = b[rows]
+    x = cp.Variable(n)
+    region = trial.pick("free", "box", "ball")
+    squares = trial.pick(True, False)
     columns = trial.factors("columns", n)
     columns = np.full(n, columns[0]) if region == "ball" else columns
 
@@ -61,7 +73,9 @@ def of_spectral_gradient(trial):
         ),
     }[region]
     start = trial.start(n) / columns
-    result = spectral_gradient(fun, start, **options, **trial.tolerances(1e-6), max_iter=1500)
+    result = spectral_gradient(
+        fun, start, **options, **trial.tolerances(1e-6), max_iter=trial.max_iter(1500)
+    )
     misfit = A @ x - b
     objective = cp.sum_squares(misfit) / 2 if squares else cp.sum(cp.logistic(2 * misfit) - misfit)
     optimum = minimum(objective, constraints)
@@ -109,16 +123,20 @@ def of_minimize_composite(trial):
 
 
 def of_npcpm(trial, tuned=True):
-    rng, (m, n) = trial.rng, trial.pick((8, 3), (4, 4), (3, 6))
+    rng = trial.rng
+    m, n = trial.pick((8, 3), (4, 4), (3, 6))
     A = rng.normal(size=(m, n)) * (rng.random((m, n)) < trial.pick(1, 1, 0.5)) / 2
     on_x = trial.pick("free", "non-negative", "box", "L1", "ridge")
     on_z = trial.pick("squares", "squares", "deviations", "limits", "smooth")
     b = A @ (rng.random(n) * trial.pick(1, 1, 1, 0))
     b += trial.pick(0, 0.5) * rng.normal(size=m) * (on_z != "limits")
     row_order = trial.order(m)
-    A, b = A[np.ix_(row_order, trial.order(n))], b[row_order]
-    (m, n), unit = A.shape, trial.factor()
-    rows, columns = trial.factors("rows", m), trial.factors("columns", n)
+    A = A[np.ix_(row_order, trial.order(n))]
+    b = b[row_order]
+    m, n = A.shape
+    unit = trial.factor()
+    rows = trial.factors("rows", m)
+    columns = trial.factors("columns", n)
     f, f_model = term_on_x(on_x, rng.normal(size=n), unit, columns)
     g, g_model = term_on_z(on_z, b, unit, rows)
     scaled = rows[:, None] * A * columns
@@ -131,11 +149,13 @@ def of_npcpm(trial, tuned=True):
         g,
         form(scaled),
         x0=(np.abs(start) if kernel is sp.Entropy else start) if "far" in trial.changes else None,
-        max_iter=2500,
+        max_iter=trial.max_iter(2500),
     )
     x = cp.Variable(n)
-    (first, on_first), (second, on_second) = f_model(x), g_model(A @ x)
-    objective, constraints = first + second + 0 * cp.sum(x), on_first + on_second
+    first, on_first = f_model(x)
+    second, on_second = g_model(A @ x)
+    objective = first + second + 0 * cp.sum(x)
+    constraints = on_first + on_second
     optimum = minimum(objective, constraints)
     x.value = result.x * columns
     violation = max([0, *(np.max(constraint.violation()) for constraint in constraints)])

@@ -1,10 +1,9 @@
 """`solve_qp` with rows: degenerate, rescaled and infeasible ones, against HiGHS and Clarabel.
 
-`cd tests && python -m properties.with_limits 5000` runs that many, and prints the counts.
+`cd tests && python -m properties.with_limits [CASES]` prints the manual's table.
 """
 
 import sys
-from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 
@@ -18,6 +17,7 @@ from convexlab.simplex import FactorModel, InfeasibleError, solve_qp
 from properties.trial import SOLVED, UNSOLVED, WRONG, Trial
 
 PROVED = "proved infeasible"
+CASES_IN_THE_MANUAL = 5000
 
 
 @dataclass
@@ -39,16 +39,21 @@ class Problem:
         return self.loadings @ self.loadings.T + np.diag(self.specific)
 
     def value(self, x):
-        trade, ((size, rate),) = x - self.center, self.costs["tiers"] or [(9, 9)]
-        buy, sell = self.costs["weight"], self.costs["sell_weight"]
+        trade = x - self.center
+        ((size, rate),) = self.costs["tiers"] or [(9, 9)]
+        buy = self.costs["weight"]
+        sell = self.costs["sell_weight"]
         cost = np.max([buy * trade, -sell * trade], axis=0)
         cost += (rate - np.where(trade > 0, buy, sell)) * (np.abs(trade) - size).clip(0)
         return x @ self.Q @ x / 2 + self.q @ x + cost.sum()
 
     def inequalities(self, kept=None):
         """G (x, size of trade, cost) <= h, with only the kept limits."""
-        n, kept = self.q.size, range(-1, len(self.rows)) if kept is None else kept
-        eye, nil, c = np.eye(n), np.zeros((n, n)), self.center
+        n = self.q.size
+        kept = range(-1, len(self.rows)) if kept is None else kept
+        eye = np.eye(n)
+        nil = np.zeros((n, n))
+        c = self.center
         blocks = [([eye, -eye, nil], c), ([-eye, -eye, nil], -c)]
         blocks += [
             ([eye, nil, nil], np.full(n, self.upper)),
@@ -67,7 +72,8 @@ class Problem:
             )
             ends = [(row, self.cap)] if r < 0 else [(row, self.high[r]), (-row, -self.low[r])]
             blocks += [([each[None]], [end]) for each, end in ends if end < np.inf]
-        G, h = np.vstack([np.hstack(b) for b, _ in blocks]), np.concatenate([h for _, h in blocks])
+        G = np.vstack([np.hstack(b) for b, _ in blocks])
+        h = np.concatenate([h for _, h in blocks])
         return G, h, np.r_[np.ones(n), np.zeros(2 * n)][None]
 
     def is_feasible(self, kept=None):
@@ -76,7 +82,8 @@ class Problem:
         return linprog(0 * budget[0], G, h, budget, [1], (None, None), options=options).status != 2
 
     def optimum(self):
-        (G, h, budget), n = self.inequalities(), self.q.size
+        G, h, budget = self.inequalities()
+        n = self.q.size
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12
@@ -93,15 +100,18 @@ class Problem:
         return self.value(x), self.breach(x)
 
     def breach(self, x):
-        values, turnover = self.rows @ x, np.abs(x - self.center).sum()
+        values = self.rows @ x
+        turnover = np.abs(x - self.center).sum()
         ends = [self.low - values, values - self.high, self.lower - x, x - self.upper]
         return max(np.concatenate(ends).max(), turnover - self.cap, abs(x.sum() - 1))
 
 
 def draw(trial):
     """The limits lie around a planted point: loosely, exactly on it, or just past it."""
-    rng, n = trial.rng, trial.pick(2, 3, 5, 8, 15, 30)
-    k, m = trial.pick(1, 3, n), trial.pick(1, 2, 5, n, 25)
+    rng = trial.rng
+    n = trial.pick(2, 3, 5, 8, 15, 30)
+    k = trial.pick(1, 3, n)
+    m = trial.pick(1, 2, 5, n, 25)
     loadings = (
         rng.normal(size=(n, k))
         * np.geomspace(1, trial.pick(1, 1e-4), k)
@@ -127,8 +137,10 @@ def draw(trial):
     low, high = rows @ planted + rng.choice(rooms, (2, m)) * [[-1], [1]]
     cap = np.abs(planted - center).sum() + trial.pick(0, 0.1, np.inf)
     if rng.random() < 0.3:
-        r, past = rng.integers(m), trial.pick(1e-6, 1e-2, 0.5)
-        low[r], high[r] = rows[r] @ planted + past, np.inf
+        r = rng.integers(m)
+        past = trial.pick(1e-6, 1e-2, 0.5)
+        low[r] = rows[r] @ planted + past
+        high[r] = np.inf
         cap *= trial.pick(1, 0.5)
     weight = trial.pick(0, 0.01, 0.3)
     costs = {
@@ -137,7 +149,8 @@ def draw(trial):
         "tiers": trial.pick([], [(0.05, 0.4)]),
     }
     q = trial.pick(1, 1, 0.01, 0) * trial.pick(rng.normal(size=n), rng.integers(-1, 2, n))
-    order, upper = trial.order(m), trial.pick(1, planted.max())
+    order = trial.order(m)
+    upper = trial.pick(1, planted.max())
     lower = trial.pick(0, 0, -0.2)
     return Problem(
         loadings,
@@ -156,7 +169,8 @@ def draw(trial):
 
 def outcome(seed):
     trial = Trial.seeded(seed)
-    p, unit = draw(trial), trial.factor()
+    p = draw(trial)
+    unit = trial.factor()
     scales = trial.factors("rows", len(p.rows)) * trial.factor("columns")
     forms = (
         unit * p.Q,
@@ -182,7 +196,8 @@ def outcome(seed):
     if not p.is_feasible():
         return WRONG if result.success else UNSOLVED
     optimum, doubt = p.optimum()
-    error, slack = p.value(result.x) - optimum, 1e-10 + 1e3 * max(doubt, 0)
+    error = p.value(result.x) - optimum
+    slack = 1e-10 + 1e3 * max(doubt, 0)
     if result.gap / unit < error - slack or abs(result.fun / unit - p.value(result.x)) > 1e-10:
         return WRONG
     if result.success and (p.breach(result.x) > 1e-8 or error > 1e-6 + slack):
@@ -190,13 +205,16 @@ def outcome(seed):
     return SOLVED if result.success else UNSOLVED
 
 
-def main(cases):
+def main(cases=CASES_IN_THE_MANUAL):
     with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as pool:
         outcomes = list(pool.map(outcome, range(cases), chunksize=50))
-    print(dict(Counter(outcomes)))
+    counts = [f"{outcomes.count(kind):,}" for kind in (WRONG, UNSOLVED, PROVED, SOLVED)]
+    print("| Wrong, or gap too small | Unsolved | Proved infeasible | Solved |")
+    print("|--:|--:|--:|--:|")
+    print(f"| {' | '.join(counts)} |")
     wrong = [seed for seed in range(cases) if outcomes[seed] == WRONG]
     return f"wrong at these seeds: {wrong}" if wrong else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1])))
+    sys.exit(main(*map(int, sys.argv[1:])))
