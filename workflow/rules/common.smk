@@ -1,92 +1,111 @@
-# The checked config, and the three kinds of job that all rules inherit from.
+# The config, the folders, and the few constants and functions that the rules share.
+#
+# A rule hands its settings to its script in one dict. Snakemake records the values of params
+# without their names, so it would not notice if two separate params exchanged their values.
 
 import sys
+import time
+from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
 from convexlab.errors import ExplainedError
-from convexlab.pipeline.config import checked_config, files
-from convexlab.pipeline.rules import RUN_JOB, RUN_NOTEBOOK, Jobs, call, code, notebook, page_inputs
+from convexlab.pipeline.config import checked_config, config_files
+from convexlab.pipeline.job import prepare_to_start_jobs
+from convexlab.pipeline.project import Layout, shipped_folder
+from convexlab.pipeline.rules import Chapter, closing_words, rule_dependencies, template_files
+from convexlab.pipeline.sources import imported_by
 
-for path in files("config.yaml"):
+for path in config_files():
 
     configfile: str(path)
 
 
 try:
-    settings = checked_config(config)
+    config.update(checked_config(config))
 except ExplainedError as error:
     raise WorkflowError(str(error)) from None
 
-jobs = Jobs(settings)
-layout = jobs.layout
+prepare_to_start_jobs()
+STARTED = time.time()
 
-RESOURCES = {"mem_mb": 4000, "runtime": 60}
-LONG = RESOURCES | {"mem_mb": 8000, "runtime": 480}
-EXCLUSIVE = {"slurm_extra": "--exclusive"}
-# A job that shares its work among processes takes this many cores. A timed job takes every core,
-# so that nothing runs beside it, and times its solvers on one.
-SEVERAL, ALONE = 4, 1024
-# Priorities. Kept apart in this order, the jobs that can share the cores always have company.
-FIRST, PARALLEL, TIMED, RENDERING = 3, 2, 1, 0
+# What the workflow reads, in the checkout or in the installed package.
+NOTEBOOKS = shipped_folder("notebooks")
+SCRIPTS = shipped_folder("workflow/scripts")
+PUBLISHED = shipped_folder("data/published")
+REFERENCE = shipped_folder("data/reference")
 
+# What it writes. These folders lie below runs/<name>/, unless the run is the full one.
+LAYOUT = Layout(config["name"])
+RAW = LAYOUT.raw  # data/raw
+INSTANCES = LAYOUT.instances  # data/instances
+RESULTS = LAYOUT.results  # data/results
+REPORTS = LAYOUT.reports  # reports
+LOGS = LAYOUT.logs  # logs
+USAGE = LAYOUT.usage  # logs/usage
 
-rule _job:
-    log:
-        messages=jobs.log("job"),
-    priority: PARALLEL
-    resources:
-        **RESOURCES,
-    params:
-        call=None,
-    message:
-        "{rule} {wildcards}"
-    shell:
-        RUN_JOB
+# The threads of a job that shares its cases among worker processes: half of a usual machine, so
+# that the serial parts of one job overlap with another job.
+MAX_WORKERS = 4
+# The threads of a timed job. Snakemake lowers this to --cores, so nothing runs beside the job,
+# which times its solvers on one core.
+ALL_CORES = 1024
 
+# Higher priorities start first. The jobs that can share the cores thus run together, and do not
+# wait in ones and twos between the timed jobs.
+PRIORITY_SETUP = 3
+PRIORITY_UNTIMED = 2
+PRIORITY_TIMED = 1
+PRIORITY_REPORT = 0
 
-rule _notebook:
-    log:
-        **jobs.notebook_logs("notebook"),
-    priority: PARALLEL
-    resources:
-        **RESOURCES,
-    params:
-        call=None,
-    message:
-        "{rule}"
-    shell:
-        RUN_NOTEBOOK
+OWN_DATASETS = list(config["own_datasets"])
+
+# Each paper's rules.smk adds its chapters here. The report shows them in that order.
+CHAPTERS = {}
 
 
-rule _timed_notebook:
-    log:
-        **jobs.notebook_logs("notebook"),
-    priority: TIMED
-    threads: ALONE
-    resources:
-        **RESOURCES | EXCLUSIVE,
-    params:
-        call=None,
-    message:
-        "{rule}, timed"
-    shell:
-        RUN_NOTEBOOK
+def one_of(names):
+    """Return a wildcard constraint that admits exactly these names."""
+    return "|".join(names) or "(?!)"
 
 
-use rule _job as compile_simplex with:
-    input:
-        code("experiments.warm_up"),
-    output:
-        touch(layout.instances / "simplex.compiled"),
-    log:
-        messages=jobs.log("compile_simplex"),
-    benchmark:
-        jobs.usage("compile_simplex")
-    priority: FIRST
-    params:
-        call=call("experiments.warm_up:compile_simplex"),
+def libsvm_datasets():
+    """Return the names of the LIBSVM sets that any section of the config lists."""
+    names = set()
+    for section in config.values():
+        if isinstance(section, dict) and isinstance(section.get("datasets"), list):
+            names.update(section["datasets"])
+    return sorted(names)
+
+
+def mirrored(pattern):
+    """Return the data mirror's files that match the pattern, or none if there is no mirror."""
+    if not config["data_mirror"]:
+        return []
+    return sorted(Path(config["data_mirror"]).expanduser().glob(pattern))
+
+
+def has_published_numbers(chapter):
+    return (PUBLISHED / f"{chapter}.csv").exists()
+
+
+def comparison_inputs(paper):
+    """Return a paper's published numbers, our results, and the code that pairs them."""
+    return [
+        PUBLISHED / f"{paper}.csv",
+        *CHAPTERS[paper].results,
+        *CHAPTERS[paper].comparison_code(),
+    ]
+
+
+def chapter_inputs(wildcards):
+    """Return a chapter's results, and its own code and text."""
+    chapter = CHAPTERS[wildcards.chapter]
+    files = [*chapter.results, *chapter.presentation_code()]
+    if has_published_numbers(wildcards.chapter):
+        files += comparison_inputs(wildcards.chapter)
+    return files
 
 
 onsuccess:
-    print(jobs.closing_words(), end="", file=sys.stderr)
+    print(closing_words(LAYOUT, since=STARTED), end="", file=sys.stderr)

@@ -1,45 +1,55 @@
-SOURCE_KEYS = (
-    "data_mirror",
-    "offline",
-    "allow_stand_ins",
-    "libsvm_url",
-    "download_timeout",
-    "download_attempts",
-)
+# The classification sets: those of LIBSVM, and the user's own.
 
 
-use rule _job as fetch_data with:
+rule fetch_data:
     input:
-        code("experiments.data"),
+        code=imported_by(SCRIPTS / "fetch_data.py"),
     output:
-        layout.raw / "{name}.npz",
+        RAW / "{dataset}.npz",
     log:
-        messages=jobs.log("fetch_data/{name}"),
+        messages=LOGS / "fetch_data/{dataset}.log",
     benchmark:
-        jobs.usage("fetch_data/{name}")
+        USAGE / "fetch_data/{dataset}.tsv"
     wildcard_constraints:
-        name="|".join(jobs.every_dataset()),
-    priority: FIRST
+        dataset=one_of(libsvm_datasets()),
+    priority: PRIORITY_SETUP
+    resources:
+        mem_mb=4000,
+        runtime=60,
     params:
-        call=call(
-            "experiments.data:fetch_data",
-            name="{name}",
-            path=layout.raw / "{name}.npz",
-            settings={key: settings[key] for key in SOURCE_KEYS},
+        settings=dict(
+            data_mirror=config["data_mirror"],
+            offline=config["offline"],
+            allow_stand_ins=config["allow_stand_ins"],
+            libsvm_url=config["libsvm_url"],
+            download_timeout=config["download_timeout"],
+            download_attempts=config["download_attempts"],
         ),
+    message:
+        "{rule}: {wildcards.dataset}"
+    script:
+        "../scripts/fetch_data.py"
 
 
-use rule _job as import_own_data with:
+rule import_own_data:
     input:
-        jobs.own_file,
-        code("experiments.data"),
+        lambda wildcards: config["own_datasets"][wildcards.dataset]["path"],
+        code=imported_by(SCRIPTS / "import_own_data.py"),
     output:
-        layout.raw / "{name}.npz",
+        RAW / "{dataset}.npz",
     log:
-        messages=jobs.log("import_own_data/{name}"),
+        messages=LOGS / "import_own_data/{dataset}.log",
     benchmark:
-        jobs.usage("import_own_data/{name}")
+        USAGE / "import_own_data/{dataset}.tsv"
     wildcard_constraints:
-        name="|".join(settings["own_datasets"]) or "(?!)",
+        dataset=one_of(OWN_DATASETS),
+    priority: PRIORITY_UNTIMED
+    resources:
+        mem_mb=4000,
+        runtime=60,
     params:
-        call=jobs.import_own_file,
+        settings=lambda wildcards: config["own_datasets"][wildcards.dataset],
+    message:
+        "{rule}: {wildcards.dataset}"
+    script:
+        "../scripts/import_own_data.py"

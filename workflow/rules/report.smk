@@ -1,84 +1,116 @@
-IN_REPORT = [chapter for chapter in jobs.chapters if chapter not in jobs.large]
+# From the result tables to the comparison, the chapters and the pages.
+
+REPORT_CHAPTERS = [name for name in CHAPTERS if CHAPTERS[name].in_report]
+PAPERS_WITH_NUMBERS = sorted(name for name in REPORT_CHAPTERS if has_published_numbers(name))
 
 
-use rule _job as compare with:
+rule compare:
     input:
-        jobs.comparison_inputs(*IN_REPORT),
+        [comparison_inputs(paper) for paper in PAPERS_WITH_NUMBERS],
+        code=imported_by(SCRIPTS / "compare.py"),
     output:
-        jobs.tables("", "comparison"),
+        RESULTS / "comparison.csv",
+        RESULTS / "comparison.json",
     log:
-        messages=jobs.log("compare"),
+        messages=LOGS / "compare.log",
     benchmark:
-        jobs.usage("compare")
-    priority: RENDERING
+        USAGE / "compare.tsv"
+    priority: PRIORITY_REPORT
+    resources:
+        mem_mb=4000,
+        runtime=60,
     params:
-        call=jobs.compare(),
+        results=RESULTS,
+        packages={paper: CHAPTERS[paper].package for paper in PAPERS_WITH_NUMBERS},
+        settings={paper: config[paper] for paper in PAPERS_WITH_NUMBERS},
+    message:
+        "{rule}: every published number beside ours"
+    script:
+        "../scripts/compare.py"
 
 
-use rule _job as chapter with:
+# The folder holds chapter.json, the notebooks as pages, and each of the chapter's EXHIBITS under
+# its key: a table as .csv and .tex, and a figure as .svg and .pdf.
+rule chapter:
     input:
-        jobs.chapter_inputs,
+        chapter_inputs,
+        templates=template_files(),
+        code=imported_by(SCRIPTS / "chapter.py"),
     output:
         report(
-            directory(layout.reports / "{chapter}"),
+            directory(REPORTS / "{chapter}"),
             patterns=["{name}.svg", "{name}.csv"],
             category="{chapter}",
         ),
     log:
-        messages=jobs.log("chapters/{chapter}"),
+        messages=LOGS / "chapters/{chapter}.log",
     benchmark:
-        jobs.usage("chapter/{chapter}")
+        USAGE / "chapter/{chapter}.tsv"
     wildcard_constraints:
-        chapter="|".join(jobs.chapters),
-    priority: RENDERING
+        chapter=one_of(CHAPTERS),
+    priority: PRIORITY_REPORT
+    resources:
+        mem_mb=4000,
+        runtime=60,
     params:
-        call=jobs.write_chapter,
+        package=lambda wildcards: CHAPTERS[wildcards.chapter].package,
+        settings=lambda wildcards: dict(seed=config["seed"], **config[wildcards.chapter]),
+    message:
+        "{rule}: {wildcards.chapter}"
+    script:
+        "../scripts/chapter.py"
 
 
-use rule _job as report with:
+rule chapter_page:
     input:
-        [layout.reports / chapter for chapter in IN_REPORT],
-        jobs.tables("", "comparison"),
-        page_inputs(),
+        REPORTS / "{chapter}",
+        REFERENCE / "summary.json",
+        templates=template_files(),
+        code=imported_by(SCRIPTS / "chapter_page.py"),
     output:
-        layout.reports / "index.html",
-        report(layout.reports / "comparison.csv", category="Every published number"),
-        layout.reports / "summary.json",
-        layout.reports / "workflow.svg",
-        layout.reports / "workflow.pdf",
+        REPORTS / "{chapter}.html",
     log:
-        messages=jobs.log("report"),
+        messages=LOGS / "pages/{chapter}.log",
+    wildcard_constraints:
+        chapter=one_of(CHAPTERS),
+    priority: PRIORITY_REPORT
+    resources:
+        mem_mb=4000,
+        runtime=60,
     params:
-        call=call(
-            "report.page:write_index",
-            chapters=IN_REPORT,
-            settings=settings,
-            graph=jobs.graph(workflow.rules, IN_REPORT),
-            alone=[rule.name for rule in workflow.rules if rule.priority == TIMED],
-        ),
+        settings=config,
+    message:
+        "{rule}: {wildcards.chapter}"
+    script:
+        "../scripts/chapter_page.py"
 
 
-# `snakemake <chapter>` builds that chapter alone, as a page of its own. `snakemake benchmark`
-# also builds the other chapters that are too large for the report.
-for chapter in jobs.chapters:
-
-    rule:
-        name:
-            chapter
-        input:
-            layout.reports / chapter,
-            jobs.other_large_pages(chapter) if chapter == "benchmark" else [],
-            page_inputs(),
-        output:
-            layout.reports / f"{chapter}.html",
-        log:
-            messages=jobs.log(f"pages/{chapter}"),
-        priority: RENDERING
-        resources:
-            **RESOURCES,
-        params:
-            call=call("report.page:write_single", chapter=chapter, settings=settings),
-        message:
-            "{rule}"
-        shell:
-            RUN_JOB
+rule report:
+    input:
+        expand(REPORTS / "{chapter}", chapter=REPORT_CHAPTERS),
+        RESULTS / "comparison.csv",
+        RESULTS / "comparison.json",
+        REFERENCE / "summary.json",
+        templates=template_files(),
+        code=imported_by(SCRIPTS / "report.py"),
+    output:
+        REPORTS / "index.html",
+        report(REPORTS / "comparison.csv", category="Every published number"),
+        REPORTS / "summary.json",
+        REPORTS / "workflow.svg",
+        REPORTS / "workflow.pdf",
+    log:
+        messages=LOGS / "report.log",
+    priority: PRIORITY_REPORT
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    params:
+        chapters=REPORT_CHAPTERS,
+        settings=config,
+        graph=rule_dependencies(workflow.rules, CHAPTERS.values(), libsvm_datasets()[0]),
+        timed_rules=[each.name for each in workflow.rules if each.priority == PRIORITY_TIMED],
+    message:
+        "{rule}: all chapters on one page"
+    script:
+        "../scripts/report.py"

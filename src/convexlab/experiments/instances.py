@@ -1,6 +1,5 @@
-"""Instance files: named arrays, made by one rule and read by a notebook."""
+"""Instance files: named arrays that one rule makes and a notebook reads."""
 
-import importlib
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +11,13 @@ from convexlab.files import written_atomically
 Arrays = dict[str, NDArray[Any]]
 
 
-def write_instances(maker: str, path: str, **settings: Any) -> None:
-    """Save what `make_instances` of the module `maker` returns."""
-    arrays = importlib.import_module(maker).make_instances(**settings)
+def write_instances(path: str | Path, arrays: dict[str, Any]) -> None:
+    """Save the arrays in one .npz file."""
     with written_atomically(Path(path)) as temporary:
         np.savez(temporary, **arrays)
 
 
 def read_instances(path: str | Path) -> Arrays:
+    """Return all the arrays of an instance file, by name."""
     with np.load(path) as stored:
         return dict(stored)

@@ -1,22 +1,24 @@
-"""The process behind every rule: `python -m convexlab.pipeline.job LOG CALL [NAME=FILE ...]`.
+"""What surrounds the work of every script in ``workflow/scripts/``.
 
-CALL is JSON that names a function and its keyword arguments, to which the files are added.
+A script imports what it runs inside ``with job(snakemake):``, because the numerical libraries read
+their number of threads when they are first imported.
 """
 
-import importlib
-import json
 import logging
 import os
+import shlex
 import sys
 import threading
 import time
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 import psutil
 
 from convexlab.errors import ExplainedError
 
-# One thread everywhere: sums then add up in one order, whatever --cores is.
+# With one thread in every library, sums add up in one order, whatever --cores is.
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -25,46 +27,69 @@ _THREAD_VARIABLES = (
     "RAYON_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
-# A kernel's allocator then keeps freed arrays, instead of faulting their pages in again and again.
-_KEEP_MEMORY = dict.fromkeys(("MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_"), str(2**28))
+# A kernel's allocator keeps freed arrays of up to this many bytes, instead of returning their pages
+# to the system and faulting them in again. A larger value trades memory for time.
+_ALLOCATOR_THRESHOLD = 2**28
+# The longest that a job outlives Snakemake. The check is rare enough not to disturb a timing.
+_POLL_SECONDS = 0.5
 
 log = logging.getLogger("convexlab")
 
 
-def main(log_file: str, call: str, *files: str) -> int:
-    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1") | _KEEP_MEMORY)
-    os.environ["CONVEXLAB_COMPILE"] = "always"  # so that no bit depends on the cache
-    if supervisor := os.environ.get("CONVEXLAB_SUPERVISOR"):
-        threading.Thread(target=_end_with, args=(int(supervisor),), daemon=True).start()
-    Path(log_file).parent.mkdir(parents=True, exist_ok=True)
+def prepare_to_start_jobs() -> None:
+    """Set up Snakemake's own process. The Snakefile calls this once."""
+    os.environ["CONVEXLAB_SUPERVISOR"] = str(os.getpid())
+    # Snakemake pastes this path into each job's shell command without quotes, which fails if the
+    # path holds a space. An ordinary path is left as it is.
+    sys.executable = shlex.quote(sys.executable)
+
+
+@contextmanager
+def job(snakemake: Any) -> Iterator[None]:
+    """Run a script's work in a fixed environment, with its messages and any error in its log.
+
+    ``snakemake`` is the object that Snakemake gives to a script. Its rule names a log ``messages``.
+    """
+    _fix_environment(workers=snakemake.threads)
+    _start_log(snakemake.log.messages)
+    supervisor = int(os.environ["CONVEXLAB_SUPERVISOR"])
+    threading.Thread(target=_end_with, args=(supervisor,), daemon=True).start()
+    try:
+        yield
+    except Exception as error:
+        needs_traceback = not isinstance(error, ExplainedError)
+        log.error("Error: %s", error, exc_info=needs_traceback)
+        sys.exit(1)
+
+
+def _fix_environment(workers: int) -> None:
+    for variable in _THREAD_VARIABLES:
+        os.environ[variable] = "1"
+    os.environ["MALLOC_MMAP_THRESHOLD_"] = str(_ALLOCATOR_THRESHOLD)
+    os.environ["MALLOC_TRIM_THRESHOLD_"] = str(_ALLOCATOR_THRESHOLD)
+    os.environ["CONVEXLAB_WORKERS"] = str(workers)
+    os.environ["CONVEXLAB_COMPILE"] = "always"  # so that no bit depends on what the cache holds
+
+
+def _start_log(path: str) -> None:
+    """Send the package's messages both to the terminal and to the file."""
     log.setLevel(logging.INFO)
     log.propagate = False
     log.addHandler(logging.StreamHandler())
-    log.addHandler(logging.FileHandler(log_file, "w", encoding="utf-8"))
-
-    target, arguments = json.loads(call)
-    arguments |= dict(file.split("=", 1) for file in files)
-    module, function = target.split(":")
-    try:
-        getattr(importlib.import_module(module), function)(**arguments)
-    except Exception as error:
-        log.error("Error: %s", error, exc_info=not isinstance(error, ExplainedError))
-        return 1
-    return 0
+    log.addHandler(logging.FileHandler(path, "w", encoding="utf-8"))
 
 
 def _end_with(pid: int) -> None:
-    """If Snakemake is killed outright, take the job and its kernel along."""
+    """Wait for the process to end, and then kill this job with its kernel and its workers.
+
+    Snakemake stops its jobs itself, unless it is killed outright.
+    """
     try:
         supervisor = psutil.Process(pid)
         while supervisor.is_running() and supervisor.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.5)
+            time.sleep(_POLL_SECONDS)
     except psutil.NoSuchProcess:
         pass
     for child in psutil.Process().children(recursive=True):
         child.kill()
     os._exit(1)
-
-
-if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))

@@ -1,6 +1,5 @@
 """Where the workflow's own files are, and where a run puts what it makes."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,27 +8,42 @@ FULL_RUN = "full"
 
 
 def workflow_root() -> Path:
-    """The folder with the Snakefile: inside the package in a wheel, or else the checkout."""
+    """Return the folder with the Snakefile: inside the package in a wheel, or the checkout."""
     bundled = PACKAGE / "_bundle"
     return bundled if bundled.is_dir() else PACKAGE.parent.parent
 
 
 def published_file(paper: str) -> Path:
+    """Return the file with the numbers that a paper prints, which exists if it prints any."""
     return workflow_root() / "data" / "published" / f"{paper}.csv"
 
 
 def reference_file() -> Path:
+    """Return the summary of the full run that other runs are compared with."""
     return workflow_root() / "data" / "reference" / "summary.json"
 
 
-def shortest(path: Path) -> str:
-    """Relative to the working folder if inside it, so that moving a checkout re-runs nothing."""
-    return os.path.relpath(path) if path.is_relative_to(Path.cwd()) else str(path)
+def shipped_folder(name: str) -> Path:
+    """Return a folder that comes with the workflow, as the rules name it."""
+    return relative_if_inside(workflow_root() / name)
+
+
+def relative_if_inside(path: Path) -> Path:
+    """Return the path relative to the working folder, if it lies there.
+
+    Snakemake remembers each job's inputs, so with absolute paths a moved checkout would re-run.
+    """
+    if path.is_relative_to(Path.cwd()):
+        return path.relative_to(Path.cwd())
+    return path
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Only the full run writes to the top level, so that no other can overwrite it."""
+    """The folders of the run called ``name``, relative to the working folder.
+
+    Only the full run writes to the top level, so that no other run can overwrite it.
+    """
 
     name: str
 

@@ -1,61 +1,103 @@
-"""The source files that a job depends on, since Snakemake does not see imports."""
+"""The source files that a job runs, found by reading import statements.
+
+Snakemake does not see imports, so each rule lists these files among its inputs.
+"""
 
 import ast
 import functools
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
-from convexlab.pipeline.project import PACKAGE
+from convexlab.pipeline.project import PACKAGE, relative_if_inside
 
-# What only shows results. A notebook imports it, but an edit there must re-run no experiment.
-_PRESENTATION = re.compile(
-    r"convexlab\.(report|experiments\.\w+\.(\w*exhibits|\w*claims|facts|labels))(\.|$)"
-)
+# The modules and subpackages of experiments/<paper>/ that only present results.
+_PRESENTATION = re.compile(r"\w*exhibits|\w*claims|\w*analysis|facts|labels")
+# What executes a notebook, and so is among the sources of every notebook's job.
+_NOTEBOOK_RUNNER = ("convexlab.pipeline.job", "convexlab.pipeline.notebook")
 
 
-def module_sources(*modules: str) -> list[Path]:
-    """Return the files of these modules and of every convexlab module that they import."""
+def imported_by(path: Path) -> list[Path]:
+    """Return the convexlab files that a script or a notebook imports, directly or not.
+
+    A notebook also imports the code that presents its results. That is left out, so that an edit
+    to a figure re-runs no experiment, unless the experiment's own code imports it too.
+    """
+    if path.suffix != ".ipynb":
+        return module_files(_imports_of_file(path))
+    modules = [name for name in _imports_of_notebook(path) if not _is_presentation(name)]
+    return module_files([*modules, *_NOTEBOOK_RUNNER])
+
+
+def module_files(modules: Iterable[str]) -> list[Path]:
+    """Return the files of these modules, and of every convexlab module that they import."""
     found: set[Path] = set()
     pending = list(modules)
     while pending:
-        for path in _files_of(pending.pop()):
+        for path in _files_run_by_importing(pending.pop()):
             if path not in found:
                 found.add(path)
-                pending.extend(_imports_of(path))
-    return sorted(found)
-
-
-def notebook_sources(notebook: Path) -> list[Path]:
-    cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
-    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-    modules = (module for cell in code for module in _imports(cell))
-    return module_sources(*(module for module in modules if not _PRESENTATION.match(module)))
-
-
-def _files_of(module: str) -> Iterator[Path]:
-    """Importing a module runs its packages' __init__ files too."""
-    top, *parts = module.split(".")
-    if top == PACKAGE.name:
-        for depth in range(len(parts) + 1):
-            stem = PACKAGE.joinpath(*parts[:depth])
-            yield from (p for p in (stem / "__init__.py", stem.with_suffix(".py")) if p.is_file())
+                pending.extend(_imports_of_file(path))
+    return [relative_if_inside(path) for path in sorted(found)]
 
 
 @functools.cache
-def _imports_of(path: Path) -> list[str]:
-    return list(_imports(path.read_text(encoding="utf-8")))
+def _files_run_by_importing(name: str) -> list[Path]:
+    """Return the ``__init__`` of each package on the way to a dotted name, and its module's file.
+
+    The name may end in a function or a class. A name outside convexlab has no files.
+    """
+    top, *parts = name.split(".")
+    if top != PACKAGE.name:
+        return []
+    candidates = []
+    for depth in range(len(parts) + 1):
+        stem = PACKAGE.joinpath(*parts[:depth])
+        candidates += [stem / "__init__.py", stem.with_suffix(".py")]
+    return [path for path in candidates if path.is_file()]
 
 
-def _imports(code: str) -> Iterator[str]:
-    python = (line for line in code.splitlines() if not line.lstrip().startswith(("%", "!")))
+def _is_presentation(name: str) -> bool:
+    files = _files_run_by_importing(name)
+    if not files:
+        return False
+    layer, *below = files[-1].relative_to(PACKAGE).with_suffix("").parts
+    if layer == "experiments":
+        below_the_paper = below[1:]
+        return any(_PRESENTATION.fullmatch(part) for part in below_the_paper)
+    return layer == "report"
+
+
+@functools.cache
+def _imports_of_file(path: Path) -> list[str]:
+    return _imported_names(path.read_text(encoding="utf-8"))
+
+
+def _imports_of_notebook(path: Path) -> list[str]:
+    names = []
+    for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            names += _imported_names(_without_magics("".join(cell["source"])))
+    return names
+
+
+def _without_magics(cell: str) -> str:
+    """Return a cell without its lines for IPython or the shell, which are not Python."""
+    lines = [line for line in cell.splitlines() if not line.lstrip().startswith(("%", "!"))]
+    return "\n".join(lines)
+
+
+def _imported_names(code: str) -> list[str]:
+    """Return the dotted names that the code imports, also inside its functions."""
     try:
-        tree = ast.parse("\n".join(python))
+        tree = ast.parse(code)
     except SyntaxError:
-        return  # the job itself will show it, with its traceback
+        return []  # the job itself will show the error, with its traceback
+    names = []
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            names += [f"{node.module}.{alias.name}" for alias in node.names]
+    return names

@@ -30,12 +30,12 @@ def write_index(
     chapters: Sequence[str],
     settings: Mapping[str, Any],
     graph: Sequence[Sequence[str]],
-    alone: Sequence[str],
+    timed_rules: Sequence[str],
 ) -> None:
     layout = Layout(settings["name"])
     shutil.copyfile(layout.results / "comparison.csv", layout.reports / "comparison.csv")
     plots.save(rule_graph(graph), layout.reports / "workflow")
-    usage = _usage(layout.usage, {rule for edge in graph for rule in edge}, alone)
+    usage = _usage(layout.usage, {rule for edge in graph for rule in edge}, timed_rules)
     _write("index", "index.html", chapters, settings, usage=usage)
 
 

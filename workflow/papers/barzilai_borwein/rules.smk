@@ -1,110 +1,231 @@
-use rule _job as barzilai_borwein_instances with:
-    input:
-        code("experiments.instances", "experiments.barzilai_borwein.instances"),
-    output:
-        jobs.instances("barzilai_borwein"),
-    log:
-        messages=jobs.log("barzilai_borwein_instances"),
-    benchmark:
-        jobs.usage("barzilai_borwein_instances")
-    priority: FIRST
-    params:
-        call=jobs.generate(
-            "barzilai_borwein.instances",
-            "barzilai_borwein",
-            **jobs.section("barzilai_borwein", "sizes", "conditions", "draws"),
-        ),
+# The extended Barzilai-Borwein method, and the large benchmark of the gradient methods.
 
 
-use rule _notebook as barzilai_borwein_tables with:
+rule barzilai_borwein_instances:
     input:
-        jobs.instances("barzilai_borwein"),
-        **notebook("barzilai_borwein_tables"),
+        code=imported_by(SCRIPTS / "barzilai_borwein_instances.py"),
     output:
-        jobs.tables("barzilai_borwein", "iterations", "theory", "varying"),
-        notebook=jobs.executed("barzilai_borwein_tables"),
+        INSTANCES / "barzilai_borwein.npz",
     log:
-        **jobs.notebook_logs("barzilai_borwein_tables"),
+        messages=LOGS / "barzilai_borwein_instances.log",
     benchmark:
-        jobs.usage("barzilai_borwein_tables")
-    threads: SEVERAL
+        USAGE / "barzilai_borwein_instances.tsv"
+    priority: PRIORITY_SETUP
     resources:
-        **LONG,
+        mem_mb=4000,
+        runtime=60,
     params:
-        call=jobs.parameters(
-            instance_file=jobs.instances("barzilai_borwein"),
-            **jobs.section(
-                "barzilai_borwein", "sizes", "conditions", "draws", "slow_draws", "varying_draws"
-            ),
+        settings=dict(
+            seed=config["seed"],
+            sizes=config["barzilai_borwein"]["sizes"],
+            conditions=config["barzilai_borwein"]["conditions"],
+            draws=config["barzilai_borwein"]["draws"],
         ),
+    message:
+        "{rule}: draw the spectra"
+    script:
+        "../../scripts/barzilai_borwein_instances.py"
 
 
-use rule _timed_notebook as barzilai_borwein_speed with:
+rule barzilai_borwein_tables:
     input:
-        **notebook("barzilai_borwein_speed"),
+        INSTANCES / "barzilai_borwein.npz",
+        notebook=NOTEBOOKS / "barzilai_borwein_tables.ipynb",
+        code=imported_by(NOTEBOOKS / "barzilai_borwein_tables.ipynb"),
     output:
-        jobs.tables("barzilai_borwein", "speed"),
-        notebook=jobs.executed("barzilai_borwein_speed"),
+        RESULTS / "barzilai_borwein/iterations.csv",
+        RESULTS / "barzilai_borwein/iterations.json",
+        RESULTS / "barzilai_borwein/theory.csv",
+        RESULTS / "barzilai_borwein/theory.json",
+        RESULTS / "barzilai_borwein/varying.csv",
+        RESULTS / "barzilai_borwein/varying.json",
+        notebook=RESULTS / "notebooks/barzilai_borwein_tables.ipynb",
     log:
-        **jobs.notebook_logs("barzilai_borwein_speed"),
+        messages=LOGS / "barzilai_borwein_tables.log",
+        notebook=LOGS / "barzilai_borwein_tables.ipynb",
     benchmark:
-        jobs.usage("barzilai_borwein_speed")
+        USAGE / "barzilai_borwein_tables.tsv"
+    priority: PRIORITY_UNTIMED
+    threads: MAX_WORKERS
+    resources:
+        mem_mb=8000,
+        runtime=480,
     params:
-        call=jobs.parameters(**jobs.section("barzilai_borwein", "speed_size")),
-
-
-use rule _timed_notebook as barzilai_borwein_beyond with:
-    input:
-        jobs.raw(settings["barzilai_borwein"]["datasets"]),
-        **notebook("barzilai_borwein_beyond"),
-    output:
-        jobs.tables("barzilai_borwein", "choice", "smooth", "datasets"),
-        notebook=jobs.executed("barzilai_borwein_beyond"),
-    log:
-        **jobs.notebook_logs("barzilai_borwein_beyond"),
-    benchmark:
-        jobs.usage("barzilai_borwein_beyond")
-    params:
-        call=jobs.parameters(
-            raw_folder=layout.raw,
-            **jobs.section("barzilai_borwein", "varying_draws", "smoothing_size", "datasets"),
+        parameters=dict(
+            instance_file=INSTANCES / "barzilai_borwein.npz",
+            seed=config["seed"],
+            sizes=config["barzilai_borwein"]["sizes"],
+            conditions=config["barzilai_borwein"]["conditions"],
+            draws=config["barzilai_borwein"]["draws"],
+            slow_draws=config["barzilai_borwein"]["slow_draws"],
+            varying_draws=config["barzilai_borwein"]["varying_draws"],
+            results=RESULTS,
         ),
+    message:
+        "{rule}: the paper's tables and its theorem"
+    script:
+        "../../scripts/run_notebook.py"
 
 
-use rule _notebook as gradient_cutest with:
+rule barzilai_borwein_speed:
     input:
-        **notebook("gradient_cutest"),
+        notebook=NOTEBOOKS / "barzilai_borwein_speed.ipynb",
+        code=imported_by(NOTEBOOKS / "barzilai_borwein_speed.ipynb"),
     output:
-        jobs.tables("gradient_benchmark", "cutest"),
-        notebook=jobs.executed("gradient_cutest"),
+        RESULTS / "barzilai_borwein/speed.csv",
+        RESULTS / "barzilai_borwein/speed.json",
+        notebook=RESULTS / "notebooks/barzilai_borwein_speed.ipynb",
     log:
-        **jobs.notebook_logs("gradient_cutest"),
+        messages=LOGS / "barzilai_borwein_speed.log",
+        notebook=LOGS / "barzilai_borwein_speed.ipynb",
     benchmark:
-        jobs.usage("gradient_cutest")
-    threads: SEVERAL
+        USAGE / "barzilai_borwein_speed.tsv"
+    priority: PRIORITY_TIMED
+    threads: ALL_CORES
+    resources:
+        mem_mb=4000,
+        runtime=60,
+        slurm_extra="--exclusive",
     params:
-        call=jobs.parameters(**jobs.section("gradient_benchmark", "variables", "terms", "budget")),
+        parameters=dict(
+            seed=config["seed"],
+            speed_size=config["barzilai_borwein"]["speed_size"],
+            results=RESULTS,
+        ),
+    message:
+        "{rule}: the race with conjugate gradients (timed)"
+    script:
+        "../../scripts/run_notebook.py"
 
 
-use rule _timed_notebook as gradient_matrices with:
+rule barzilai_borwein_beyond:
     input:
-        jobs.mirrored("matrices/*.mtx"),
-        **notebook("gradient_matrices"),
+        expand(RAW / "{dataset}.npz", dataset=config["barzilai_borwein"]["datasets"]),
+        notebook=NOTEBOOKS / "barzilai_borwein_beyond.ipynb",
+        code=imported_by(NOTEBOOKS / "barzilai_borwein_beyond.ipynb"),
     output:
-        jobs.tables("gradient_benchmark", "matrices"),
-        notebook=jobs.executed("gradient_matrices"),
+        RESULTS / "barzilai_borwein/choice.csv",
+        RESULTS / "barzilai_borwein/choice.json",
+        RESULTS / "barzilai_borwein/smooth.csv",
+        RESULTS / "barzilai_borwein/smooth.json",
+        RESULTS / "barzilai_borwein/datasets.csv",
+        RESULTS / "barzilai_borwein/datasets.json",
+        notebook=RESULTS / "notebooks/barzilai_borwein_beyond.ipynb",
     log:
-        **jobs.notebook_logs("gradient_matrices"),
+        messages=LOGS / "barzilai_borwein_beyond.log",
+        notebook=LOGS / "barzilai_borwein_beyond.ipynb",
     benchmark:
-        jobs.usage("gradient_matrices")
+        USAGE / "barzilai_borwein_beyond.tsv"
+    priority: PRIORITY_TIMED
+    threads: ALL_CORES
+    resources:
+        mem_mb=4000,
+        runtime=60,
+        slurm_extra="--exclusive",
     params:
-        call=jobs.parameters(seed=settings["seed"], mirror=settings["data_mirror"]),
+        parameters=dict(
+            raw_folder=RAW,
+            seed=config["seed"],
+            varying_draws=config["barzilai_borwein"]["varying_draws"],
+            smoothing_size=config["barzilai_borwein"]["smoothing_size"],
+            datasets=config["barzilai_borwein"]["datasets"],
+            results=RESULTS,
+        ),
+    message:
+        "{rule}: the choice of rule, and smooth problems (timed)"
+    script:
+        "../../scripts/run_notebook.py"
 
 
-jobs.add_chapter(
-    "barzilai_borwein",
-    rules.barzilai_borwein_tables,
-    rules.barzilai_borwein_speed,
-    rules.barzilai_borwein_beyond,
+CHAPTERS["barzilai_borwein"] = Chapter(
+    results=[
+        *rules.barzilai_borwein_tables.output,
+        *rules.barzilai_borwein_speed.output,
+        *rules.barzilai_borwein_beyond.output,
+    ],
+    package="convexlab.experiments.barzilai_borwein",
 )
-jobs.add_chapter("gradient_benchmark", rules.gradient_cutest, rules.gradient_matrices, large=True)
+
+
+rule barzilai_borwein:
+    input:
+        REPORTS / "barzilai_borwein.html",
+
+
+rule gradient_cutest:
+    input:
+        notebook=NOTEBOOKS / "gradient_cutest.ipynb",
+        code=imported_by(NOTEBOOKS / "gradient_cutest.ipynb"),
+    output:
+        RESULTS / "gradient_benchmark/cutest.csv",
+        RESULTS / "gradient_benchmark/cutest.json",
+        notebook=RESULTS / "notebooks/gradient_cutest.ipynb",
+    log:
+        messages=LOGS / "gradient_cutest.log",
+        notebook=LOGS / "gradient_cutest.ipynb",
+    benchmark:
+        USAGE / "gradient_cutest.tsv"
+    priority: PRIORITY_UNTIMED
+    threads: MAX_WORKERS
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    params:
+        parameters=dict(
+            seed=config["seed"],
+            variables=config["gradient_benchmark"]["variables"],
+            terms=config["gradient_benchmark"]["terms"],
+            budget=config["gradient_benchmark"]["budget"],
+            results=RESULTS,
+        ),
+    message:
+        "{rule}: the CUTEst problems"
+    script:
+        "../../scripts/run_notebook.py"
+
+
+rule gradient_matrices:
+    input:
+        mirrored("matrices/*.mtx"),
+        notebook=NOTEBOOKS / "gradient_matrices.ipynb",
+        code=imported_by(NOTEBOOKS / "gradient_matrices.ipynb"),
+    output:
+        RESULTS / "gradient_benchmark/matrices.csv",
+        RESULTS / "gradient_benchmark/matrices.json",
+        notebook=RESULTS / "notebooks/gradient_matrices.ipynb",
+    log:
+        messages=LOGS / "gradient_matrices.log",
+        notebook=LOGS / "gradient_matrices.ipynb",
+    benchmark:
+        USAGE / "gradient_matrices.tsv"
+    priority: PRIORITY_TIMED
+    threads: ALL_CORES
+    resources:
+        mem_mb=4000,
+        runtime=60,
+        slurm_extra="--exclusive",
+    params:
+        parameters=dict(
+            seed=config["seed"],
+            mirror=config["data_mirror"],
+            results=RESULTS,
+        ),
+    message:
+        "{rule}: sparse linear systems (timed)"
+    script:
+        "../../scripts/run_notebook.py"
+
+
+CHAPTERS["gradient_benchmark"] = Chapter(
+    results=[
+        *rules.gradient_cutest.output,
+        *rules.gradient_matrices.output,
+    ],
+    package="convexlab.experiments.gradient_benchmark",
+    in_report=False,
+)
+
+
+rule gradient_benchmark:
+    input:
+        REPORTS / "gradient_benchmark.html",

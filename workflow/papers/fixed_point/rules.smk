@@ -1,126 +1,203 @@
-FIXED_POINT_SETS = jobs.datasets("fixed_point")
-VOTES = [jobs.instances(f"votes/{name}") for name in FIXED_POINT_SETS]
-ON_THE_VOTES = {
-    "datasets": FIXED_POINT_SETS,
-    "raw_folder": layout.raw,
-    "votes_folder": layout.instances / "votes",
-}
+# Ensemble learning by fixed-point iterations.
+
+FIXED_POINT_DATASETS = config["fixed_point"]["datasets"] + OWN_DATASETS
 
 
-use rule _job as fixed_point_votes with:
+rule fixed_point_votes:
     input:
-        code("experiments.instances", "experiments.fixed_point.votes"),
-        layout.raw / "{name}.npz",
+        raw=RAW / "{dataset}.npz",
+        code=imported_by(SCRIPTS / "fixed_point_votes.py"),
     output:
-        jobs.instances("votes/{name}"),
+        INSTANCES / "votes/{dataset}.npz",
     log:
-        messages=jobs.log("fixed_point_votes/{name}"),
+        messages=LOGS / "fixed_point_votes/{dataset}.log",
     benchmark:
-        jobs.usage("fixed_point_votes/{name}")
-    priority: FIRST
+        USAGE / "fixed_point_votes/{dataset}.tsv"
+    priority: PRIORITY_SETUP
     threads: 2
     resources:
-        **LONG,
+        mem_mb=8000,
+        runtime=480,
     params:
-        call=jobs.generate(
-            "fixed_point.votes",
-            "votes/{name}",
-            dataset="{name}",
-            raw=layout.raw / "{name}.npz",
-            **jobs.section("fixed_point", "folds", "members", "repeats"),
+        settings=dict(
+            seed=config["seed"],
+            folds=config["fixed_point"]["folds"],
+            members=config["fixed_point"]["members"],
+            repeats=config["fixed_point"]["repeats"],
         ),
+    message:
+        "{rule}: train the members on {wildcards.dataset}"
+    script:
+        "../../scripts/fixed_point_votes.py"
 
 
-use rule _timed_notebook as fixed_point_table with:
+rule fixed_point_table:
     input:
-        jobs.raw(FIXED_POINT_SETS),
-        VOTES,
-        **notebook("fixed_point_table"),
+        expand(RAW / "{dataset}.npz", dataset=FIXED_POINT_DATASETS),
+        expand(INSTANCES / "votes/{dataset}.npz", dataset=FIXED_POINT_DATASETS),
+        notebook=NOTEBOOKS / "fixed_point_table.ipynb",
+        code=imported_by(NOTEBOOKS / "fixed_point_table.ipynb"),
     output:
-        jobs.tables("fixed_point", "datasets", "folds"),
-        notebook=jobs.executed("fixed_point_table"),
+        RESULTS / "fixed_point/datasets.csv",
+        RESULTS / "fixed_point/datasets.json",
+        RESULTS / "fixed_point/folds.csv",
+        RESULTS / "fixed_point/folds.json",
+        notebook=RESULTS / "notebooks/fixed_point_table.ipynb",
     log:
-        **jobs.notebook_logs("fixed_point_table"),
+        messages=LOGS / "fixed_point_table.log",
+        notebook=LOGS / "fixed_point_table.ipynb",
     benchmark:
-        jobs.usage("fixed_point_table")
-    params:
-        call=jobs.parameters(
-            **ON_THE_VOTES,
-            **jobs.section("fixed_point", "folds", "members", "assumptions", "repeats"),
-        ),
-
-
-use rule _notebook as fixed_point_studies with:
-    input:
-        jobs.raw(FIXED_POINT_SETS),
-        VOTES,
-        **notebook("fixed_point_studies"),
-    output:
-        jobs.tables("fixed_point", "encodings", "sweeps", "convergence", "theory"),
-        jobs.tables("fixed_point", "redraws", "bounds"),
-        notebook=jobs.executed("fixed_point_studies"),
-    log:
-        **jobs.notebook_logs("fixed_point_studies"),
-    benchmark:
-        jobs.usage("fixed_point_studies")
-    threads: SEVERAL
+        USAGE / "fixed_point_table.tsv"
+    priority: PRIORITY_TIMED
+    threads: ALL_CORES
     resources:
-        **LONG,
+        mem_mb=4000,
+        runtime=60,
+        slurm_extra="--exclusive",
     params:
-        call=jobs.parameters(
-            **ON_THE_VOTES,
-            **jobs.section(
-                "fixed_point",
-                "folds",
-                "members",
-                "assumptions",
-                "redraws",
-                "sweeps",
-                "theorem_sweeps",
-            ),
+        parameters=dict(
+            datasets=FIXED_POINT_DATASETS,
+            raw_folder=RAW,
+            votes_folder=INSTANCES / "votes",
+            seed=config["seed"],
+            folds=config["fixed_point"]["folds"],
+            members=config["fixed_point"]["members"],
+            assumptions=config["fixed_point"]["assumptions"],
+            repeats=config["fixed_point"]["repeats"],
+            results=RESULTS,
         ),
+    message:
+        "{rule}: the paper's comparison of methods (timed)"
+    script:
+        "../../scripts/run_notebook.py"
 
 
-use rule _notebook as fixed_point_iterations with:
+rule fixed_point_studies:
     input:
-        **notebook("fixed_point_iterations"),
+        expand(RAW / "{dataset}.npz", dataset=FIXED_POINT_DATASETS),
+        expand(INSTANCES / "votes/{dataset}.npz", dataset=FIXED_POINT_DATASETS),
+        notebook=NOTEBOOKS / "fixed_point_studies.ipynb",
+        code=imported_by(NOTEBOOKS / "fixed_point_studies.ipynb"),
     output:
-        jobs.tables("fixed_point", "iterations"),
-        notebook=jobs.executed("fixed_point_iterations"),
+        RESULTS / "fixed_point/encodings.csv",
+        RESULTS / "fixed_point/encodings.json",
+        RESULTS / "fixed_point/sweeps.csv",
+        RESULTS / "fixed_point/sweeps.json",
+        RESULTS / "fixed_point/convergence.csv",
+        RESULTS / "fixed_point/convergence.json",
+        RESULTS / "fixed_point/theory.csv",
+        RESULTS / "fixed_point/theory.json",
+        RESULTS / "fixed_point/redraws.csv",
+        RESULTS / "fixed_point/redraws.json",
+        RESULTS / "fixed_point/bounds.csv",
+        RESULTS / "fixed_point/bounds.json",
+        notebook=RESULTS / "notebooks/fixed_point_studies.ipynb",
     log:
-        **jobs.notebook_logs("fixed_point_iterations"),
+        messages=LOGS / "fixed_point_studies.log",
+        notebook=LOGS / "fixed_point_studies.ipynb",
     benchmark:
-        jobs.usage("fixed_point_iterations")
-    params:
-        call=jobs.parameters(**jobs.section("fixed_point", "theorem_sweeps")),
-
-
-use rule _notebook as fixed_point_search with:
-    input:
-        jobs.raw(FIXED_POINT_SETS),
-        **notebook("fixed_point_search"),
-    output:
-        jobs.tables("fixed_point", "search_steps", "search_closed"),
-        notebook=jobs.executed("fixed_point_search"),
-    log:
-        **jobs.notebook_logs("fixed_point_search"),
-    benchmark:
-        jobs.usage("fixed_point_search")
-    threads: SEVERAL
+        USAGE / "fixed_point_studies.tsv"
+    priority: PRIORITY_UNTIMED
+    threads: MAX_WORKERS
     resources:
-        **LONG,
+        mem_mb=8000,
+        runtime=480,
     params:
-        call=jobs.parameters(
-            datasets=FIXED_POINT_SETS,
-            raw_folder=layout.raw,
-            **jobs.section("fixed_point", "folds", "repeats"),
+        parameters=dict(
+            datasets=FIXED_POINT_DATASETS,
+            raw_folder=RAW,
+            votes_folder=INSTANCES / "votes",
+            seed=config["seed"],
+            folds=config["fixed_point"]["folds"],
+            members=config["fixed_point"]["members"],
+            assumptions=config["fixed_point"]["assumptions"],
+            redraws=config["fixed_point"]["redraws"],
+            sweeps=config["fixed_point"]["sweeps"],
+            theorem_sweeps=config["fixed_point"]["theorem_sweeps"],
+            results=RESULTS,
         ),
+    message:
+        "{rule}: encodings, bounds and convergence"
+    script:
+        "../../scripts/run_notebook.py"
 
 
-jobs.add_chapter(
-    "fixed_point",
-    rules.fixed_point_table,
-    rules.fixed_point_studies,
-    rules.fixed_point_iterations,
-    rules.fixed_point_search,
+rule fixed_point_iterations:
+    input:
+        notebook=NOTEBOOKS / "fixed_point_iterations.ipynb",
+        code=imported_by(NOTEBOOKS / "fixed_point_iterations.ipynb"),
+    output:
+        RESULTS / "fixed_point/iterations.csv",
+        RESULTS / "fixed_point/iterations.json",
+        notebook=RESULTS / "notebooks/fixed_point_iterations.ipynb",
+    log:
+        messages=LOGS / "fixed_point_iterations.log",
+        notebook=LOGS / "fixed_point_iterations.ipynb",
+    benchmark:
+        USAGE / "fixed_point_iterations.tsv"
+    priority: PRIORITY_UNTIMED
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    params:
+        parameters=dict(
+            seed=config["seed"],
+            theorem_sweeps=config["fixed_point"]["theorem_sweeps"],
+            results=RESULTS,
+        ),
+    message:
+        "{rule}: the paper's iterations on small problems"
+    script:
+        "../../scripts/run_notebook.py"
+
+
+rule fixed_point_search:
+    input:
+        expand(RAW / "{dataset}.npz", dataset=FIXED_POINT_DATASETS),
+        notebook=NOTEBOOKS / "fixed_point_search.ipynb",
+        code=imported_by(NOTEBOOKS / "fixed_point_search.ipynb"),
+    output:
+        RESULTS / "fixed_point/search_steps.csv",
+        RESULTS / "fixed_point/search_steps.json",
+        RESULTS / "fixed_point/search_closed.csv",
+        RESULTS / "fixed_point/search_closed.json",
+        notebook=RESULTS / "notebooks/fixed_point_search.ipynb",
+    log:
+        messages=LOGS / "fixed_point_search.log",
+        notebook=LOGS / "fixed_point_search.ipynb",
+    benchmark:
+        USAGE / "fixed_point_search.tsv"
+    priority: PRIORITY_UNTIMED
+    threads: MAX_WORKERS
+    resources:
+        mem_mb=8000,
+        runtime=480,
+    params:
+        parameters=dict(
+            datasets=FIXED_POINT_DATASETS,
+            raw_folder=RAW,
+            seed=config["seed"],
+            folds=config["fixed_point"]["folds"],
+            repeats=config["fixed_point"]["repeats"],
+            results=RESULTS,
+        ),
+    message:
+        "{rule}: a search among the settings that the paper leaves open"
+    script:
+        "../../scripts/run_notebook.py"
+
+
+CHAPTERS["fixed_point"] = Chapter(
+    results=[
+        *rules.fixed_point_table.output,
+        *rules.fixed_point_studies.output,
+        *rules.fixed_point_iterations.output,
+        *rules.fixed_point_search.output,
+    ],
+    package="convexlab.experiments.fixed_point",
 )
+
+
+rule fixed_point:
+    input:
+        REPORTS / "fixed_point.html",

@@ -1,49 +1,124 @@
-use rule _notebook as frank_wolfe_regret with:
+# The Frank-Wolfe method for optimising from samples.
+
+
+rule frank_wolfe_regret:
     input:
-        **notebook("frank_wolfe_regret"),
+        notebook=NOTEBOOKS / "frank_wolfe_regret.ipynb",
+        code=imported_by(NOTEBOOKS / "frank_wolfe_regret.ipynb"),
     output:
-        jobs.tables("frank_wolfe", "regret", "path", "proposition_1", "proposition_2"),
-        jobs.tables("frank_wolfe", "tight", "domains", "later_landscapes"),
-        notebook=jobs.executed("frank_wolfe_regret"),
+        RESULTS / "frank_wolfe/regret.csv",
+        RESULTS / "frank_wolfe/regret.json",
+        RESULTS / "frank_wolfe/path.csv",
+        RESULTS / "frank_wolfe/path.json",
+        RESULTS / "frank_wolfe/proposition_1.csv",
+        RESULTS / "frank_wolfe/proposition_1.json",
+        RESULTS / "frank_wolfe/proposition_2.csv",
+        RESULTS / "frank_wolfe/proposition_2.json",
+        RESULTS / "frank_wolfe/tight.csv",
+        RESULTS / "frank_wolfe/tight.json",
+        RESULTS / "frank_wolfe/domains.csv",
+        RESULTS / "frank_wolfe/domains.json",
+        RESULTS / "frank_wolfe/later_landscapes.csv",
+        RESULTS / "frank_wolfe/later_landscapes.json",
+        notebook=RESULTS / "notebooks/frank_wolfe_regret.ipynb",
     log:
-        **jobs.notebook_logs("frank_wolfe_regret"),
+        messages=LOGS / "frank_wolfe_regret.log",
+        notebook=LOGS / "frank_wolfe_regret.ipynb",
     benchmark:
-        jobs.usage("frank_wolfe_regret")
-    threads: SEVERAL
+        USAGE / "frank_wolfe_regret.tsv"
+    priority: PRIORITY_UNTIMED
+    threads: MAX_WORKERS
     resources:
-        **LONG,
+        mem_mb=8000,
+        runtime=480,
     params:
-        call=jobs.parameters(**jobs.section("frank_wolfe", "draws", "base", "levels")),
+        parameters=dict(
+            seed=config["seed"],
+            draws=config["frank_wolfe"]["draws"],
+            base=config["frank_wolfe"]["base"],
+            levels=config["frank_wolfe"]["levels"],
+            results=RESULTS,
+        ),
+    message:
+        "{rule}: regret, and the paper's propositions"
+    script:
+        "../../scripts/run_notebook.py"
 
 
-use rule _timed_notebook as frank_wolfe_speed with:
+rule frank_wolfe_speed:
     input:
-        **notebook("frank_wolfe_speed"),
+        notebook=NOTEBOOKS / "frank_wolfe_speed.ipynb",
+        code=imported_by(NOTEBOOKS / "frank_wolfe_speed.ipynb"),
     output:
-        jobs.tables("frank_wolfe", "speed"),
-        notebook=jobs.executed("frank_wolfe_speed"),
+        RESULTS / "frank_wolfe/speed.csv",
+        RESULTS / "frank_wolfe/speed.json",
+        notebook=RESULTS / "notebooks/frank_wolfe_speed.ipynb",
     log:
-        **jobs.notebook_logs("frank_wolfe_speed"),
+        messages=LOGS / "frank_wolfe_speed.log",
+        notebook=LOGS / "frank_wolfe_speed.ipynb",
     benchmark:
-        jobs.usage("frank_wolfe_speed")
+        USAGE / "frank_wolfe_speed.tsv"
+    priority: PRIORITY_TIMED
+    threads: ALL_CORES
+    resources:
+        mem_mb=4000,
+        runtime=60,
+        slurm_extra="--exclusive",
     params:
-        call=jobs.parameters(**jobs.section("frank_wolfe", "speed_samples")),
+        parameters=dict(
+            seed=config["seed"],
+            speed_samples=config["frank_wolfe"]["speed_samples"],
+            results=RESULTS,
+        ),
+    message:
+        "{rule}: the cost on many samples (timed)"
+    script:
+        "../../scripts/run_notebook.py"
 
 
-use rule _timed_notebook as frank_wolfe_steps with:
+rule frank_wolfe_steps:
     input:
-        **notebook("frank_wolfe_steps"),
+        notebook=NOTEBOOKS / "frank_wolfe_steps.ipynb",
+        code=imported_by(NOTEBOOKS / "frank_wolfe_steps.ipynb"),
     output:
-        jobs.tables("frank_wolfe", "steps", "step_curves"),
-        notebook=jobs.executed("frank_wolfe_steps"),
+        RESULTS / "frank_wolfe/steps.csv",
+        RESULTS / "frank_wolfe/steps.json",
+        RESULTS / "frank_wolfe/step_curves.csv",
+        RESULTS / "frank_wolfe/step_curves.json",
+        notebook=RESULTS / "notebooks/frank_wolfe_steps.ipynb",
     log:
-        **jobs.notebook_logs("frank_wolfe_steps"),
+        messages=LOGS / "frank_wolfe_steps.log",
+        notebook=LOGS / "frank_wolfe_steps.ipynb",
     benchmark:
-        jobs.usage("frank_wolfe_steps")
+        USAGE / "frank_wolfe_steps.tsv"
+    priority: PRIORITY_TIMED
+    threads: ALL_CORES
+    resources:
+        mem_mb=4000,
+        runtime=60,
+        slurm_extra="--exclusive",
     params:
-        call=jobs.parameters(**jobs.section("frank_wolfe", "race_size")),
+        parameters=dict(
+            seed=config["seed"],
+            race_size=config["frank_wolfe"]["race_size"],
+            results=RESULTS,
+        ),
+    message:
+        "{rule}: the race of step rules, and against copt (timed)"
+    script:
+        "../../scripts/run_notebook.py"
 
 
-jobs.add_chapter(
-    "frank_wolfe", rules.frank_wolfe_regret, rules.frank_wolfe_speed, rules.frank_wolfe_steps
+CHAPTERS["frank_wolfe"] = Chapter(
+    results=[
+        *rules.frank_wolfe_regret.output,
+        *rules.frank_wolfe_speed.output,
+        *rules.frank_wolfe_steps.output,
+    ],
+    package="convexlab.experiments.frank_wolfe",
 )
+
+
+rule frank_wolfe:
+    input:
+        REPORTS / "frank_wolfe.html",

@@ -1,31 +1,72 @@
-use rule _job as portfolio_prices with:
+# An application of the simplex solver: rebalancing a portfolio under trading costs.
+
+
+rule portfolio_prices:
     input:
-        code("experiments.instances", "experiments.portfolio.prices"),
+        code=imported_by(SCRIPTS / "portfolio_prices.py"),
     output:
-        jobs.instances("prices"),
+        INSTANCES / "prices.npz",
     log:
-        messages=jobs.log("portfolio_prices"),
+        messages=LOGS / "portfolio_prices.log",
     benchmark:
-        jobs.usage("portfolio_prices")
-    params:
-        call=jobs.generate("portfolio.prices", "prices"),
+        USAGE / "portfolio_prices.tsv"
+    priority: PRIORITY_UNTIMED
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    message:
+        "{rule}: read the stock prices"
+    script:
+        "../../scripts/portfolio_prices.py"
 
 
-use rule _notebook as portfolio_backtest with:
+rule portfolio_backtest:
     input:
-        jobs.instances("prices"),
-        rules.compile_simplex.output,
-        **notebook("portfolio_backtest"),
+        INSTANCES / "prices.npz",
+        INSTANCES / "simplex.compiled",
+        notebook=NOTEBOOKS / "portfolio_backtest.ipynb",
+        code=imported_by(NOTEBOOKS / "portfolio_backtest.ipynb"),
     output:
-        jobs.tables("portfolio", "backtest", "checks"),
-        notebook=jobs.executed("portfolio_backtest"),
+        RESULTS / "portfolio/backtest.csv",
+        RESULTS / "portfolio/backtest.json",
+        RESULTS / "portfolio/checks.csv",
+        RESULTS / "portfolio/checks.json",
+        notebook=RESULTS / "notebooks/portfolio_backtest.ipynb",
     log:
-        **jobs.notebook_logs("portfolio_backtest"),
+        messages=LOGS / "portfolio_backtest.log",
+        notebook=LOGS / "portfolio_backtest.ipynb",
     benchmark:
-        jobs.usage("portfolio_backtest")
-    threads: SEVERAL
+        USAGE / "portfolio_backtest.tsv"
+    priority: PRIORITY_UNTIMED
+    threads: MAX_WORKERS
+    resources:
+        mem_mb=4000,
+        runtime=60,
     params:
-        call=jobs.parameters(instance_file=jobs.instances("prices"), **settings["portfolio"]),
+        parameters=dict(
+            instance_file=INSTANCES / "prices.npz",
+            start=config["portfolio"]["start"],
+            costs=config["portfolio"]["costs"],
+            window=config["portfolio"]["window"],
+            holding=config["portfolio"]["holding"],
+            risk_aversion=config["portfolio"]["risk_aversion"],
+            upper=config["portfolio"]["upper"],
+            results=RESULTS,
+        ),
+    message:
+        "{rule}: the backtest at each level of costs"
+    script:
+        "../../scripts/run_notebook.py"
 
 
-jobs.add_chapter("portfolio", rules.portfolio_backtest)
+CHAPTERS["portfolio"] = Chapter(
+    results=[
+        *rules.portfolio_backtest.output,
+    ],
+    package="convexlab.experiments.portfolio",
+)
+
+
+rule portfolio:
+    input:
+        REPORTS / "portfolio.html",

@@ -1,146 +1,255 @@
-use rule _job as splitting_instances with:
-    input:
-        code("experiments.instances", "experiments.splitting.instances"),
-    output:
-        jobs.instances("splitting"),
-    log:
-        messages=jobs.log("splitting_instances"),
-    benchmark:
-        jobs.usage("splitting_instances")
-    params:
-        call=jobs.generate(
-            "splitting.instances", "splitting", **jobs.section("splitting", "size", "side")
-        ),
+# The splitting method with nonlinear proximal terms, NPCPM.
 
 
-use rule _job as splitting_tuning with:
+rule splitting_instances:
     input:
-        code("experiments.instances", "experiments.splitting.tuning"),
-        jobs.instances("splitting"),
+        code=imported_by(SCRIPTS / "splitting_instances.py"),
     output:
-        jobs.instances("splitting_tuning"),
+        INSTANCES / "splitting.npz",
     log:
-        messages=jobs.log("splitting_tuning"),
+        messages=LOGS / "splitting_instances.log",
     benchmark:
-        jobs.usage("splitting_tuning")
-    threads: SEVERAL
+        USAGE / "splitting_instances.tsv"
+    priority: PRIORITY_UNTIMED
     resources:
-        **LONG,
+        mem_mb=4000,
+        runtime=60,
     params:
-        call=jobs.generate(
-            "splitting.tuning",
-            "splitting_tuning",
-            instance_file=jobs.instances("splitting"),
-            **{key: settings["splitting"][key] for key in ("dual_steps", "accuracy", "max_iter")},
+        settings=dict(
+            seed=config["seed"],
+            size=config["splitting"]["size"],
+            side=config["splitting"]["side"],
         ),
+    message:
+        "{rule}: draw the problems"
+    script:
+        "../../scripts/splitting_instances.py"
 
 
-use rule _timed_notebook as splitting_comparison with:
+rule splitting_tuning:
     input:
-        jobs.instances("splitting"),
-        jobs.instances("splitting_tuning"),
-        **notebook("splitting_comparison"),
+        instances=INSTANCES / "splitting.npz",
+        code=imported_by(SCRIPTS / "splitting_tuning.py"),
     output:
-        jobs.tables("splitting", "race", "curves", "iteration_cost"),
-        notebook=jobs.executed("splitting_comparison"),
+        INSTANCES / "splitting_tuning.npz",
     log:
-        **jobs.notebook_logs("splitting_comparison"),
+        messages=LOGS / "splitting_tuning.log",
     benchmark:
-        jobs.usage("splitting_comparison")
+        USAGE / "splitting_tuning.tsv"
+    priority: PRIORITY_UNTIMED
+    threads: MAX_WORKERS
     resources:
-        **LONG | EXCLUSIVE,
+        mem_mb=8000,
+        runtime=480,
     params:
-        call=jobs.parameters(
-            instance_file=jobs.instances("splitting"),
-            tuning_file=jobs.instances("splitting_tuning"),
-            **jobs.section(
-                "splitting", "size", "side", "dual_steps", "accuracy", "max_iter", "cost_shape"
-            ),
+        settings=dict(
+            dual_steps=config["splitting"]["dual_steps"],
+            accuracy=config["splitting"]["accuracy"],
+            max_iter=config["splitting"]["max_iter"],
         ),
+    message:
+        "{rule}: tune each method's dual step"
+    script:
+        "../../scripts/splitting_tuning.py"
 
 
-use rule _notebook as splitting_studies with:
+rule splitting_comparison:
     input:
-        jobs.instances("splitting"),
-        **notebook("splitting_studies"),
+        INSTANCES / "splitting.npz",
+        INSTANCES / "splitting_tuning.npz",
+        notebook=NOTEBOOKS / "splitting_comparison.ipynb",
+        code=imported_by(NOTEBOOKS / "splitting_comparison.ipynb"),
     output:
-        jobs.tables("splitting", "rates", "moduli", "distances", "pictures"),
-        notebook=jobs.executed("splitting_studies"),
+        RESULTS / "splitting/race.csv",
+        RESULTS / "splitting/race.json",
+        RESULTS / "splitting/curves.csv",
+        RESULTS / "splitting/curves.json",
+        RESULTS / "splitting/iteration_cost.csv",
+        RESULTS / "splitting/iteration_cost.json",
+        notebook=RESULTS / "notebooks/splitting_comparison.ipynb",
     log:
-        **jobs.notebook_logs("splitting_studies"),
+        messages=LOGS / "splitting_comparison.log",
+        notebook=LOGS / "splitting_comparison.ipynb",
     benchmark:
-        jobs.usage("splitting_studies")
-    threads: SEVERAL
+        USAGE / "splitting_comparison.tsv"
+    priority: PRIORITY_TIMED
+    threads: ALL_CORES
+    resources:
+        mem_mb=8000,
+        runtime=480,
+        slurm_extra="--exclusive",
     params:
-        call=jobs.parameters(
-            instance_file=jobs.instances("splitting"),
-            **jobs.section("splitting", "size", "side", "study_iterations", "picture_side"),
+        parameters=dict(
+            instance_file=INSTANCES / "splitting.npz",
+            tuning_file=INSTANCES / "splitting_tuning.npz",
+            seed=config["seed"],
+            size=config["splitting"]["size"],
+            side=config["splitting"]["side"],
+            dual_steps=config["splitting"]["dual_steps"],
+            accuracy=config["splitting"]["accuracy"],
+            max_iter=config["splitting"]["max_iter"],
+            cost_shape=config["splitting"]["cost_shape"],
+            results=RESULTS,
         ),
+    message:
+        "{rule}: the race of the tuned methods (timed)"
+    script:
+        "../../scripts/run_notebook.py"
 
 
-use rule _notebook as splitting_kernels with:
+rule splitting_studies:
     input:
-        jobs.instances("splitting"),
-        **notebook("splitting_kernels"),
+        INSTANCES / "splitting.npz",
+        notebook=NOTEBOOKS / "splitting_studies.ipynb",
+        code=imported_by(NOTEBOOKS / "splitting_studies.ipynb"),
     output:
-        jobs.tables("splitting", "kernel_race"),
-        notebook=jobs.executed("splitting_kernels"),
+        RESULTS / "splitting/rates.csv",
+        RESULTS / "splitting/rates.json",
+        RESULTS / "splitting/moduli.csv",
+        RESULTS / "splitting/moduli.json",
+        RESULTS / "splitting/distances.csv",
+        RESULTS / "splitting/distances.json",
+        RESULTS / "splitting/pictures.csv",
+        RESULTS / "splitting/pictures.json",
+        notebook=RESULTS / "notebooks/splitting_studies.ipynb",
     log:
-        **jobs.notebook_logs("splitting_kernels"),
+        messages=LOGS / "splitting_studies.log",
+        notebook=LOGS / "splitting_studies.ipynb",
     benchmark:
-        jobs.usage("splitting_kernels")
-    threads: SEVERAL
+        USAGE / "splitting_studies.tsv"
+    priority: PRIORITY_UNTIMED
+    threads: MAX_WORKERS
+    resources:
+        mem_mb=4000,
+        runtime=60,
     params:
-        call=jobs.parameters(
-            instance_file=jobs.instances("splitting"),
-            **jobs.section("splitting", "size", "side", "dual_steps", "study_iterations"),
+        parameters=dict(
+            instance_file=INSTANCES / "splitting.npz",
+            seed=config["seed"],
+            size=config["splitting"]["size"],
+            side=config["splitting"]["side"],
+            study_iterations=config["splitting"]["study_iterations"],
+            picture_side=config["splitting"]["picture_side"],
+            results=RESULTS,
         ),
+    message:
+        "{rule}: rates, the theorem and a restored picture"
+    script:
+        "../../scripts/run_notebook.py"
 
 
-use rule _job as splitting_untuned_counts with:
+rule splitting_kernels:
     input:
-        code("experiments.instances", "experiments.splitting.untuned"),
-        jobs.instances("splitting"),
+        INSTANCES / "splitting.npz",
+        notebook=NOTEBOOKS / "splitting_kernels.ipynb",
+        code=imported_by(NOTEBOOKS / "splitting_kernels.ipynb"),
     output:
-        jobs.instances("splitting_untuned"),
+        RESULTS / "splitting/kernel_race.csv",
+        RESULTS / "splitting/kernel_race.json",
+        notebook=RESULTS / "notebooks/splitting_kernels.ipynb",
     log:
-        messages=jobs.log("splitting_untuned_counts"),
+        messages=LOGS / "splitting_kernels.log",
+        notebook=LOGS / "splitting_kernels.ipynb",
     benchmark:
-        jobs.usage("splitting_untuned_counts")
-    threads: SEVERAL
+        USAGE / "splitting_kernels.tsv"
+    priority: PRIORITY_UNTIMED
+    threads: MAX_WORKERS
+    resources:
+        mem_mb=4000,
+        runtime=60,
     params:
-        call=jobs.generate(
-            "splitting.untuned",
-            "splitting_untuned",
-            instance_file=jobs.instances("splitting"),
-            **{key: settings["splitting"][key] for key in ("dual_steps", "accuracy", "max_iter")},
+        parameters=dict(
+            instance_file=INSTANCES / "splitting.npz",
+            seed=config["seed"],
+            size=config["splitting"]["size"],
+            side=config["splitting"]["side"],
+            dual_steps=config["splitting"]["dual_steps"],
+            study_iterations=config["splitting"]["study_iterations"],
+            results=RESULTS,
         ),
+    message:
+        "{rule}: the comparison of kernels"
+    script:
+        "../../scripts/run_notebook.py"
 
 
-use rule _timed_notebook as splitting_untuned with:
+rule splitting_untuned_counts:
     input:
-        jobs.instances("splitting"),
-        jobs.instances("splitting_untuned"),
-        **notebook("splitting_untuned"),
+        instances=INSTANCES / "splitting.npz",
+        code=imported_by(SCRIPTS / "splitting_untuned_counts.py"),
     output:
-        jobs.tables("splitting", "untuned"),
-        notebook=jobs.executed("splitting_untuned"),
+        INSTANCES / "splitting_untuned.npz",
     log:
-        **jobs.notebook_logs("splitting_untuned"),
+        messages=LOGS / "splitting_untuned_counts.log",
     benchmark:
-        jobs.usage("splitting_untuned")
+        USAGE / "splitting_untuned_counts.tsv"
+    priority: PRIORITY_UNTIMED
+    threads: MAX_WORKERS
+    resources:
+        mem_mb=4000,
+        runtime=60,
     params:
-        call=jobs.parameters(
-            instance_file=jobs.instances("splitting"),
-            count_file=jobs.instances("splitting_untuned"),
-            **jobs.section("splitting", "size", "side", "dual_steps", "accuracy", "max_iter"),
+        settings=dict(
+            dual_steps=config["splitting"]["dual_steps"],
+            accuracy=config["splitting"]["accuracy"],
+            max_iter=config["splitting"]["max_iter"],
         ),
+    message:
+        "{rule}: count the iterations without tuning"
+    script:
+        "../../scripts/splitting_untuned_counts.py"
 
 
-jobs.add_chapter(
-    "splitting",
-    rules.splitting_comparison,
-    rules.splitting_studies,
-    rules.splitting_kernels,
-    rules.splitting_untuned,
+rule splitting_untuned:
+    input:
+        INSTANCES / "splitting.npz",
+        INSTANCES / "splitting_untuned.npz",
+        notebook=NOTEBOOKS / "splitting_untuned.ipynb",
+        code=imported_by(NOTEBOOKS / "splitting_untuned.ipynb"),
+    output:
+        RESULTS / "splitting/untuned.csv",
+        RESULTS / "splitting/untuned.json",
+        notebook=RESULTS / "notebooks/splitting_untuned.ipynb",
+    log:
+        messages=LOGS / "splitting_untuned.log",
+        notebook=LOGS / "splitting_untuned.ipynb",
+    benchmark:
+        USAGE / "splitting_untuned.tsv"
+    priority: PRIORITY_TIMED
+    threads: ALL_CORES
+    resources:
+        mem_mb=4000,
+        runtime=60,
+        slurm_extra="--exclusive",
+    params:
+        parameters=dict(
+            instance_file=INSTANCES / "splitting.npz",
+            count_file=INSTANCES / "splitting_untuned.npz",
+            seed=config["seed"],
+            size=config["splitting"]["size"],
+            side=config["splitting"]["side"],
+            dual_steps=config["splitting"]["dual_steps"],
+            accuracy=config["splitting"]["accuracy"],
+            max_iter=config["splitting"]["max_iter"],
+            results=RESULTS,
+        ),
+    message:
+        "{rule}: the race without tuning (timed)"
+    script:
+        "../../scripts/run_notebook.py"
+
+
+CHAPTERS["splitting"] = Chapter(
+    results=[
+        *rules.splitting_comparison.output,
+        *rules.splitting_studies.output,
+        *rules.splitting_kernels.output,
+        *rules.splitting_untuned.output,
+    ],
+    package="convexlab.experiments.splitting",
 )
+
+
+rule splitting:
+    input:
+        REPORTS / "splitting.html",
