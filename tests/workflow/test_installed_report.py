@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from convexlab.pipeline.results import read_about, result_names
+from workflow.runs import without_pythonpath
 
 pytestmark = pytest.mark.workflow
 
@@ -21,18 +22,28 @@ def results(installed):
 @pytest.fixture(scope="module")
 def reports(installed, tmp_path_factory):
     """A copy, since the folder has to work anywhere."""
-    return shutil.copytree(
-        installed / "work/runs/quick/reports", tmp_path_factory.mktemp("moved") / "r"
-    )
+    elsewhere = tmp_path_factory.mktemp("moved") / "reports"
+    return shutil.copytree(installed / "work/runs/quick/reports", elsewhere)
 
 
 @pytest.fixture
 def page(browser, reports):
+    """The report in a browser. A test fails if the page has an error or asks for the network."""
+    problems = []
+
+    def on_message(message):
+        if message.type == "error":
+            problems.append(message.text)
+
+    def on_request(request):
+        if not request.url.startswith(("file:", "data:")):
+            problems.append(request.url)
+
     context = browser.new_context(viewport={"width": 1280, "height": 800}, offline=True)
-    page, problems = context.new_page(), []
-    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page = context.new_page()
+    page.on("console", on_message)
     page.on("pageerror", problems.append)
-    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or problems.append(r.url))
+    page.on("request", on_request)
     page.goto((reports / "index.html").as_uri())
     yield page
     context.close()
@@ -41,7 +52,8 @@ def page(browser, reports):
 
 def test_the_wheel_ran_its_own_copy_and_wrote_only_a_quick_run(installed):
     code = "from convexlab.pipeline.project import workflow_root; print(workflow_root())"
-    root = subprocess.check_output([installed / "env/bin/python", "-c", code], text=True)
+    command = [installed / "env/bin/python", "-c", code]
+    root = subprocess.check_output(command, env=without_pythonpath(), text=True)
     assert root.startswith(str(installed / "env"))
     assert {path.name for path in (installed / "work").iterdir()} == {".snakemake", "runs"}
 
@@ -51,10 +63,8 @@ def test_every_published_number_is_compared(results, root):
     assert len(comparison) == 468
     for paper, rows in comparison.groupby("paper"):
         published = pd.read_csv(root / "data/published" / f"{paper}.csv")
-        assert (
-            rows[["table", "row", "column", "published"]].values.tolist()
-            == published.values.tolist()
-        )
+        compared = rows[["table", "row", "column", "published"]]
+        assert compared.values.tolist() == published.values.tolist()
     judged = comparison.dropna(subset="low")
     inside = judged["published"].between(judged["low"], judged["high"])
     assert (inside == (judged["verdict"] == "consistent")).all()
@@ -82,7 +92,8 @@ def test_the_terminal_lists_no_files_and_ends_with_the_totals(installed, results
     rows = pd.read_csv(results / "comparison.csv").query("counted_as == 'result'")
     assert "The report is runs/quick/reports/index.html" in ending
     for label, column in {"as printed": "as_printed", "best reading": "best_reading"}.items():
-        assert f"{label}: {(rows[f'verdict_{column}'] == 'consistent').sum()} consistent" in ending
+        consistent = (rows[f"verdict_{column}"] == "consistent").sum()
+        assert f"{label}: {consistent} consistent" in ending
 
 
 def test_every_executed_notebook_has_a_figure_and_no_progress_bar(results):
@@ -106,20 +117,15 @@ def test_the_switch(page):
     page.get_by_text("Tables 1–3 under the mean of steps").click()
     cell = page.locator("#barzilai_borwein-table-1-steps tbody td").first
     assert "138.3" in cell.locator(".published").inner_text()
-    for choice, expected in {
-        "Ours": (True, False),
-        "Published": (False, True),
-        "Both": (True, True),
-    }.items():
+    for choice in ("Ours", "Published", "Both"):
         page.locator(".switch").get_by_text(choice, exact=True).click()
-        assert (
-            cell.locator(".ours").is_visible(),
-            cell.locator(".published").is_visible(),
-        ) == expected
+        assert cell.locator(".ours").is_visible() == (choice != "Published")
+        assert cell.locator(".published").is_visible() == (choice != "Ours")
 
 
 def test_a_folded_table_answers_its_link_and_prints(page):
-    table, other = page.locator("#fixed_point-table-2"), page.locator("#simplex-table-1 table")
+    table = page.locator("#fixed_point-table-2")
+    other = page.locator("#simplex-table-1 table")
     assert not table.is_visible()
     page.locator("#fixed_point-claim-accuracies a").click()
     expect(table).to_be_in_viewport()

@@ -14,11 +14,20 @@ from playwright.sync_api import expect
 pytestmark = pytest.mark.workflow
 
 
+def announced_address(server):
+    for line in server.stderr:
+        address = re.search(r"http://127.0.0.1:[1-9]\d*/lab", line)
+        if address:
+            return address[0]
+    pytest.fail("JupyterLab ended before it announced an address")
+
+
 @pytest.fixture
 def lab(root, tmp_path):
     """Yield the address of a notebook in a JupyterLab of its own, on a free loopback port."""
     shutil.copytree(root / "notebooks", tmp_path / "notebooks")
-    token, path = secrets.token_hex(), f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    token = secrets.token_hex()
+    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
     options = [
         "--no-browser",
         "--ip=127.0.0.1",
@@ -26,8 +35,9 @@ def lab(root, tmp_path):
         "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
-        *(["--allow-root"] if os.geteuid() == 0 else []),
     ]
+    if os.geteuid() == 0:
+        options.append("--allow-root")
     with subprocess.Popen(
         [sys.executable, "-m", "jupyterlab", *options],
         cwd=tmp_path / "notebooks",
@@ -36,10 +46,7 @@ def lab(root, tmp_path):
         text=True,
     ) as server:
         try:
-            addresses = (
-                re.search(r"http://127.0.0.1:[1-9]\d*/lab", line) for line in server.stderr
-            )
-            yield f"{next(filter(None, addresses))[0]}/tree/{{}}.ipynb?token={token}"
+            yield f"{announced_address(server)}/tree/{{}}.ipynb?token={token}"
         finally:
             server.terminate()
 

@@ -14,18 +14,23 @@ properties:
   toy: {type: object, additionalProperties: false, properties: {size: {$ref: "#/$defs/count"}}}
 """,
     "workflow/papers/toy/rules.smk": """
-use rule _notebook as toy_squares with:
+rule toy_squares:
     input:
-        **notebook("toy_squares"),
+        notebook=NOTEBOOKS / "toy_squares.ipynb",
+        code=imported_by(NOTEBOOKS / "toy_squares.ipynb"),
     output:
-        jobs.tables("toy", "squares"),
-        notebook=jobs.executed("toy_squares"),
+        RESULTS / "toy/squares.csv",
+        RESULTS / "toy/squares.json",
+        notebook=RESULTS / "notebooks/toy_squares.ipynb",
     log:
-        **jobs.notebook_logs("toy_squares"),
+        messages=LOGS / "toy_squares.log",
+        notebook=LOGS / "toy_squares.ipynb",
     params:
-        call=jobs.parameters(**jobs.section("toy", "size")),
+        parameters=dict(size=config["toy"]["size"], results=RESULTS),
+    script:
+        "../../scripts/run_notebook.py"
 
-jobs.add_chapter("toy", rules.toy_squares)
+CHAPTERS["toy"] = Chapter(results=rules.toy_squares.output, package="convexlab.experiments.toy")
 """,
     "data/published/toy.csv": "table,row,column,value\n1,k=1,square,1\n1,k=2,square,5",
     "src/convexlab/experiments/toy/__init__.py": """
@@ -62,49 +67,57 @@ def headlines(run):
 {% call table("table-1", "toy_squares") %}{{ count }} squares{% endcall %}
 """,
 }
-TOY_CELLS = (
-    "seed = size = results = None",
-    "import pandas as pd\nfrom convexlab.experiments.toy import SQUARES\n"
-    "SQUARES.save(pd.DataFrame([{'k': k, 'square': k * k} for k in range(size)]), results)",
-)
+TOY_PARAMETERS = "size = results = None"
+TOY_EXPERIMENT = """
+import pandas as pd
+from convexlab.experiments.toy import SQUARES
+SQUARES.save(pd.DataFrame([{"k": k, "square": k * k} for k in range(size)]), results)
+"""
+
+
+def add_toy_paper(folder):
+    for name, text in TOY.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        with (folder / name).open("x") as new:
+            new.write(text + "\n")
+
+    notebook = nbformat.read(folder / "notebooks/speed.ipynb", 4)
+    notebook.cells = [
+        nbformat.v4.new_code_cell(TOY_PARAMETERS, metadata={"tags": ["parameters"]}),
+        nbformat.v4.new_code_cell(TOY_EXPERIMENT),
+    ]
+    nbformat.write(notebook, folder / "notebooks/toy_squares.ipynb")
+
+    snakefile = folder / "Snakefile"
+    last = 'include: "workflow/rules/report.smk"'
+    toy_and_last = f'include: "workflow/papers/toy/rules.smk"\n{last}'
+    snakefile.write_text(snakefile.read_text().replace(last, toy_and_last))
 
 
 def test_a_new_paper_edits_one_shared_file(checkout):
-    for name, text in TOY.items():
-        (checkout.folder / name).parent.mkdir(exist_ok=True)
-        with (checkout.folder / name).open("x") as new:
-            new.write(text + "\n")
-    notebook = nbformat.read(checkout.folder / "notebooks/speed.ipynb", 4)
-    notebook.cells = notebook.cells[1:3]
-    notebook.cells[0].source, notebook.cells[1].source = TOY_CELLS
-    nbformat.write(notebook, checkout.folder / "notebooks/toy_squares.ipynb")
-    snakefile, last = checkout.folder / "Snakefile", 'include: "workflow/rules/report.smk"'
-    added = f'include: "workflow/papers/toy/rules.smk"\n{last}'
-    snakefile.write_text(snakefile.read_text().replace(last, added))
-
+    add_toy_paper(checkout.folder)
     assert checkout.planned() == {"toy_squares", "compare", "chapter", "report"}
     checkout.run()
-    html = (checkout.folder / "runs/quick/reports/index.html").read_text()
+
+    html = (checkout.reports / "index.html").read_text()
     assert all(text in html for text in ("A toy paper", "Squares grow", "3 squares"))
-    compared = (checkout.results / "comparison.csv").read_text()
-    assert re.findall(r"^toy,.*?,(\w*consistent),", compared, re.M) == [
-        "consistent",
-        "inconsistent",
-    ]
-    assert "toy.size: 0 is less than" in checkout.attempt("--config", "toy={size: 0}")[1]
+    comparison = (checkout.results / "comparison.csv").read_text()
+    verdicts = re.findall(r"^toy,.*?,(\w*consistent),", comparison, re.M)
+    assert verdicts == ["consistent", "inconsistent"]
+
+    _, output = checkout.attempt("--config", "toy={size: 0}")
+    assert "toy.size: 0 is less than" in output
 
 
 def test_one_paper_builds_alone_as_a_page_that_opens(checkout, browser):
     forced = checkout.planned("barzilai_borwein", "--forceall")
-    assert {name for name in forced if not name.startswith("barzilai_borwein")} == {
-        "chapter",
-        "fetch_data",
-    }
-    assert "The report is runs/quick/reports/barzilai_borwein.html" in checkout.run(
-        "barzilai_borwein"
-    )
-    page, reports = browser.new_page(), checkout.folder / "runs/quick/reports"
-    page.goto((reports / "barzilai_borwein.html").as_uri())
+    shared_rules = {name for name in forced if not name.startswith("barzilai_borwein")}
+    assert shared_rules == {"chapter", "chapter_page", "fetch_data"}
+    output = checkout.run("barzilai_borwein")
+    assert "The report is runs/quick/reports/barzilai_borwein.html" in output
+
+    page = browser.new_page()
+    page.goto((checkout.reports / "barzilai_borwein.html").as_uri())
     assert page.evaluate("[...document.images].filter(i => i.naturalWidth > 0).length") == 6
     links = page.eval_on_selector_all("a", "all => all.map(a => a.getAttribute('href'))")
     for link in links:
@@ -112,7 +125,7 @@ def test_one_paper_builds_alone_as_a_page_that_opens(checkout, browser):
             assert page.locator(link).count() == 1, link
         else:
             assert link.startswith("barzilai_borwein/")
-            assert (reports / link).exists()
+            assert (checkout.reports / link).exists()
 
 
 def test_snakemakes_own_report_holds_the_tables_and_figures(checkout):
@@ -123,5 +136,6 @@ def test_snakemakes_own_report_holds_the_tables_and_figures(checkout):
 
 def test_the_linter_misses_only_a_conda_environment(checkout):
     """Jobs run in the environment that runs Snakemake, on purpose."""
-    lints = set(re.findall(r"^ +\* (.*):$", checkout.attempt("--lint")[1], re.M))
+    _, output = checkout.attempt("--lint")
+    lints = set(re.findall(r"^ +\* (.*):$", output, re.M))
     assert lints == {"Specify a conda environment or container for each rule."}

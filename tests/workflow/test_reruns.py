@@ -62,6 +62,12 @@ def test_a_setting_reruns_its_own_paper_only(checkout):
     assert checkout.planned(configs=["mine.yaml"]) == FIXED_POINT | REPORT
 
 
+def test_two_settings_that_exchange_their_values_count_as_changed(checkout):
+    """The quick run has three folds and two repeats."""
+    (checkout.folder / "mine.yaml").write_text("fixed_point: {folds: 2, repeats: 3}")
+    assert checkout.planned(configs=["mine.yaml"]) >= FIXED_POINT
+
+
 def test_forbidding_stand_ins_refetches_and_fails_clearly(checkout):
     code, output = checkout.attempt("--config", "allow_stand_ins=false")
     assert code != 0
@@ -85,24 +91,25 @@ def test_a_typo_stops_the_run_before_any_job(checkout):
 
 
 def test_adding_a_size_or_a_data_set_changes_no_other_draw(checkout, finished, root):
-    (checkout.folder / "my seeds.csv").write_text(
-        (root / "examples/seeds.csv").read_text().replace("variety", "<i>{name}$")
-    )
+    seeds = (root / "examples/seeds.csv").read_text()
+    (checkout.folder / "my seeds.csv").write_text(seeds.replace("variety", "<i>{name}$"))
     (checkout.folder / "mine.yaml").write_text(
         "barzilai_borwein: {sizes: [50, 100]}\nown_datasets: {seeds: {path: my seeds.csv}}"
     )
     checkout.run("fixed_point", "barzilai_borwein_tables", configs=["mine.yaml"])
-    for table, added in {
+
+    added_rows = {
         "barzilai_borwein/iterations": "problem.str.startswith('n=50')",
         "fixed_point/folds": "dataset == 'seeds'",
-    }.items():
-        before, after = (
-            read_result(run.results, table).drop(columns="seconds", errors="ignore")
-            for run in (finished, checkout)
-        )
+    }
+    for table, added in added_rows.items():
+        before = read_result(finished.results, table).drop(columns="seconds", errors="ignore")
+        after = read_result(checkout.results, table).drop(columns="seconds", errors="ignore")
         assert len(after) > len(before)
         assert after.query(f"not ({added})").reset_index(drop=True).equals(before)
-    chapter = (checkout.folder / "runs/quick/reports/fixed_point/chapter.json").read_text()
+
+    # The name of the target column reaches the report as text.
+    chapter = (checkout.reports / "fixed_point/chapter.json").read_text()
     assert "took &#39;&lt;i&gt;{name}$&#39; as the target" in chapter
 
 
