@@ -1,9 +1,8 @@
-"""Algorithm 3.1 of H. Iiduka, "Nonsmooth convex optimisation with fixed point constraints":
+"""The solver that runs Algorithm 3.1: its arguments, its order of terms and its result."""
 
-minimise sum f_i(x)  over the common fixed points of the T_i.
-"""
-
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,16 +12,18 @@ from convexlab.core import checks
 from convexlab.core.checks import Array
 from convexlab.core.monitor import Callback, Monitor
 from convexlab.core.tolerance import Default, Tolerance
-from convexlab.fixed_point._confirm import Confirmation, no_common_point, violations
-from convexlab.fixed_point.maps import Map, image, parts_of
-from convexlab.fixed_point.steps import Armijo, Diminishing, Schedule, step_at
+from convexlab.fixed_point._method import Term, incremental_iterates
+from convexlab.fixed_point._stopping import MovementRule, check_not_diverged
+from convexlab.fixed_point.maps import CheckedMap, Map, checked
+from convexlab.fixed_point.steps import HARMONIC, Armijo, Schedule
 
-_HARMONIC = Diminishing()
-_RADIUS_IN_TOLS = 30  # slow iterates are further from their limit than from their past
-_STALLED = (
-    "The iterates have stalled at a point that is not optimal, as Armijo and constant steps can. "
-    "Use Diminishing steps, of a size that suits the subgradients."
-)
+# The stopping tests that no point can pass. One cyclic sweep visits every term. Eight passes of
+# random draws miss a given term with a probability below exp(-8), or 0.03%.
+_CYCLIC_WARM_UP = 1
+_STOCHASTIC_WARM_UP = 8
+
+# A sum of subgradients below this share of their sizes, a few roundings, has cancelled to zero.
+_CANCELLED = 1e-15
 
 
 def incremental_subgradient(
@@ -31,7 +32,7 @@ def incremental_subgradient(
     subgradients: Sequence[Map],
     x0: ArrayLike,
     *,
-    step: Schedule | Armijo = _HARMONIC,
+    step: Schedule | Armijo = HARMONIC,
     alpha: ArrayLike = 0.5,
     order: str = "cyclic",
     bound: Map | Sequence[Map] | None = None,
@@ -44,142 +45,160 @@ def incremental_subgradient(
 ) -> OptimizeResult:
     """Minimise ``sum(f(x) for f in funs)`` over the common fixed points of `maps`.
 
-    Term i updates x by ``y = alpha_i x + (1 - alpha_i) T_i(x)``, ``x = y - step * g_i(y)``.
+    This is Iiduka's Algorithm 3.1. Term i updates x by ``y = alpha_i x + (1 - alpha_i) T_i(x)``
+    and then ``x = y - step * g_i(y)``, where g_i is a subgradient of f_i.
 
     Parameters
     ----------
     maps : callable or sequence of callable
-        The quasi-firmly nonexpansive T_i, or one for all terms.
-    funs, subgradients : sequence of callable
-        The convex f_i and a subgradient of each.
+        The quasi-firmly nonexpansive maps T_i, or one map for all terms.
+    funs : sequence of callable
+        The convex terms f_i, which need not be smooth.
+    subgradients : sequence of callable
+        For each term, a function that returns a subgradient of it at x.
     x0 : array_like, shape (n,)
+        The start, which need not be feasible.
     step : float, Diminishing, Armijo or callable
-        lambda_n. Only diminishing steps converge; the others reach a neighbourhood.
-    alpha : float or array_like
-        The relaxations alpha_i in (0, 1).
+        The paper's lambda_n: a constant, a rule, or a function of the iteration's number. Only
+        diminishing steps converge; the others reach a neighbourhood of the solution.
+    alpha : float or array_like, shape (len(funs),)
+        The relaxations alpha_i, in (0, 1).
     order : {"cyclic", "stochastic"}
         An iteration is a sweep over all terms, or one term drawn uniformly from `rng`.
     bound : callable or sequence of callable, optional
         Projections onto bounded sets that contain the fixed points, applied after each update
-        (the paper's footnote 6).
+        (the paper's footnote 6). Give one for each term, or one for all.
     tol, rtol : float
-        `tol` limits `optimality`, which is tested once per ``len(funs)`` updates. As a stall would
-        pass that, trial steps of a fixed length must also fail to leave x: by 30 times `tol`, or
-        by `rtol` times its norm. Any that you give is enough; if you give none, both must hold.
+        `tol` limits ``optimality``, which is tested once per ``len(funs)`` updates. As a stall
+        would pass that, trial steps of a fixed length must also fail to leave x: by 30 times
+        `tol`, or by `rtol` times its norm. Any that you give is enough; if you give none, both
+        must hold.
     max_iter : int
+        The most iterations to take.
     rng : numpy.random.Generator or int, optional
+        The generator or seed of the stochastic order.
     callback : callable, optional
-        Called with the iterate after every iteration.
+        Called with the iterate after every iteration. It may raise StopIteration to end the run.
     trace : bool
-        Keep `nit`, `fun` and `residual` wherever `optimality` is tested.
+        Whether to keep ``nit``, ``fun`` and ``residual`` wherever ``optimality`` is tested.
 
     Returns
     -------
     OptimizeResult
-        `residual` is the largest ``norm(x - T_i(x))``. `optimality` is the larger of that and
-        the distance moved over the later half of the run: a sign of convergence, not a bound.
-        `violations` holds ``norm(x - T(x))`` for each distinct map, or for each part of one that
-        is a `weighted_average`.
-        `x` is the last iterate, since an infeasible one can have a lower `fun` than the optimum.
+        x : ndarray, shape (n,)
+            The last iterate, since an infeasible one can have a lower objective than the optimum.
+            On success, entries that were on their way to zero may have been made zero.
+        fun : float
+            The sum of the terms at ``x``.
+        residual : float
+            The largest ``norm(x - T_i(x))``.
+        optimality : float
+            The larger of ``residual`` and the distance moved over the later half of the run. It
+            is a sign of convergence, not a bound.
+        violations : ndarray
+            ``norm(x - T(x))`` for each distinct map, or for each part of one that is a
+            `weighted_average`.
+        nit, success, message
+            The iterations taken, whether a tolerance was met, and why the run ended.
+        trace : dict of ndarray
+            Present only if asked for.
+
+    Raises
+    ------
+    ValueError
+        If an argument or the value of a map is invalid, or if the iterates diverge.
+
+    References
+    ----------
+    H. Iiduka, "Nonsmooth convex optimisation with fixed point constraints", Algorithm 3.1 and
+    Theorem 3.1.
+
+    Examples
+    --------
+    Minimise the squared distances to two points, over the non-negative orthant.
+
+    >>> import numpy as np
+    >>> from convexlab.fixed_point import incremental_subgradient, orthant_projection
+    >>> points = np.array([[1.0, -1.0], [3.0, 0.0]])
+    >>> funs = [lambda x, p=p: (x - p) @ (x - p) / 2 for p in points]
+    >>> gradients = [lambda x, p=p: x - p for p in points]
+    >>> result = incremental_subgradient(orthant_projection(), funs, gradients, [0, 0])
+    >>> result.success, result.x.round(2).tolist()
+    (True, [2.0, 0.0])
     """
-    x, terms = checks.vector("x0", x0), len(funs)
-    if terms == 0 or len(subgradients) != terms:
+    x = checks.vector("x0", x0)
+    if len(funs) == 0 or len(subgradients) != len(funs):
         raise ValueError(
             f"funs and subgradients must be of one non-zero length, "
-            f"got {terms} and {len(subgradients)}"
+            f"got {len(funs)} and {len(subgradients)}"
         )
-    operators = _one_per_term("maps", maps, terms)
-    bounds = None if bound is None else _one_per_term("bound", bound, terms)
-    alphas = [checks.fraction("alpha", a) for a in checks.per_coordinate("alpha", alpha, terms)]
-    cyclic = checks.one_of("order", order, ("cyclic", "stochastic")) == "cyclic"
+    maps = _one_per_term("maps", maps, len(funs))
+    terms = _terms(maps, funs, subgradients, alpha, bound)
+    order = checks.one_of("order", order, ("cyclic", "stochastic"))
     tolerance = Tolerance(tol, rtol)
     max_iter = checks.count("max_iter", max_iter)
-    monitor, generator = Monitor(callback, trace), np.random.default_rng(rng)
-    distinct_maps = list({id(T): T for T in operators}.values())
-    parts = parts_of(*distinct_maps)
-    lag = max(len(parts_of(T)) for T in distinct_maps)  # an average dilutes each part's move
+    monitor = Monitor(callback, trace)
+    generator = np.random.default_rng(rng)
 
-    def update(x: Array, i: int, n: int) -> Array:
-        relaxed = alphas[i] * x + (1 - alphas[i]) * image(operators[i], x, "maps(x)")
-        slope = image(subgradients[i], relaxed, f"subgradients[{i}](x)")
-        if isinstance(step, Armijo):
-            moved = relaxed - step.search(funs[i], relaxed, slope) * slope
-        else:
-            moved = relaxed - step_at(step, n) * slope
-        return moved if bounds is None else image(bounds[i], moved, "bound(x)")
+    sweeps: Iterator[list[Term]]
+    if order == "cyclic":
+        sweeps = repeat(terms)
+        iterations_per_test = 1
+        warm_up = _CYCLIC_WARM_UP
+    else:
+        sweeps = _random_terms(terms, generator)
+        iterations_per_test = len(terms)
+        warm_up = _STOCHASTIC_WARM_UP
+    gradient = partial(_total_subgradient, [checked(g, "subgradients(x)") for g in subgradients])
+    rule = MovementRule(maps, gradient, x, tolerance, warm_up=warm_up, can_stall=not callable(step))
 
-    def objective() -> float:
-        return float(sum(fun(x) for fun in funs))
-
-    def gradient(x: Array) -> Array:
-        slopes = np.array([image(slope, x, "subgradients(x)") for slope in subgradients])
-        total = slopes.sum(axis=0)
-        return np.where(np.abs(total) > 1e-15 * np.abs(slopes).sum(axis=0), total, 0.0)
-
-    def solution(error: float) -> tuple[Array | None, str]:
-        """Return the point to report if the run has succeeded, and the tolerance that it meets."""
-        radius = _RADIUS_IN_TOLS * tolerance.tol
-        if error <= tolerance.tol and tolerance.needs_both:
-            return confirmation.solution_at(x, tolerance.rtol, radius), "tol and rtol"
-        enough = tolerance.tol_is_enough and error <= tolerance.tol
-        if enough and confirmation.is_optimal(x, radius):
-            return x, "tol"
-        if tolerance.rtol_is_enough:
-            return confirmation.solution_at(x, tolerance.rtol), "rtol"
-        return None, ""
-
-    confirmation = Confirmation(parts, gradient, x)
-    # x at the last two powers of two, the older of which is at least half the run ago
-    nit = tests = 0
-    older = newer = x
-    found = None
-    while True:
-        ending = nit == max_iter or monitor.stopped
-        if cyclic or nit % terms == 0 or ending:
-            residual = max(float(np.linalg.norm(x - image(T, x, "maps(x)"))) for T in distinct_maps)
-            movement, ripe = float(np.linalg.norm(x - older)), tests >= (1 if cyclic else 8)
-            error = optimality = max(residual, movement)
-            if optimality <= tolerance.tol:
-                error = max(optimality, violations(parts, x).max() / lag)
-            settled = ripe and (error <= tolerance.tol or tolerance.rtol_is_enough)
-            ending |= (stalled := settled and movement == 0 and not callable(step))
-            if settled and (confirmation.is_due(nit, x) or ending):
-                found, reason = solution(error)
+    iterates = incremental_iterates(sweeps, x, step)
+    for nit in range(max_iter + 1):
+        is_last = nit == max_iter or monitor.stopped
+        if is_last or nit % iterations_per_test == 0:
+            stops = rule.stops_at(nit, x, is_last=is_last)
             if monitor.tracing:
-                monitor.record(nit=nit, fun=objective(), residual=residual)
-            if found is not None or ending:
+                monitor.record(nit=nit, fun=_objective(funs, x), residual=rule.residual)
+            if stops:
                 break
-            if tests.bit_count() == 1:
-                older, newer = newer, x
-            tests += 1
-        for i in range(terms) if cyclic else [int(generator.integers(terms))]:
-            x = update(x, i, nit)
-        nit += 1
+        x = next(iterates)
         monitor.notify(x)
-        if not np.abs(x).max() < 1e150:
-            raise ValueError("the iterates diverge: use a smaller step, or give a bound")
+        check_not_diverged(x, "use a smaller step, or give a bound")
 
-    x = x if found is None else found
-    distances, message, remark = violations(parts, x), None, ""
-    if found is not None:
-        message = f"The iterates have settled within {reason}."
-    elif stalled:
-        message = _STALLED
-    elif ripe and error <= tolerance.tol:
-        remark = "The iterates hardly move, but are not optimal: the steps may be too small."
-    elif ripe and len(parts) > 1 and distances.max() > 100 * lag * movement:
-        remark = no_common_point(distances)
+    outcome = rule.outcome(x)
     return monitor.result(
-        found is not None,
-        message,
-        remark,
-        x=x,
-        fun=objective(),
+        outcome.success,
+        outcome.message,
+        outcome.remark,
+        x=outcome.x,
+        fun=_objective(funs, outcome.x),
         nit=nit,
-        residual=residual,
-        violations=distances,
-        optimality=optimality,
+        residual=rule.residual,
+        violations=outcome.violations,
+        optimality=rule.optimality,
     )
+
+
+def _terms(
+    maps: Sequence[Map],
+    funs: Sequence[Callable[[Array], float]],
+    subgradients: Sequence[Map],
+    alpha: ArrayLike,
+    bound: Map | Sequence[Map] | None,
+) -> list[Term]:
+    """Gather what belongs to each term, with the user's maps checked on every call."""
+    bounds = None if bound is None else _one_per_term("bound", bound, len(funs))
+    alphas = checks.per_coordinate("alpha", alpha, len(funs))
+    return [
+        Term(
+            fun=fun,
+            subgradient=checked(subgradients[i], f"subgradients[{i}](x)"),
+            T=checked(maps[i], "maps(x)"),
+            alpha=checks.fraction("alpha", alphas[i]),
+            bound=None if bounds is None else checked(bounds[i], "bound(x)"),
+        )
+        for i, fun in enumerate(funs)
+    ]
 
 
 def _one_per_term(name: str, maps: Map | Sequence[Map], terms: int) -> Sequence[Map]:
@@ -188,3 +207,23 @@ def _one_per_term(name: str, maps: Map | Sequence[Map], terms: int) -> Sequence[
     if len(maps) != terms:
         raise ValueError(f"{name} must be one map or one per term ({terms}), got {len(maps)}")
     return maps
+
+
+def _random_terms(terms: list[Term], generator: np.random.Generator) -> Iterator[list[Term]]:
+    """Yield sweeps that each hold one term, drawn uniformly."""
+    while True:
+        yield [terms[generator.integers(len(terms))]]
+
+
+def _objective(funs: Sequence[Callable[[Array], float]], x: Array) -> float:
+    return float(sum(fun(x) for fun in funs))
+
+
+def _total_subgradient(subgradients: Sequence[CheckedMap], x: Array) -> Array:
+    """Return a subgradient of the whole objective, with exact zeros where the terms cancel.
+
+    The trial steps have a set length, so they would follow mere rounding as readily as a slope.
+    """
+    slopes = np.array([subgradient(x) for subgradient in subgradients])
+    total = slopes.sum(axis=0)
+    return np.where(np.abs(total) > _CANCELLED * np.abs(slopes).sum(axis=0), total, 0.0)

@@ -1,9 +1,6 @@
-"""The classical iterations of section 2 of Iiduka's paper.
+"""The solvers that run the classical iterations (4), (5) and (6) of `_method.py`."""
 
-H. Iiduka, "Nonsmooth convex optimisation with fixed point constraints".
-"""
-
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,15 +10,15 @@ from convexlab.core import checks
 from convexlab.core.checks import Array
 from convexlab.core.monitor import Callback, Monitor
 from convexlab.core.tolerance import Default, Tolerance
-from convexlab.fixed_point._confirm import Confirmation, no_common_point, violations
-from convexlab.fixed_point._trial_steps import Gradient
-from convexlab.fixed_point.maps import Map, image, parts_of
-from convexlab.fixed_point.steps import Diminishing, Schedule, step_at
-
-_HARMONIC = Diminishing()
-_RADIUS_IN_TOLS = 1000
-# An average that moves this much less than a part puts any common point 1e12 such moves away.
-_AT_REST = 1e-12
+from convexlab.fixed_point._method import (
+    Transition,
+    halpern_iterates,
+    hybrid_steepest_descent_iterates,
+    krasnoselskii_mann_iterates,
+)
+from convexlab.fixed_point._stopping import ResidualRule
+from convexlab.fixed_point.maps import Map, checked
+from convexlab.fixed_point.steps import HARMONIC, Schedule
 
 
 def krasnoselskii_mann(
@@ -35,20 +32,75 @@ def krasnoselskii_mann(
     callback: Callback | None = None,
     trace: bool = False,
 ) -> OptimizeResult:
-    """Find a fixed point of `T` by (4): ``x = alpha * x + (1 - alpha) * T(x)``.
+    """Find a fixed point of `T` by the iteration ``x = alpha * x + (1 - alpha) * T(x)``.
 
-    `fun` and `optimality` are ``norm(x - T(x))``. `violations` holds the same for each part of a
-    `weighted_average`, which can be at rest although no part is. `tol` limits all of these, and
-    `rtol` each violation relative to the entries of x that it involves. Any that you give is
-    enough; if you give none, both must hold. The trace keeps `optimality`.
+    Parameters
+    ----------
+    T : callable
+        A quasi-nonexpansive map from vectors to vectors of the same length.
+    x0 : array_like, shape (n,)
+        The start.
+    alpha : float
+        The weight of x itself in each step, in (0, 1).
+    tol, rtol : float
+        `tol` limits ``optimality`` and the ``violations``. `rtol` limits each violation relative
+        to the entries of x that it involves. Any that you give is enough; if you give none, both
+        must hold.
+    max_iter : int
+        The most iterations to take.
+    callback : callable, optional
+        Called with the iterate after every iteration. It may raise StopIteration to end the run.
+    trace : bool
+        Whether to keep ``optimality`` at every iterate.
+
+    Returns
+    -------
+    OptimizeResult
+        x : ndarray, shape (n,)
+            The fixed point, or without success the iterate of least residual.
+        fun, optimality : float
+            Both are the residual ``norm(x - T(x))``.
+        violations : ndarray
+            The residual of each part of a `weighted_average`, which can be at rest although no
+            part is. Any other map is one part.
+        nit, success, message
+            The iterations taken, whether a tolerance was met, and why the run ended.
+        trace : dict of ndarray
+            Present only if asked for.
+
+    Raises
+    ------
+    ValueError
+        If an argument or a value of `T` is invalid.
+
+    References
+    ----------
+    H. Iiduka, "Nonsmooth convex optimisation with fixed point constraints", equation (4).
+
+    Examples
+    --------
+    Find a point that lies in both a disc and a half-plane.
+
+    >>> from convexlab import fixed_point as fp
+    >>> disc = fp.ball_projection([0, 0], 1)
+    >>> half_plane = fp.halfspace_projection([-1, 0], -0.5)
+    >>> result = fp.krasnoselskii_mann(fp.weighted_average([disc, half_plane]), [3, 0])
+    >>> result.success, result.x.round(3).tolist()
+    (True, [1.0, 0.0])
     """
     alpha = checks.fraction("alpha", alpha)
+    tolerance = Tolerance(tol, rtol)
+    monitor = Monitor(callback, trace)
+    x0 = checks.vector("x0", x0)
+    checked_map = checked(T)
 
-    def update(n: int, x: Array, mapped: Array) -> tuple[Array, float]:
-        return alpha * x + (1 - alpha) * mapped, 0.0
+    steps = krasnoselskii_mann_iterates(checked_map, x0, alpha)
+    result = _run(steps, ResidualRule(T, None, x0, tolerance), max_iter, monitor)
 
-    result = _iterate(T, None, x0, update, Tolerance(tol, rtol), max_iter, Monitor(callback, trace))
-    result.fun = result.optimality = float(np.linalg.norm(result.x - image(T, result.x)))
+    # Measure again, since the confirmation may have made small entries zero.
+    residual = float(np.linalg.norm(result.x - checked_map(result.x)))
+    result.fun = residual
+    result.optimality = residual
     return result
 
 
@@ -56,31 +108,81 @@ def halpern(
     T: Map,
     x0: ArrayLike,
     *,
-    step: Schedule = _HARMONIC,
+    step: Schedule = HARMONIC,
     tol: float = Default(1e-4),
     rtol: float = Default(1e-2),
     max_iter: int = 100_000,
     callback: Callback | None = None,
     trace: bool = False,
 ) -> OptimizeResult:
-    """Find the fixed point of `T` nearest `x0` by (5): ``x = a * x0 + (1 - a) * T(x)``.
+    """Find the fixed point of `T` nearest `x0` by the iteration ``x = a * x0 + (1 - a) * T(x)``.
 
-    It is `hybrid_steepest_descent` on ``fun = norm(x - x0) ** 2 / 2``, with ``a = step(n)``.
+    It is `hybrid_steepest_descent` on the function ``norm(x - x0) ** 2 / 2``, with ``a = step(n)``.
     The residual falls only as fast as the step, hence the loose default `tol`.
+
+    Parameters
+    ----------
+    T : callable
+        A nonexpansive map from vectors to vectors of the same length.
+    x0 : array_like, shape (n,)
+        The start, and the point to be projected.
+    step : float, Diminishing or callable
+        The weight of `x0` in iteration n. It should tend to zero and have an infinite sum.
+    tol, rtol : float
+        The absolute and the relative tolerance, as in `hybrid_steepest_descent`.
+    max_iter : int
+        The most iterations to take.
+    callback : callable, optional
+        Called with the iterate after every iteration. It may raise StopIteration to end the run.
+    trace : bool
+        Whether to keep ``optimality`` at every iterate.
+
+    Returns
+    -------
+    OptimizeResult
+        x : ndarray, shape (n,)
+            The nearest fixed point, or without success the iterate of least ``optimality``.
+        fun : float
+            Half the squared distance from `x0`.
+        optimality : float
+            The larger of ``norm(x - T(x))`` and the next move divided by its step.
+        violations : ndarray
+            ``norm(x - T(x))`` for each part of a `weighted_average`. Any other map is one part.
+        nit, success, message
+            The iterations taken, whether a tolerance was met, and why the run ended.
+        trace : dict of ndarray
+            Present only if asked for.
+
+    Raises
+    ------
+    ValueError
+        If an argument or a value of `T` is invalid, or if the iterates diverge.
+
+    References
+    ----------
+    H. Iiduka, "Nonsmooth convex optimisation with fixed point constraints", equation (5).
+
+    Examples
+    --------
+    Project a point onto the part of a disc that lies in the non-negative orthant.
+
+    >>> from convexlab import fixed_point as fp
+    >>> both = fp.weighted_average([fp.orthant_projection(), fp.ball_projection(0, 1)])
+    >>> result = fp.halpern(both, [1.2, 1.6], tol=1e-3)
+    >>> result.success, result.x.round(2).tolist()
+    (True, [0.6, 0.8])
     """
     anchor = checks.vector("x0", x0)
-    return hybrid_steepest_descent(
-        T,
-        lambda x: float((x - anchor) @ (x - anchor)) / 2,
-        lambda x: x - anchor,
-        anchor,
-        step=step,
-        tol=tol,
-        rtol=rtol,
-        max_iter=max_iter,
-        callback=callback,
-        trace=trace,
-    )
+    tolerance = Tolerance(tol, rtol)
+    monitor = Monitor(callback, trace)
+    gradient = checked(lambda x: x - anchor, "jac(x)")
+
+    steps = halpern_iterates(checked(T), anchor, step)
+    result = _run(steps, ResidualRule(T, gradient, anchor, tolerance), max_iter, monitor)
+
+    offset = result.x - anchor
+    result.fun = float(offset @ offset) / 2
+    return result
 
 
 def hybrid_steepest_descent(
@@ -89,88 +191,113 @@ def hybrid_steepest_descent(
     jac: Map,
     x0: ArrayLike,
     *,
-    step: Schedule = _HARMONIC,
+    step: Schedule = HARMONIC,
     tol: float = Default(1e-4),
     rtol: float = Default(1e-2),
     max_iter: int = 100_000,
     callback: Callback | None = None,
     trace: bool = False,
 ) -> OptimizeResult:
-    """Minimise a smooth convex `fun` over the fixed points of `T`, by Yamada's method (6).
+    """Minimise a smooth convex function over the fixed points of `T`, by Yamada's method.
 
-    Each step is ``x = T(x) - step(n) * jac(T(x))``. The steps should tend to zero and have an
-    infinite sum. `optimality` is the larger of ``norm(x - T(x))`` and the next move divided by
-    its step; the second vanishes only where x is stationary. The trace keeps `optimality`.
+    Each step is ``x = T(x) - step(n) * jac(T(x))``.
 
-    `tol` limits that, and the `violations` of the m parts of a `weighted_average` to m times as
-    much. `rtol` asks that trial steps of a fixed length find no way to leave x by that share of
-    its norm. Any that you give is enough; if you give none, both must hold.
+    Parameters
+    ----------
+    T : callable
+        A nonexpansive map from vectors to vectors of the same length.
+    fun : callable
+        The function. It is called once, for the result.
+    jac : callable
+        Its gradient.
+    x0 : array_like, shape (n,)
+        The start, which need not be feasible.
+    step : float, Diminishing or callable
+        The step of iteration n. The steps should tend to zero and have an infinite sum.
+    tol, rtol : float
+        `tol` limits ``optimality``, and the ``violations`` of the m parts of a `weighted_average`
+        to m times as much. `rtol` asks that trial steps of a fixed length find no way to leave x
+        by that share of its norm. Any that you give is enough; if you give none, both must hold.
+    max_iter : int
+        The most iterations to take.
+    callback : callable, optional
+        Called with the iterate after every iteration. It may raise StopIteration to end the run.
+    trace : bool
+        Whether to keep ``optimality`` at every iterate.
+
+    Returns
+    -------
+    OptimizeResult
+        x : ndarray, shape (n,)
+            The minimiser, or without success the iterate of least ``optimality``.
+        fun : float
+            The function at ``x``.
+        optimality : float
+            The larger of ``norm(x - T(x))`` and the next move divided by its step. The second
+            vanishes only where x is stationary.
+        violations : ndarray
+            ``norm(x - T(x))`` for each part of a `weighted_average`. Any other map is one part.
+        nit, success, message
+            The iterations taken, whether a tolerance was met, and why the run ended.
+        trace : dict of ndarray
+            Present only if asked for.
+
+    Raises
+    ------
+    ValueError
+        If an argument or a value of `T` or `jac` is invalid, or if the iterates diverge.
+
+    References
+    ----------
+    H. Iiduka, "Nonsmooth convex optimisation with fixed point constraints", equation (6).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from convexlab.fixed_point import box_projection, hybrid_steepest_descent
+    >>> target = np.array([2.0, 0.5])
+    >>> result = hybrid_steepest_descent(
+    ...     box_projection(0, 1),
+    ...     lambda x: (x - target) @ (x - target) / 2,
+    ...     lambda x: x - target,
+    ...     [0, 0],
+    ...     tol=1e-3,
+    ... )
+    >>> result.success, result.x.round(2).tolist()
+    (True, [1.0, 0.5])
     """
+    tolerance = Tolerance(tol, rtol)
+    monitor = Monitor(callback, trace)
+    x0 = checks.vector("x0", x0)
+    gradient = checked(jac, "jac(x)")
 
-    def gradient(x: Array) -> Array:
-        return image(jac, x, "jac(x)")
+    steps = hybrid_steepest_descent_iterates(checked(T), gradient, x0, step)
+    result = _run(steps, ResidualRule(T, gradient, x0, tolerance), max_iter, monitor)
 
-    def update(n: int, x: Array, mapped: Array) -> tuple[Array, float]:
-        length = step_at(step, n)
-        moved = mapped - length * gradient(mapped)
-        if not np.abs(moved).max() < 1e150:
-            raise ValueError("the iterates diverge: use a smaller step")
-        return moved, float(np.linalg.norm(moved - x)) / length
-
-    result = _iterate(
-        T, gradient, x0, update, Tolerance(tol, rtol), max_iter, Monitor(callback, trace)
-    )
     result.fun = float(fun(result.x))
     return result
 
 
-def _iterate(
-    T: Map,
-    gradient: Gradient | None,
-    x0: ArrayLike,
-    update: Callable[[int, Array, Array], tuple[Array, float]],
-    tolerance: Tolerance,
-    max_iter: int,
-    monitor: Monitor,
+def _run(
+    steps: Iterator[Transition], rule: ResidualRule, max_iter: int, monitor: Monitor
 ) -> OptimizeResult:
-    x, parts, tol = checks.vector("x0", x0), parts_of(T), tolerance.tol
-    confirmation = Confirmation(parts, gradient, x)
-    # With vanishing steps, each of m parts lags m times as far behind as their average does.
-    lag = 1 if gradient is None else len(parts)
-
-    confirmed: Array | None = None
-
-    def is_within(rtol: float) -> bool:
-        nonlocal confirmed
-        if confirmation.is_due(nit, x) or ending:
-            radius = _RADIUS_IN_TOLS * tol if tolerance.needs_both else np.inf
-            confirmed = confirmation.solution_at(x, rtol, radius)
-        return confirmed is not None
-
-    best, least, stuck = x, np.inf, False
-    for nit in range(checks.count("max_iter", max_iter) + 1):
-        mapped = image(T, x)
-        following, drift = update(nit, x, mapped)
-        error = optimality = max(float(np.linalg.norm(x - mapped)), drift)
-        monitor.record(optimality=optimality)
-        if optimality <= tol:
-            error = max(optimality, violations(parts, x).max() / lag)
-            stuck = gradient is None and optimality < _AT_REST * error
-        ending = nit == max_iter or monitor.stopped or stuck
-        reason = tolerance.met_by(error, is_within)
-        if reason or optimality <= least:
-            best, least = x if confirmed is None else confirmed, optimality
-        if reason or ending:
+    """Follow `steps` until the rule stops them, and return a result that lacks only `fun`."""
+    max_iter = checks.count("max_iter", max_iter)
+    for nit, step in enumerate(steps):
+        stops = rule.stops_at(nit, step, is_last=nit == max_iter or monitor.stopped)
+        if monitor.tracing:
+            monitor.record(optimality=rule.optimality)
+        if stops:
             break
-        x = following
-        monitor.notify(x)
+        monitor.notify(step.following)
 
-    distances, message = violations(parts, best), None
-    remark = tolerance.remark(error, reason, nit)
-    if reason:
-        message = f"The residual is within {reason}."
-    elif len(parts) > 1 and distances.max() > 10 * lag * least:
-        message, remark = ("The average is at rest." if stuck else None), no_common_point(distances)
+    outcome = rule.outcome(nit)
     return monitor.result(
-        bool(reason), message, remark, x=best, nit=nit, optimality=least, violations=distances
+        outcome.success,
+        outcome.message,
+        outcome.remark,
+        x=outcome.x,
+        nit=nit,
+        optimality=rule.best_optimality,
+        violations=outcome.violations,
     )

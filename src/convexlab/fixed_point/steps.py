@@ -1,4 +1,4 @@
-"""Step rules. A plain number is a constant step, and any function of n a schedule."""
+"""Step rules. A plain number is a constant step, and any function of n is a schedule."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,12 +8,31 @@ from convexlab.core.checks import Array
 
 Schedule = float | Callable[[int], float]
 
+# The trials of one Armijo search. That many halvings shrink a step by 1e18, below rounding.
 MAX_BACKTRACKS = 60
 
 
 @dataclass(frozen=True)
 class Diminishing:
-    """The step ``initial / (n + 1) ** power``, with 0 < power <= 1 so that its sum diverges."""
+    """The schedule ``initial / (n + 1) ** power`` of the paper's footnote 7.
+
+    Its steps tend to zero and have an infinite sum, as Theorem 3.1 (ii) requires. Call it with the
+    number n of an iteration, counted from 0, to get that iteration's step.
+
+    Parameters
+    ----------
+    initial : float
+        The first step, which must be positive.
+    power : float
+        How fast the steps fall, with ``0 < power <= 1``.
+
+    Examples
+    --------
+    >>> from convexlab.fixed_point import Diminishing
+    >>> step = Diminishing(initial=2.0)
+    >>> [step(n) for n in (0, 1, 3)]
+    [2.0, 1.0, 0.5]
+    """
 
     initial: float = 1.0
     power: float = 1.0
@@ -24,12 +43,35 @@ class Diminishing:
             raise ValueError(f"power must be at most 1, got {self.power}")
 
     def __call__(self, n: int) -> float:
+        """Return the step of iteration `n`."""
         return self.initial / (n + 1) ** self.power
 
 
 @dataclass(frozen=True)
 class Armijo:
-    """Backtracking from `initial` on the current f_i, until it falls by `decrease` t |g|^2."""
+    """Backtracking on the term that `incremental_subgradient` is visiting.
+
+    It takes the first step t for which ``f(x - t * g) <= f(x) - decrease * t * (g @ g)``, where g
+    is the subgradient. The paper's theorem does not cover these steps, and they can stall at a
+    kink or between terms that disagree.
+
+    Parameters
+    ----------
+    initial : float
+        The positive step that each search tries first.
+    shrink : float
+        The factor in (0, 1) by which a rejected step is multiplied.
+    decrease : float
+        The share in (0, 1) of the first-order decrease that a step must achieve.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from convexlab.fixed_point import Armijo
+    >>> x = np.array([1.0, -2.0])
+    >>> Armijo().search(lambda x: x @ x, x, gradient=2 * x)
+    0.5
+    """
 
     initial: float = 1.0
     shrink: float = 0.5
@@ -41,14 +83,36 @@ class Armijo:
         checks.fraction("decrease", self.decrease)
 
     def search(self, fun: Callable[[Array], float], x: Array, gradient: Array) -> float:
-        """Return the step; 0 if none descends, as can happen along a subgradient."""
-        step, value, slope = self.initial, fun(x), gradient @ gradient
+        """Return the first step against `gradient` that lowers `fun` by enough.
+
+        Parameters
+        ----------
+        fun : callable
+            The function to lower.
+        x : ndarray, shape (n,)
+            The point from which to step.
+        gradient : ndarray, shape (n,)
+            A subgradient of `fun` at `x`.
+
+        Returns
+        -------
+        float
+            The step. It is 0 if none descends, as can happen along a subgradient.
+        """
+        value = fun(x)
+        rate = gradient @ gradient
+        step = self.initial
         for _ in range(MAX_BACKTRACKS):
-            if fun(x - step * gradient) <= value - self.decrease * step * slope:
+            if fun(x - step * gradient) <= value - self.decrease * step * rate:
                 return step
             step *= self.shrink
         return 0.0
 
 
+# The solvers' default, 1 / (n + 1).
+HARMONIC = Diminishing()
+
+
 def step_at(schedule: Schedule, n: int) -> float:
+    """Return the step of iteration n, or raise a ValueError if it is not positive."""
     return checks.positive("step", schedule(n) if callable(schedule) else schedule)
