@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.optimize import OptimizeResult, brentq
 
-from convexlab.portfolio._model import Blend, Model
+from convexlab.portfolio._problem import Blend, Model
 from convexlab.simplex import InfeasibleError
 
 Solve = Callable[[Blend], OptimizeResult]

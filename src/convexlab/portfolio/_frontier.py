@@ -10,9 +10,9 @@ from scipy.optimize import OptimizeResult
 
 from convexlab.core import checks
 from convexlab.portfolio._estimates import moments
-from convexlab.portfolio._model import Model
-from convexlab.portfolio._objectives import optimum
-from convexlab.portfolio._summary import figures
+from convexlab.portfolio._problem import Model
+from convexlab.portfolio._result import figures
+from convexlab.portfolio._solve import optimum
 
 _SAME = 1e-7  # of the frontier's length
 

@@ -8,7 +8,7 @@ import pandas as pd
 from convexlab.core import checks
 from convexlab.core.checks import Array
 from convexlab.portfolio._by_asset import aligned
-from convexlab.portfolio._model import Model
+from convexlab.portfolio._problem import Model
 
 _WHOLE = 1e-9  # a holding given as a weight is a whole number of shares only to rounding
 

@@ -7,12 +7,12 @@ import pandas as pd
 from scipy.optimize import OptimizeResult
 
 from convexlab.core import checks
-from convexlab.portfolio import _summary
+from convexlab.portfolio import _result
 from convexlab.portfolio._by_asset import ByAsset
 from convexlab.portfolio._estimates import moments
-from convexlab.portfolio._model import Model
-from convexlab.portfolio._objectives import optimum, value_of
 from convexlab.portfolio._orders import whole_shares
+from convexlab.portfolio._problem import Model
+from convexlab.portfolio._solve import optimum, value_of
 
 Weights: TypeAlias = Mapping[Any, float] | pd.Series
 Ends = tuple[float | None, float | None]
@@ -136,18 +136,18 @@ def rebalance(
     result = optimum(model, objective, aversion)
     x, on_sample_means = result.x, mean is None and not objective.startswith("min_")
     result.update(
-        _summary.figures(model, x),
+        _result.figures(model, x),
         weights=model.series(x, "weight"),
         trades=model.series(x - model.held, "trade"),
-        binding=_summary.binding(model, result),
-        at_bounds=_summary.at_bounds(model, x),
-        caution=_summary.concentration(model, x) if on_sample_means else "",
+        binding=_result.binding(model, result),
+        at_bounds=_result.at_bounds(model, x),
+        caution=_result.concentration(model, x) if on_sample_means else "",
     )
     if value is not None:
         result.orders, reached, result.cash_left = whole_shares(model, x, prices, value)
         result.order_distance = float(model.series(reached - x, "miss").abs().sum())
         result.order_loss = value_of(model, objective, aversion, reached) - result.fun
-        result.order_breaches = _summary.broken(model, reached)
+        result.order_breaches = _result.broken(model, reached)
     del result.cap_prices
     result.x = x[: len(model.assets)]
     result.message = " ".join(filter(None, (result.message, model.remark, result.caution)))

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult, brentq
 
 from convexlab.portfolio._caps import Solve
-from convexlab.portfolio._model import Blend, Model
+from convexlab.portfolio._problem import Blend, Model
 
 _GROWTH, _MOST_GROWTHS = 4.0, 40
 

@@ -9,8 +9,8 @@ from sklearn.utils.validation import validate_data
 
 from convexlab.core import checks
 from convexlab.portfolio._estimates import Moments, Risk
-from convexlab.portfolio._model import Model
-from convexlab.portfolio._objectives import optimum
+from convexlab.portfolio._problem import Model
+from convexlab.portfolio._solve import optimum
 
 try:
     from skfolio.optimization import BaseOptimization

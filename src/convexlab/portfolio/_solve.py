@@ -6,7 +6,7 @@ from scipy.optimize import OptimizeResult
 from convexlab.core import checks
 from convexlab.core.checks import Array
 from convexlab.portfolio._caps import solver
-from convexlab.portfolio._model import TRACKING, VARIANCE, Blend, Model
+from convexlab.portfolio._problem import TRACKING, VARIANCE, Blend, Model
 from convexlab.portfolio._sharpe import best_ratio, excess_return
 
 _MINIMA = {"min_variance": VARIANCE, "min_tracking_error": TRACKING}

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from convexlab.core.checks import Array
-from convexlab.portfolio._model import TRACKING, Model
+from convexlab.portfolio._problem import TRACKING, Model
 
 _WITHIN, _FEW = 1e-9, 10
 
