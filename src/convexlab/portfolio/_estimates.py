@@ -1,23 +1,32 @@
-"""The mean and covariance of returns, labelled by asset."""
+"""The mean and the covariance of returns: checked if the user gives them, and else estimated."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from sklearn.covariance import ledoit_wolf, ledoit_wolf_shrinkage
 
 from convexlab.core import checks, precision
 from convexlab.core.checks import Array
-from convexlab.portfolio._by_asset import aligned, rates_of, require_unique
+from convexlab.portfolio._by_asset import aligned, non_negative, require_unique
+from convexlab.portfolio._terms import Terms
 from convexlab.simplex import FactorModel
 
-# A column that varies by less than this share of a typical one is cash, rounding aside.
-_RISKLESS = 0.01
+# A column whose deviation is below this share of the median one is taken for cash. It is not zero
+# because the returns of cash vary a little when they come from rounded prices.
+_RISKLESS_DEVIATION = 0.01
+
+# The Ledoit-Wolf estimate sums fourth powers of the returns, which must not overflow.
+_MAX_RETURN = 1e50
+
+# Up to this many assets per period, a product with the dense covariance (n * n operations) costs
+# no more than one with its factors (2 * n * periods).
+_MAX_DENSE_ASSETS_PER_PERIOD = 2
 
 
-class Risk(NamedTuple):
-    """A covariance: `matrix` itself, or with `specific` the loadings of factors of variance one."""
+class Covariance(NamedTuple):
+    """Either `matrix` itself or, with `specific`, ``matrix @ matrix.T + diag(specific)``."""
 
     matrix: Array
     specific: Array | None = None
@@ -28,127 +37,162 @@ class Risk(NamedTuple):
         return self.matrix @ (x @ self.matrix) + self.specific * x
 
     def scaled(self, multiple: float) -> Array | FactorModel:
+        """Return a multiple of the covariance, in a form that `solve_qp` takes."""
         if self.specific is None:
             return multiple * self.matrix
         return FactorModel(np.sqrt(multiple) * self.matrix, multiple * self.specific)
 
-    def with_cash(self) -> "Risk":
+    def with_cash(self) -> "Covariance":
+        """Return the covariance with a last row and column of zeros."""
         if self.specific is None:
-            return Risk(np.pad(self.matrix, (0, 1)))
-        return Risk(np.pad(self.matrix, ((0, 1), (0, 0))), np.append(self.specific, 0.0))
+            return Covariance(np.pad(self.matrix, (0, 1)))
+        loadings = np.pad(self.matrix, ((0, 1), (0, 0)))
+        return Covariance(loadings, np.append(self.specific, 0.0))
 
 
-class Moments(NamedTuple):
-    """Per period. `mean` is None if nothing gives one."""
+class Estimates(NamedTuple):
+    """The moments of one period's returns, in the order of `assets`."""
 
     assets: pd.Index
-    mean: Array | None
-    risk: Risk
-    remark: str = ""
+    mean: Array | None  # None if neither a mean nor returns were given
+    covariance: Covariance
+    remark: str = ""  # for the result's message, if the covariance had to be repaired
 
 
-def moments(
-    returns: Any, mean: Any, covariance: Any, factors: Sequence[Any], is_priced: bool = True
-) -> Moments:
-    """What the user gives replaces what the returns would.
+def estimates_from(terms: Terms, *, require_semidefinite: bool = True) -> Estimates:
+    """Return the user's own mean and covariance, and estimate what is lacking from the returns."""
+    _require_one_risk_model(terms)
+    if terms.returns is None:
+        assets = _assets_of_own_estimates(terms)
+        source = "mean"
+    else:
+        assets, returns = _checked_returns(terms.returns)
+        source = "returns"
 
-    Unless risk `is_priced`, the covariance need not be semidefinite.
-    """
-    loadings, specific, among_factors = factors
-    if loadings is None and (specific is not None or among_factors is not None):
+    remark = ""
+    if terms.covariance is not None:
+        given = _labelled_matrix("covariance", terms.covariance, assets, source)
+        # Repair it before it is scaled, which would hide the digits that it was rounded to.
+        matrix = precision.symmetric("covariance", given)
+        if require_semidefinite:
+            matrix = precision.semidefinite("covariance", matrix, given)
+        if matrix is not given:
+            remark = precision.REPAIRED.format("covariance")
+        covariance = Covariance(matrix)
+    elif terms.loadings is not None:
+        covariance = _factor_model(terms, assets, source)
+    else:
+        covariance = _shrunk_covariance(returns)
+
+    mean = None
+    if terms.mean is not None:
+        mean = aligned("mean", pd.Series(terms.mean), assets)
+    elif terms.returns is not None:
+        mean = returns.mean(axis=0)
+    return Estimates(assets, mean, covariance, remark)
+
+
+def _require_one_risk_model(terms: Terms) -> None:
+    describes_factors = terms.specific is not None or terms.factor_covariance is not None
+    if describes_factors and terms.loadings is None:
         raise ValueError("specific and factor_covariance need loadings")
-    if covariance is not None and loadings is not None:
+    if terms.covariance is not None and terms.loadings is not None:
         raise ValueError("give either covariance or loadings")
-    if returns is not None:
-        assets, values = _checked_returns(returns)
-    elif covariance is None and loadings is None:
+    if terms.returns is None and terms.covariance is None and terms.loadings is None:
         raise ValueError("give either returns, or both mean and covariance")
-    elif mean is not None:
-        require_unique("mean", assets := pd.Series(mean).index)
-    else:
-        assets = pd.DataFrame(loadings if covariance is None else covariance).index
 
-    remark, source = "", "mean" if returns is None else "returns"
-    if covariance is not None:
-        matrix, remark = _matrix("covariance", covariance, assets, source, is_priced)
-        risk = Risk(matrix)
-    elif loadings is not None:
-        risk = _factor_model(pd.DataFrame(loadings), specific, among_factors, assets, source)
-    else:
-        risk = _shrunk_covariance(values)
-    if mean is not None:
-        return Moments(assets, aligned("mean", pd.Series(mean), assets, None), risk, remark)
-    return Moments(assets, None if returns is None else values.mean(axis=0), risk, remark)
+
+def _assets_of_own_estimates(terms: Terms) -> pd.Index:
+    """Return the assets in the order of the mean or, without one, of the risk model."""
+    if terms.mean is not None:
+        assets = pd.Series(terms.mean).index
+        require_unique("mean", assets)
+        return assets
+    if terms.covariance is not None:
+        return pd.DataFrame(terms.covariance).index
+    return pd.DataFrame(terms.loadings).index
 
 
 def _checked_returns(returns: Any) -> tuple[pd.Index, Array]:
-    returns = pd.DataFrame(returns)
-    require_unique("returns", returns.columns)
-    values = checks.floats("returns", returns.to_numpy(na_value=np.nan))
+    """Return the assets, and their returns as an array with a row for each period."""
+    table = pd.DataFrame(returns)
+    require_unique("returns", table.columns)
+    values = checks.floats("returns", table.to_numpy(na_value=np.nan))
     periods, n = values.shape
     if periods < 2 or n == 0:
         raise ValueError(f"returns needs two rows and a column at least, got shape {values.shape}")
-    for bad, problem in (
-        (~np.isfinite(values), "is missing or infinite"),
-        (values < -1, "is below -100%"),
-    ):
-        if bad.any():
-            row, column = np.argwhere(bad)[0]
-            raise ValueError(
-                f"returns: the value of {returns.columns[column]!r} at {returns.index[row]} "
-                f"{problem}"
-            )
-    if values.max() > 1e50:
+    _refuse_first(~np.isfinite(values), table, "is missing or infinite")
+    _refuse_first(values < -1, table, "is below -100%")
+    if values.max() > _MAX_RETURN:
         raise ValueError(f"returns holds {values.max():.3g}, too large to estimate a covariance")
-    return returns.columns, values
+    return table.columns, values
 
 
-def _shrunk_covariance(values: Array) -> Risk:
-    """Shrinkage would lend cash the others' risk, so cash keeps its own variance and no more."""
-    periods, n = values.shape
-    variances = (values - values[0]).var(axis=0)  # exactly zero for a constant
-    risky = variances > 0
-    if not risky.any():
-        return Risk(np.zeros((n, n)))
-    risky = variances > _RISKLESS**2 * np.quantile(variances[risky], 0.5, method="higher")
-    moving = values if risky.all() else values[:, risky]
-    if n <= 2 * periods:
-        covariance = np.diag(variances)
-        covariance[np.ix_(risky, risky)] = ledoit_wolf(moving)[0]
-        return Risk(covariance)
-    # With many more assets than periods, the same estimate is smaller as factors and a diagonal.
-    shrinkage = np.clip(ledoit_wolf_shrinkage(moving), 0, 1)
-    centred = (values - values.mean(axis=0)) * risky
-    specific = np.where(risky, shrinkage * variances[risky].mean(), variances)
-    return Risk(np.sqrt((1 - shrinkage) / periods) * centred.T, specific)
+def _refuse_first(is_bad: NDArray[np.bool_], table: pd.DataFrame, reason: str) -> None:
+    if is_bad.any():
+        row, column = np.argwhere(is_bad)[0]
+        raise ValueError(
+            f"returns: the value of {table.columns[column]!r} at {table.index[row]} {reason}"
+        )
 
 
-def _require_same(name: str, labels: pd.Index, expected: pd.Index, source: str) -> None:
+def _shrunk_covariance(returns: Array) -> Covariance:
+    """Return the Ledoit-Wolf estimate of the covariance.
+
+    It shrinks towards a multiple of the identity, which would lend cash the risk of the other
+    assets. So a riskless column is left out of it, and keeps its own variance and no more.
+    """
+    periods, n = returns.shape
+    variances = (returns - returns[0]).var(axis=0)  # the shift makes it exactly 0 for a constant
+    varies = variances > 0
+    if not varies.any():
+        return Covariance(np.zeros((n, n)))
+    median = np.quantile(variances[varies], 0.5, method="higher")
+    is_risky = variances > _RISKLESS_DEVIATION**2 * median
+    risky_returns = returns if is_risky.all() else returns[:, is_risky]
+
+    if n <= _MAX_DENSE_ASSETS_PER_PERIOD * periods:
+        shrunk, _ = ledoit_wolf(risky_returns)
+        matrix = np.diag(variances)
+        matrix[np.ix_(is_risky, is_risky)] = shrunk
+        return Covariance(matrix)
+
+    # The same estimate as a factor for each period, and a diagonal.
+    shrinkage = np.clip(ledoit_wolf_shrinkage(risky_returns), 0, 1)
+    centred = (returns - returns.mean(axis=0)) * is_risky
+    loadings = np.sqrt((1 - shrinkage) / periods) * centred.T
+    specific = np.where(is_risky, shrinkage * variances[is_risky].mean(), variances)
+    return Covariance(loadings, specific)
+
+
+def _factor_model(terms: Terms, assets: pd.Index, source: str) -> Covariance:
+    """Return the user's factor model, with its factors made uncorrelated and of variance one."""
+    table = pd.DataFrame(terms.loadings)
+    _require_same_labels("loadings", table.index, assets, source)
+    loadings = checks.matrix("loadings", table.loc[assets].to_numpy())
+
+    if terms.factor_covariance is not None:
+        name = "factor_covariance"
+        given = _labelled_matrix(name, terms.factor_covariance, table.columns, "loadings")
+        repaired = precision.semidefinite(name, precision.symmetric(name, given), given)
+        loadings = loadings @ precision.square_root(repaired)
+
+    specific = 0.0 if terms.specific is None else terms.specific
+    return Covariance(loadings, non_negative("specific", specific, assets))
+
+
+def _labelled_matrix(name: str, value: Any, labels: pd.Index, source: str) -> Array:
+    """Return a square table as an array, with its rows and columns in the order of `labels`."""
+    table = pd.DataFrame(value)
+    _require_same_labels(name, table.index, labels, source)
+    _require_same_labels(name, table.columns, labels, source)
+    return checks.matrix(name, table.loc[labels, labels].to_numpy())
+
+
+def _require_same_labels(name: str, labels: pd.Index, expected: pd.Index, source: str) -> None:
+    """Raise unless the argument `name` has the labels that the argument `source` has."""
     require_unique(name, labels)
-    if strays := expected.symmetric_difference(labels, sort=False).tolist():
+    strays = expected.symmetric_difference(labels, sort=False).tolist()
+    if strays:
         kind = "factors" if source == "loadings" else "assets"
         raise ValueError(f"{source} and {name} must name the same {kind}, but differ in {strays}")
-
-
-def _matrix(
-    name: str, frame: Any, labels: pd.Index, source: str, prove: bool = True
-) -> tuple[Array, str]:
-    """Judged before it is multiplied, which would hide the digits that it was rounded to."""
-    frame = pd.DataFrame(frame)
-    for own in (frame.index, frame.columns):
-        _require_same(name, own, labels, source)
-    given = checks.matrix(name, frame.loc[labels, labels].to_numpy())
-    matrix = precision.symmetric(name, given)
-    matrix = precision.semidefinite(name, matrix, given) if prove else matrix
-    return matrix, "" if matrix is given else precision.REPAIRED.format(name)
-
-
-def _factor_model(
-    loadings: pd.DataFrame, specific: Any, among_factors: Any, assets: pd.Index, source: str
-) -> Risk:
-    _require_same("loadings", loadings.index, assets, source)
-    matrix = checks.matrix("loadings", loadings.loc[assets].to_numpy())
-    if among_factors is not None:
-        covariance = _matrix("factor_covariance", among_factors, loadings.columns, "loadings")[0]
-        matrix = matrix @ precision.square_root(covariance)
-    return Risk(matrix, rates_of("specific", 0.0 if specific is None else specific, assets))

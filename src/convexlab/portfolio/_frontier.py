@@ -1,103 +1,174 @@
-"""The efficient frontier: each point starts between its neighbours."""
+"""The efficient frontier, traced by splitting its longest chord again and again."""
 
-import inspect
-from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import OptimizeResult
 
 from convexlab.core import checks
-from convexlab.portfolio._estimates import moments
-from convexlab.portfolio._problem import Model
-from convexlab.portfolio._result import figures
-from convexlab.portfolio._solve import optimum
+from convexlab.core.checks import Array
+from convexlab.portfolio._estimates import estimates_from
+from convexlab.portfolio._problem import Problem, checked_problem
+from convexlab.portfolio._result import Figures
+from convexlab.portfolio._solve import solve
+from convexlab.portfolio._subproblem import Solution, WarmStart
+from convexlab.portfolio._terms import Terms
 
-_SAME = 1e-7  # of the frontier's length
+# Two points count as one within this relative distance. It lies above the default `tol`, so that
+# the solver's own error does not pass for a new point.
+_SAME_POINT = 1e-7
+
+# The frontier sets the objective and the risk aversion itself.
+_ACCEPTED_TERMS = set(Terms._fields) - {"objective", "risk_aversion"}
+
+
+class _Point(NamedTuple):
+    """An efficient portfolio."""
+
+    risk_aversion: float
+    solution: Solution
+    figures: Figures
+
+    @property
+    def net_return(self) -> float:
+        return self.figures.expected_return - self.figures.cost
+
+    @property
+    def position(self) -> Array:
+        """Its coordinates in a plot of the frontier."""
+        return np.array([self.figures.volatility, self.net_return])
 
 
 def frontier(
     returns: pd.DataFrame | None = None, holdings: Any = None, *, points: int = 25, **terms: Any
 ) -> OptimizeResult:
-    """Find portfolios from the least variance to the highest return net of costs.
+    """Find efficient portfolios, from the least variance to the highest return net of costs.
 
     Parameters
     ----------
-    returns, holdings
-        As for `rebalance`.
-    points : int
-        They are spread about evenly along the curve. A frontier that is one portfolio has one.
+    returns : DataFrame of shape (periods, assets), optional
+        Simple returns without gaps, as for `rebalance`.
+    holdings : Series or dict, optional
+        The present weights, from which the trading costs and the turnover are counted.
+    points : int, default 25
+        The number of portfolios, at least 2. They are spread about evenly along the curve. Fewer
+        come back if no more can be told apart: a frontier that is a single portfolio has one.
     **terms
-        The estimates, costs and limits of `rebalance`.
+        The estimates, costs and limits of `rebalance`, with its ``horizon`` and ``tol``. That is
+        every argument but ``objective``, ``risk_aversion``, ``value`` and ``prices``.
 
     Returns
     -------
     OptimizeResult
-        `table` has a row for each point, the safest first, with its `risk_aversion` and `gap`, and
-        the figures that `rebalance` gives. `weights` has the same rows, and a column for each
-        asset. `success` says that every point is certified.
+        The fields are:
+
+        table : DataFrame
+            A row for each point, the safest first. It has the point's ``risk_aversion``, which is
+            infinite for the least variance, and its ``expected_return``, ``volatility``,
+            ``tracking_error``, ``turnover``, ``cost``, ``cash`` and ``gap`` as `rebalance` gives
+            them.
+        weights : DataFrame
+            The same rows, with a column for each asset.
+        success, message : bool, str
+            Whether every point is certified, and the verdict in words.
+
+    Raises
+    ------
+    InfeasibleError
+        If limits conflict. It is a ValueError that names them.
+    ValueError
+        If an argument is invalid or unknown.
+
+    See Also
+    --------
+    rebalance : One portfolio, with its trades and the limits that bind.
 
     Examples
     --------
-    >>> returns = pd.DataFrame(np.random.default_rng(0).normal(0.01, 0.05, (60, 4)))
-    >>> axes = frontier(returns).table.plot(x="volatility", y="expected_return")
+    >>> import pandas as pd
+    >>> from convexlab.portfolio import frontier
+    >>> assets = ["stocks", "bonds"]
+    >>> mean = pd.Series([0.08, 0.03], assets)
+    >>> covariance = pd.DataFrame([[0.04, 0.0], [0.0, 0.01]], assets, assets)
+    >>> result = frontier(mean=mean, covariance=covariance, cost=0.0, points=3)
+    >>> result.weights["stocks"].round(3).tolist()
+    [0.2, 0.6, 1.0]
+    >>> result.table[["volatility", "expected_return"]].round(3)
+       volatility  expected_return
+    0       0.089             0.04
+    1       0.126             0.06
+    2       0.200             0.08
     """
     points = checks.count("points", points, 2)
-    mean, covariance, *factors = (
-        terms.pop(name, None)
-        for name in ("mean", "covariance", "loadings", "specific", "factor_covariance")
-    )
-    if unknown := sorted(terms.keys() - inspect.signature(Model).parameters.keys()):
-        raise ValueError(f"frontier takes no {unknown[0]!r}")
-    model = Model(moments(returns, mean, covariance, factors), holdings, **terms)
+    unknown = terms.keys() - _ACCEPTED_TERMS
+    if unknown:
+        raise ValueError(f"frontier takes no {min(unknown)!r}")
+    given = Terms(returns=returns, holdings=holdings, **terms)
+    problem = checked_problem(given, estimates_from(given))
 
-    def solved(aversion: float) -> OptimizeResult:
-        result = optimum(model, "min_variance" if aversion == np.inf else "utility", aversion)
-        result.update(figures(model, result.x), risk_aversion=aversion)
-        return result
+    return _build_result(problem, _trace(problem, points))
 
-    found = _filled([solved(np.inf), solved(0.0)], points, solved, model)
-    columns = ["risk_aversion", *figures(model, model.held), "gap"]
-    success, n = all(each.success for each in found), len(model.assets)
+
+def _trace(problem: Problem, count: int) -> list[_Point]:
+    """Return up to `count` efficient portfolios, the safest first."""
+    warm_start = WarmStart()
+    safest = _efficient_point(problem, np.inf, warm_start)
+    boldest = _efficient_point(problem, 0.0, warm_start)
+
+    # If the ends share their volatility or their return, one of them is the whole frontier.
+    extent = np.abs(boldest.position - safest.position)
+    same_volatility, same_return = extent <= _SAME_POINT * np.abs(safest.position)
+    if same_volatility:
+        return [boldest]
+    if same_return:
+        return [safest]
+
+    # chords[k] is the distance from points[k] to the next, or 0 if nothing lies between them.
+    points = [safest, boldest]
+    chords = [_distance(safest, boldest, extent)]
+    while len(points) < count and max(chords) > _SAME_POINT:
+        k = int(np.argmax(chords))
+        middle = _point_between(problem, points[k], points[k + 1])
+        halves = [_distance(points[k], middle, extent), _distance(middle, points[k + 1], extent)]
+        if min(halves) <= _SAME_POINT:
+            chords[k] = 0.0
+        else:
+            points.insert(k + 1, middle)
+            chords[k : k + 1] = halves
+    return points
+
+
+def _efficient_point(problem: Problem, risk_aversion: float, warm_start: WarmStart) -> _Point:
+    objective = "min_variance" if risk_aversion == np.inf else "utility"
+    solution = solve(problem._replace(objective=objective, risk_aversion=risk_aversion), warm_start)
+    return _Point(risk_aversion, solution, Figures.of(problem, solution.x))
+
+
+def _point_between(problem: Problem, safer: _Point, bolder: _Point) -> _Point:
+    """Return the efficient portfolio at the risk aversion that is indifferent between the two."""
+    added_return = bolder.net_return - safer.net_return
+    added_variance = bolder.figures.volatility**2 - safer.figures.volatility**2
+    if added_variance <= 0:
+        return bolder
+    risk_aversion = max(2 * added_return / added_variance, 0.0)
+    midway = WarmStart((safer.solution.x + bolder.solution.x) / 2)
+    return _efficient_point(problem, risk_aversion, midway)
+
+
+def _distance(first: _Point, second: _Point, extent: Array) -> float:
+    """Return the distance in a plot where the frontier is 1 wide and 1 high."""
+    across, up = (second.position - first.position) / extent
+    return float(np.hypot(across, up))
+
+
+def _build_result(problem: Problem, points: list[_Point]) -> OptimizeResult:
+    rows = [[point.risk_aversion, *point.figures, point.solution.gap] for point in points]
+    weights = [problem.without_cash(point.solution.x) for point in points]
+    success = all(point.solution.success for point in points)
     return OptimizeResult(
-        table=pd.DataFrame([[each[name] for name in columns] for each in found], columns=columns),
-        weights=pd.DataFrame([each.x[:n] for each in found], columns=model.assets),
+        table=pd.DataFrame(rows, columns=["risk_aversion", *Figures._fields, "gap"]),
+        weights=pd.DataFrame(weights, columns=problem.assets),
         success=success,
         message="Every gap is within tol." if success else "Some points are not certified.",
     )
-
-
-def _filled(
-    found: list[OptimizeResult],
-    points: int,
-    solved: Callable[[float], OptimizeResult],
-    model: Model,
-) -> list[OptimizeResult]:
-    """Split the longest chord, at the aversion that its own slope gives."""
-
-    def place(point: OptimizeResult) -> np.ndarray:
-        return np.array([point.volatility, point.expected_return - point.cost])
-
-    spans = np.abs(place(found[1]) - place(found[0]))
-    if (spans <= _SAME * np.abs(place(found[0]))).any():
-        return found[1:] if spans[0] <= _SAME * found[0].volatility else found[:1]
-
-    def chord(first: OptimizeResult, second: OptimizeResult) -> float:
-        return float(np.hypot(*(place(second) - place(first)) / spans))
-
-    lengths = [chord(*found)]
-    while len(found) < points and max(lengths) > _SAME:
-        safer, bolder = found[(k := int(np.argmax(lengths))) : k + 2]
-        rise, spread = (
-            place(bolder)[1] - place(safer)[1],
-            bolder.volatility**2 - safer.volatility**2,
-        )
-        model.start_from((safer.x + bolder.x) / 2)
-        middle = solved(max(2 * rise / spread, 0.0)) if spread > 0 else bolder
-        if min(halves := [chord(safer, middle), chord(middle, bolder)]) <= _SAME:
-            lengths[k] = 0.0
-        else:
-            found.insert(k + 1, middle)
-            lengths[k : k + 1] = halves
-    return found

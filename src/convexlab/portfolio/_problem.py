@@ -1,177 +1,218 @@
-"""A portfolio's data and limits as arrays, and one solve of any blend of its terms."""
+"""A portfolio problem: the user's terms, checked and turned into arrays."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import LinearConstraint, OptimizeResult
 
 from convexlab.core import checks
 from convexlab.core.checks import Array
-from convexlab.portfolio._by_asset import ByAsset, aligned, rates_of, tier_of
-from convexlab.portfolio._estimates import Moments
-from convexlab.portfolio._groups import ends, group_rows
-from convexlab.simplex import InfeasibleError, solve_qp
-from convexlab.simplex.costs import cost_schedule
+from convexlab.portfolio._by_asset import ByAsset, aligned, non_negative
+from convexlab.portfolio._estimates import Covariance, Estimates
+from convexlab.portfolio._groups import GroupLimits, checked_interval, group_limits
+from convexlab.portfolio._terms import Terms
+from convexlab.simplex.costs import Schedule, cost_by_coordinate, cost_schedule
+
+# The two checks of a sum are there to catch per cent or money given in place of weights. They
+# leave room for weights that were rounded to a few digits.
+_MAX_TOTAL_HELD = 1.001
+_BENCHMARK_SUM_TOLERANCE = 0.01
 
 
-class Blend(NamedTuple):
-    """Minimise ``gain (cost - return) + total variance / 2 + active (variance about b) / 2``."""
+class TradingCosts(NamedTuple):
+    """The cost rates as `solve_qp` takes them, and the same as a table of linear pieces."""
 
-    gain: float = 0.0
-    total: float = 0.0
-    active: float = 0.0
-
-    def plus(self, multiple: float, other: "Blend") -> "Blend":
-        return Blend(*(a + multiple * b for a, b in zip(self, other, strict=True)))
+    buy: Array
+    sell: Array
+    tiers: list[list[Array]]  # each is [size, rate] or [size, rate, sell_rate]
+    schedule: Schedule
 
 
-VARIANCE, TRACKING = Blend(total=1.0), Blend(active=1.0)
+class Problem(NamedTuple):
+    """What is to be optimised, and under which limits.
 
+    A portfolio `x`, like every vector here, has a coordinate for each asset, and a last one for
+    cash if that may be held. `covariance` is per period. All other returns and risks are over the
+    horizon.
+    """
 
-class Model:
-    """Returns and risk are over the horizon. Cash, if it may be held, is the last coordinate."""
+    assets: pd.Index
+    has_cash: bool
 
-    def __init__(
-        self,
-        moments: Moments,
-        holdings: Any = None,
-        *,
-        cost: ByAsset = 0.001,
-        sell_cost: ByAsset | None = None,
-        tiers: Sequence[Sequence[ByAsset]] = (),
-        horizon: float = 1.0,
-        lower: ByAsset = 0.0,
-        upper: ByAsset = 1.0,
-        groups: Any = None,
-        group_limits: Mapping[Any, Any] | None = None,
-        benchmark: Any = None,
-        max_turnover: float | None = None,
-        max_volatility: float | None = None,
-        max_tracking_error: float | None = None,
-        cash_return: float | None = None,
-        cash_limits: Any = None,
-        tol: float = 1e-8,
-    ) -> None:
-        self.assets, mean, self.risk, self.remark = assets, *_ = moments
-        self.horizon, self.tol = (
-            checks.positive("horizon", horizon),
-            checks.positive("tol", tol, allow_zero=True),
-        )
-        self.has_mean, self.has_cash = (
-            mean is not None,
-            cash_return is not None or cash_limits is not None,
-        )
-        held = aligned("holdings", {} if holdings is None else holdings, assets, 0.0)
-        if held.sum() > 1.001:
-            raise ValueError(
-                f"holdings sum to {held.sum():g}: give weights, which sum to at most 1"
-            )
-        if cash_return is not None:
-            cash_return = float(checks.finite("cash_return", cash_return))
-        self.cash_return = self.horizon * (cash_return or 0.0)
-        self.held = self._with_cash(held, 1 - held.sum())
-        self.mean = self._with_cash(
-            self.horizon * (0 * held if mean is None else mean), self.cash_return
-        )
-        self.risk = self.risk.with_cash() if self.has_cash else self.risk
+    # Estimates
+    horizon: float
+    has_mean: bool
+    mean: Array  # zero for the assets unless `has_mean`
+    cash_return: float
+    covariance: Covariance
+    remark: str
 
-        self.buy = self._with_cash(rates_of("cost", cost, assets))
-        self.sell = (
-            self.buy
-            if sell_cost is None
-            else self._with_cash(rates_of("sell_cost", sell_cost, assets))
-        )
-        self.tiers = [
-            [self._with_cash(part) for part in tier_of(f"tiers[{index}]", tier, assets)]
-            for index, tier in enumerate(tiers)
-        ]
-        self._schedule = cost_schedule(self.held, self.buy, self.sell, self.tiers)
-        least, most = ends("cash_limits", (0, 1) if cash_limits is None else cash_limits)
-        self.lower = self._with_cash(aligned("lower", lower, assets, 0.0), least)
-        self.upper = self._with_cash(aligned("upper", upper, assets, 1.0), most)
+    # Goal
+    objective: str
+    risk_aversion: float
+    benchmark: Array | None
+    tol: float
 
-        self.groups = group_rows(groups, group_limits, assets)
-        self.rows = (
-            np.pad(self.groups.rows, ((0, 0), (0, self.has_cash)))
-            if self.has_cash
-            else self.groups.rows
-        )
-        self.max_turnover, self.benchmark = max_turnover, None
-        if benchmark is not None:
-            weights = aligned("benchmark", benchmark, assets, 0.0)
-            if abs(weights.sum() - 1) > 0.01:
-                raise ValueError(f"benchmark sums to {weights.sum():g}: give weights that sum to 1")
-            self.benchmark = self._with_cash(weights)
-        elif max_tracking_error is not None:
-            raise ValueError("max_tracking_error needs a benchmark")
-        caps = {
-            "max_volatility": (max_volatility, VARIANCE),
-            "max_tracking_error": (max_tracking_error, TRACKING),
-        }
-        self.caps = {
-            name: (checks.positive(name, cap), blend)
-            for name, (cap, blend) in caps.items()
-            if cap is not None and cap != np.inf
-        }
-        self._last: Array | None = None
+    # Trading
+    held: Array
+    costs: TradingCosts
 
-    def _with_cash(self, values: Array, of_cash: float = 0.0) -> Array:
-        return np.append(values, of_cash) if self.has_cash else values
+    # Limits
+    lower: Array
+    upper: Array
+    groups: GroupLimits
+    max_turnover: float | None
+    risk_caps: dict[str, float]  # those of max_volatility and max_tracking_error that are set
 
-    def start_from(self, x: Array) -> None:
-        self._last = x
+    def expected_return(self, x: Array) -> float:
+        return float(self.mean @ x)
 
-    def solve(self, blend: Blend, tol: float) -> OptimizeResult:
-        """It starts from the last answer."""
-        gain, curvature = blend.gain, self.horizon * (blend.total + blend.active)
-        if curvature > 1e100:
-            raise ValueError(
-                f"horizon times risk_aversion is {curvature:.3g}, which would overflow"
-            )
-        q = -gain * self.mean
-        if blend.active and self.benchmark is not None:
-            q -= blend.active * self.horizon * self.risk.times(self.benchmark)
-        rows = LinearConstraint(self.rows, *self.groups[2:]) if self.groups.names else None
-        try:
-            result = solve_qp(
-                self.risk.scaled(curvature),
-                q,
-                self.held,
-                weight=gain * self.buy,
-                sell_weight=gain * self.sell,
-                tiers=[[size, *(gain * rate for rate in rates)] for size, *rates in self.tiers],
-                lower=self.lower,
-                upper=self.upper,
-                constraints=rows,
-                max_turnover=self.max_turnover,
-                turnover_weight=self._with_cash(np.ones(len(self.assets))),
-                x0=self._last,
-                tol=tol,
-            )
-        except InfeasibleError as error:
-            names = [*self.groups.names, "max_turnover"]
-            raise InfeasibleError.of([names[row] for row in error.rows], list(error.rows)) from None
-        self._last, result.cap_prices = result.x, {}
-        return result
+    def volatility(self, x: Array) -> float:
+        variance = self.horizon * float(x @ self.covariance.times(x))
+        return float(np.sqrt(max(variance, 0.0)))
 
-    def deviation(self, x: Array, blend: Blend = VARIANCE) -> float:
-        """The volatility, or the tracking error."""
-        offset = x - self.benchmark if blend.active and self.benchmark is not None else x
-        return float(np.sqrt(max(self.horizon * float(offset @ self.risk.times(offset)), 0.0)))
+    def tracking_error(self, x: Array) -> float:
+        """Return the volatility of the difference from the benchmark, or NaN without one."""
+        if self.benchmark is None:
+            return np.nan
+        return self.volatility(x - self.benchmark)
 
-    def costs(self, x: Array) -> Array:
-        """Of each coordinate's trade."""
-        kinks, slopes = self._schedule
-        starts, stops = (
-            np.vstack([np.minimum(x, kinks[0]), kinks]),
-            np.vstack([kinks, np.maximum(x, kinks[-1])]),
-        )
-        return (slopes * (x.clip(starts, stops) - self.held.clip(starts, stops))).sum(axis=0)
+    def capped_risk(self, cap: str, x: Array) -> float:
+        """Return the risk that the entry `cap` of `risk_caps` limits."""
+        return self.volatility(x) if cap == "max_volatility" else self.tracking_error(x)
+
+    def trade_costs(self, x: Array) -> Array:
+        """Return the cost of trading each coordinate from `held` to `x`."""
+        return cost_by_coordinate(x, self.costs.schedule)
+
+    def total_cost(self, x: Array) -> float:
+        return float(self.trade_costs(x).sum())
 
     def turnover(self, x: Array) -> float:
-        return float(np.abs(x - self.held)[: len(self.assets)].sum())
+        """Return the sum of all purchases and sales."""
+        return float(self.without_cash(np.abs(x - self.held)).sum())
 
-    def series(self, values: Array, name: str) -> pd.Series:
-        return pd.Series(values[: len(self.assets)], self.assets, name=name)
+    def without_cash(self, values: Array) -> Array:
+        return values[: len(self.assets)]
+
+
+def checked_problem(terms: Terms, estimates: Estimates) -> Problem:
+    """Return the problem that the terms state, or raise a ValueError that names a bad one."""
+    assets = estimates.assets
+    has_cash = terms.cash_return is not None or terms.cash_limits is not None
+    coordinates = _Coordinates(assets, has_cash)
+    horizon = checks.positive("horizon", terms.horizon)
+    tol = checks.positive("tol", terms.tol, allow_zero=True)
+    held = _holdings(terms, coordinates)
+
+    # Returns and risk.
+    cash_return = horizon * _cash_return(terms)
+    mean = np.zeros(len(assets)) if estimates.mean is None else horizon * estimates.mean
+    covariance = estimates.covariance.with_cash() if has_cash else estimates.covariance
+
+    # Costs and limits.
+    costs = _trading_costs(terms, coordinates, held)
+    lower, upper = _bounds(terms, coordinates)
+    groups = group_limits(terms.groups, terms.group_limits, assets)
+    benchmark = _benchmark(terms, coordinates)
+    risk_caps = _risk_caps(terms)
+
+    return Problem(
+        assets=assets,
+        has_cash=has_cash,
+        horizon=horizon,
+        has_mean=estimates.mean is not None,
+        mean=coordinates.vector(mean, cash=cash_return),
+        cash_return=cash_return,
+        covariance=covariance,
+        remark=estimates.remark,
+        objective=terms.objective,
+        risk_aversion=checks.positive("risk_aversion", terms.risk_aversion, allow_zero=True),
+        benchmark=benchmark,
+        tol=tol,
+        held=held,
+        costs=costs,
+        lower=lower,
+        upper=upper,
+        groups=groups.with_cash() if has_cash else groups,
+        max_turnover=terms.max_turnover,
+        risk_caps=risk_caps,
+    )
+
+
+class _Coordinates(NamedTuple):
+    """Lays values out as the vectors of a `Problem`."""
+
+    assets: pd.Index
+    has_cash: bool
+
+    def vector(self, values: Array, *, cash: float = 0.0) -> Array:
+        return np.append(values, cash) if self.has_cash else values
+
+    def rates(self, name: str, value: ByAsset) -> Array:
+        """Return a non-negative value for each asset, and zero for cash, which moves for free."""
+        return self.vector(non_negative(name, value, self.assets))
+
+
+def _holdings(terms: Terms, coordinates: _Coordinates) -> Array:
+    holdings = {} if terms.holdings is None else terms.holdings
+    held = aligned("holdings", holdings, coordinates.assets, default=0.0)
+    total = held.sum()
+    if total > _MAX_TOTAL_HELD:
+        raise ValueError(f"holdings sum to {total:g}: give weights, which sum to at most 1")
+    return coordinates.vector(held, cash=1 - total)
+
+
+def _cash_return(terms: Terms) -> float:
+    """Return what cash earns in a period."""
+    if terms.cash_return is None:
+        return 0.0
+    return float(checks.finite("cash_return", terms.cash_return))
+
+
+def _trading_costs(terms: Terms, coordinates: _Coordinates, held: Array) -> TradingCosts:
+    buy = coordinates.rates("cost", terms.cost)
+    sell = buy if terms.sell_cost is None else coordinates.rates("sell_cost", terms.sell_cost)
+    tiers = [_tier(f"tiers[{index}]", tier, coordinates) for index, tier in enumerate(terms.tiers)]
+    return TradingCosts(buy, sell, tiers, cost_schedule(held, buy, sell, tiers))
+
+
+def _tier(name: str, tier: Sequence[ByAsset], coordinates: _Coordinates) -> list[Array]:
+    entries = list(tier) if isinstance(tier, Iterable) else []
+    if len(entries) not in (2, 3):
+        raise ValueError(f"{name} must be (size, cost) or (size, cost, sell_cost)")
+    return [coordinates.rates(name, entry) for entry in entries]
+
+
+def _bounds(terms: Terms, coordinates: _Coordinates) -> tuple[Array, Array]:
+    cash_limits = (0, 1) if terms.cash_limits is None else terms.cash_limits
+    least_cash, most_cash = checked_interval("cash_limits", cash_limits)
+    if terms.objective == "max_sharpe":
+        # Cash changes no Sharpe ratio, so the best one would have many answers. Fix the cash at
+        # the allowed amount that is nearest to none.
+        least_cash = most_cash = max(least_cash, min(most_cash, 0.0))
+
+    lower = aligned("lower", terms.lower, coordinates.assets, default=0.0, allow_inf=True)
+    upper = aligned("upper", terms.upper, coordinates.assets, default=1.0, allow_inf=True)
+    return coordinates.vector(lower, cash=least_cash), coordinates.vector(upper, cash=most_cash)
+
+
+def _benchmark(terms: Terms, coordinates: _Coordinates) -> Array | None:
+    if terms.benchmark is None:
+        if terms.max_tracking_error is not None:
+            raise ValueError("max_tracking_error needs a benchmark")
+        return None
+    weights = aligned("benchmark", terms.benchmark, coordinates.assets, default=0.0)
+    if abs(weights.sum() - 1) > _BENCHMARK_SUM_TOLERANCE:
+        raise ValueError(f"benchmark sums to {weights.sum():g}: give weights that sum to 1")
+    return coordinates.vector(weights)
+
+
+def _risk_caps(terms: Terms) -> dict[str, float]:
+    given = {"max_volatility": terms.max_volatility, "max_tracking_error": terms.max_tracking_error}
+    return {
+        name: checks.positive(name, cap)
+        for name, cap in given.items()
+        if cap is not None and cap != np.inf
+    }

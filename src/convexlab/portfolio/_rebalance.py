@@ -1,21 +1,19 @@
-"""One period's mean-variance trades, by `solve_qp`."""
+"""One period's mean-variance trades: state the problem, solve it, and build the result."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import pandas as pd
 from scipy.optimize import OptimizeResult
 
 from convexlab.core import checks
-from convexlab.portfolio import _result
 from convexlab.portfolio._by_asset import ByAsset
-from convexlab.portfolio._estimates import moments
-from convexlab.portfolio._orders import whole_shares
-from convexlab.portfolio._problem import Model
-from convexlab.portfolio._solve import optimum, value_of
-
-Weights: TypeAlias = Mapping[Any, float] | pd.Series
-Ends = tuple[float | None, float | None]
+from convexlab.portfolio._estimates import estimates_from
+from convexlab.portfolio._orders import whole_share_orders
+from convexlab.portfolio._problem import checked_problem
+from convexlab.portfolio._result import build_result
+from convexlab.portfolio._solve import solve
+from convexlab.portfolio._terms import Groups, Interval, Terms, Weights
 
 
 def rebalance(
@@ -33,122 +31,191 @@ def rebalance(
     upper: ByAsset = 1.0,
     tol: float = 1e-8,
     objective: str = "utility",
-    groups: pd.DataFrame | pd.Series | Mapping[Any, Any] | None = None,
-    group_limits: Mapping[Any, Ends] | None = None,
+    groups: Groups | None = None,
+    group_limits: Mapping[Any, Interval] | None = None,
     benchmark: Weights | None = None,
     max_turnover: float | None = None,
     max_volatility: float | None = None,
     max_tracking_error: float | None = None,
     cash_return: float | None = None,
-    cash_limits: Ends | None = None,
+    cash_limits: Interval | None = None,
     loadings: pd.DataFrame | None = None,
     specific: ByAsset | None = None,
     factor_covariance: pd.DataFrame | None = None,
     value: float | None = None,
     prices: Weights | None = None,
 ) -> OptimizeResult:
-    """Maximise ``horizon * (mean @ w - risk_aversion * w @ covariance @ w / 2) - trading costs``.
+    """Find the trades that best balance expected return, risk and trading costs.
 
-    Anything given per asset is a Series or a dict, matched by name.
+    By default the new weights ``w``, which sum to 1, maximise the utility::
+
+        horizon * (mean @ w - risk_aversion * w @ covariance @ w / 2) - trading costs
+
+    Whatever is given for each asset is a Series or a dict, and is matched by name.
 
     Parameters
     ----------
-    returns : DataFrame, shape (periods, assets)
-        Simple returns without gaps. They give the sample mean and the Ledoit-Wolf covariance.
-        A column with under a hundredth of the median deviation, such as cash, is not shrunk.
+    returns : DataFrame of shape (periods, assets), optional
+        Simple returns without gaps. They give the sample mean and the Ledoit-Wolf covariance. A
+        column with under a hundredth of the median deviation, such as cash, is not shrunk.
     holdings : Series or dict, optional
-        Present weights. An asset left out is not held; what is short of 1 is cash to invest.
-    mean, covariance : Series and DataFrame
-        Per period. Each replaces the estimate from `returns`, which both together make needless.
-    cost, sell_cost : float or per asset
-        The share of each purchase, and of each sale (by default the same), lost to costs.
-    tiers : sequence of (size, cost) or (size, cost, sell_cost)
-        Higher costs for the part of a trade beyond `size`.
-    risk_aversion : float
-    horizon : float
+        The present weights. An asset that is left out is not held, and what the weights lack of 1
+        is cash to invest.
+    mean : Series, optional
+        The expected return per period, in place of the sample mean.
+    covariance : DataFrame, optional
+        The covariance per period, in place of the estimate. With `mean`, it makes `returns`
+        needless; the two objectives that ignore returns need no `mean` either.
+    cost : float, Series or dict, default 0.001
+        The share of each purchase that is lost to costs.
+    sell_cost : float, Series or dict, optional
+        The share of each sale that is lost to costs. By default it is `cost`.
+    tiers : sequence of tuple, optional
+        Each ``(size, cost)`` or ``(size, cost, sell_cost)`` sets a higher cost for the part of a
+        trade beyond that size. Sizes and costs must not fall from one tier to the next.
+    risk_aversion : float, default 5.0
+        The weight of half the variance in the utility. The other objectives ignore it.
+    horizon : float, default 1.0
         The number of periods that the new weights are held for. A cost is paid once and a return
-        earned every period, so daily returns with a horizon of 1 rarely justify a trade.
-    lower, upper : float or per asset
-        Limits on the weights. An asset left out keeps the defaults, 0 and 1.
-    tol : float
+        is earned every period, so daily returns with a horizon of 1 rarely justify a trade.
+    lower : float, Series or dict, default 0.0
+        The least weight of an asset; a negative one allows short sales. An asset that is left out
+        keeps the default.
+    upper : float, Series or dict, default 1.0
+        The greatest weight of an asset. An asset that is left out keeps the default.
+    tol : float, default 1e-8
+        Success means ``gap <= tol * scale``, with every limit met.
     objective : {"utility", "min_variance", "min_tracking_error", "max_sharpe"}
-        The two minima ignore returns and costs. The Sharpe ratio is that over the horizon, of the
-        return less costs and `cash_return`; it holds no cash beyond the least allowed.
-    groups : DataFrame, Series or dict
-        A row for each asset, with columns such as its sector and country.
-    group_limits : dict
-        From a group's name to its least and greatest total weight. The key may also be a (column,
-        name) pair, or a column of numbers, such as a beta, to limit its weighted sum.
-    benchmark : Series or dict
-        Weights, from which the tracking error is measured.
-    max_turnover, max_volatility, max_tracking_error : float
-        Turnover is the sum of purchases and sales. The others are deviations over the horizon.
-    cash_return, cash_limits : float, and (low, high)
-        Either lets the portfolio hold cash, by default from 0 to 1 at no return per period.
-        Cash moves without cost or turnover.
-    loadings, specific, factor_covariance : DataFrame, per asset, and DataFrame
-        A factor model per period, instead of `covariance`. `specific` holds variances. By default
-        the factors are uncorrelated and of variance one.
-    value, prices : float, and per asset
-        The portfolio's worth, cash included, and the price of each share. They give `orders`.
+        What to optimise. The two minima ignore returns and costs. The Sharpe ratio is that over
+        the horizon, of the return less costs and `cash_return`; its portfolio holds no cash beyond
+        the least allowed.
+    groups : DataFrame, Series or dict, optional
+        A row for each asset, with columns such as its sector and its country.
+    group_limits : dict, optional
+        Maps a group's name to its least and greatest total weight, with None for no limit. A key
+        may also be a ``(column, name)`` pair. Or it names a column of numbers, such as a beta, to
+        limit their weighted sum.
+    benchmark : Series or dict, optional
+        The weights from which the tracking error is measured. They must sum to 1.
+    max_turnover : float, optional
+        A cap on the sum of all purchases and sales.
+    max_volatility : float, optional
+        A cap on the standard deviation of the return over the horizon.
+    max_tracking_error : float, optional
+        A cap on the standard deviation, over the horizon, of the return less the benchmark's.
+    cash_return : float, optional
+        The return of cash per period, by default 0. This or `cash_limits` lets the portfolio hold
+        cash, which moves without cost or turnover.
+    cash_limits : tuple, optional
+        The least and the greatest weight of cash, by default ``(0, 1)``. None means no limit.
+    loadings : DataFrame of shape (assets, factors), optional
+        The exposures of a factor model, which takes the place of `covariance`.
+    specific : float, Series or dict, optional
+        The variance per period that the factors leave unexplained, by default 0.
+    factor_covariance : DataFrame of shape (factors, factors), optional
+        The covariance of the factors per period. By default it is the identity.
+    value : float, optional
+        The portfolio's worth, cash included. With `prices`, it gives orders in whole shares.
+    prices : Series or dict, optional
+        The price of one share of each asset.
 
     Returns
     -------
     OptimizeResult
-        That of `solve_qp`: `fun` is the negative utility or Sharpe ratio, or half the squared
-        deviation, and `gap` bounds its distance from the optimum. It adds `weights` and `trades` as
-        Series; `expected_return`, `volatility` and `tracking_error` over the horizon; `turnover`,
-        `cost` and `cash`. `binding` maps each limit that is reached to its multiplier, `at_bounds`
-        lists the assets at a limit of their own, and `caution` is empty or a warning.
+        Returns and risks are over the horizon. The fields are:
 
-        With `value`, `orders` is a table in whole shares, and `cash_left` what remains after them
-        and their costs. `order_distance` sums the weights' distances from the optimal ones,
-        `order_loss` is the objective's, and `order_breaches` names limits that rounding broke.
+        weights, trades : Series
+            The new weights, and their differences from the holdings.
+        x : ndarray
+            The values of ``weights``.
+        success, message : bool, str
+            Whether the answer is certified, and the verdict in words.
+        fun : float
+            The value that was minimised: the negative utility or Sharpe ratio, or half the square
+            of the volatility or the tracking error.
+        gap, scale, optimality : float
+            A bound on ``fun`` less the optimum, the size of the objective's terms, and their ratio.
+        violation : float
+            The worst relative breach of a limit.
+        nit : int
+            The steps of the quadratic program that gave the answer.
+        expected_return, volatility, tracking_error : float
+            Those of the new weights, before costs. Without a mean or a benchmark, the one that
+            needs it is NaN.
+        turnover, cost, cash : float
+            The sum of purchases and sales, their cost, and the weight of cash.
+        binding : dict
+            Maps each limit that is reached to its multiplier: how much ``fun`` falls per unit that
+            the limit rises.
+        multipliers, turnover_multiplier : ndarray, float
+            The multipliers of all `group_limits` in their order, and that of `max_turnover`.
+        at_bounds : list
+            The assets at a bound of their own other than 0 and 1, and "cash" if it is at one.
+        caution : str
+            Empty, or a warning that sample means have concentrated the answer.
+
+        With `value` and `prices`, there are also:
+
+        orders : DataFrame
+            The shares to buy of each asset (negative to sell), with their price, amount and cost.
+        cash_left : float
+            The money that remains after the orders and their costs.
+        order_distance, order_loss : float
+            The sum of the distances of the weights after the orders from the optimal ones, and the
+            rise of ``fun``.
+        order_breaches : dict
+            Maps each limit that rounding to whole shares broke to the size of the breach.
 
     Raises
     ------
     InfeasibleError
-        A ValueError that names limits which conflict.
+        If limits conflict. It is a ValueError that names them.
+    ValueError
+        If an argument is invalid, or no portfolio has a best Sharpe ratio.
+
+    See Also
+    --------
+    frontier : The efficient portfolios for all risk aversions.
+
+    Examples
+    --------
+    Without costs, the weights move all the way to their optimum. A cost stops them short of it.
+
+    >>> import pandas as pd
+    >>> from convexlab.portfolio import rebalance
+    >>> assets = ["stocks", "bonds"]
+    >>> mean = pd.Series([0.08, 0.03], assets)
+    >>> covariance = pd.DataFrame([[0.04, 0.0], [0.0, 0.01]], assets, assets)
+    >>> terms = {"mean": mean, "covariance": covariance, "holdings": {"bonds": 1.0}}
+    >>> rebalance(**terms, cost=0.0).weights.round(3).to_dict()
+    {'stocks': 0.4, 'bonds': 0.6}
+    >>> rebalance(**terms, cost=0.005).weights.round(3).to_dict()
+    {'stocks': 0.36, 'bonds': 0.64}
+
+    A limit that binds comes with its multiplier.
+
+    >>> result = rebalance(**terms, cost=0.005, max_turnover=0.4)
+    >>> result.trades.round(3).to_dict()
+    {'stocks': 0.2, 'bonds': -0.2}
+    >>> round(result.binding["max_turnover"], 4)
+    0.02
     """
+    terms = Terms.among(locals())
     if (value is None) != (prices is None):
         raise ValueError("orders need both value and prices")
-    aversion = checks.positive("risk_aversion", risk_aversion, allow_zero=True)
-    is_priced = bool(aversion or objective != "utility" or max_volatility or max_tracking_error)
-    model = Model(
-        moments(returns, mean, covariance, (loadings, specific, factor_covariance), is_priced),
-        holdings,
-        cost=cost,
-        sell_cost=sell_cost,
-        tiers=tiers,
-        horizon=horizon,
-        lower=lower,
-        upper=upper,
-        groups=groups,
-        group_limits=group_limits,
-        benchmark=benchmark,
-        max_turnover=max_turnover,
-        max_volatility=max_volatility,
-        max_tracking_error=max_tracking_error,
-        cash_return=cash_return,
-        cash_limits=cash_limits,
-        tol=tol,
-    )
-    result = optimum(model, objective, aversion)
-    x, on_sample_means = result.x, mean is None and not objective.startswith("min_")
-    result.update(
-        _result.figures(model, x),
-        weights=model.series(x, "weight"),
-        trades=model.series(x - model.held, "trade"),
-        binding=_result.binding(model, result),
-        at_bounds=_result.at_bounds(model, x),
-        caution=_result.concentration(model, x) if on_sample_means else "",
-    )
+
+    estimates = estimates_from(terms, require_semidefinite=_depends_on_risk(terms))
+    problem = checked_problem(terms, estimates)
+    solution = solve(problem)
+
+    orders = None
     if value is not None:
-        result.orders, reached, result.cash_left = whole_shares(model, x, prices, value)
-        result.order_distance = float(model.series(reached - x, "miss").abs().sum())
-        result.order_loss = value_of(model, objective, aversion, reached) - result.fun
-        result.order_breaches = _result.broken(model, reached)
-    del result.cap_prices
-    result.x = x[: len(model.assets)]
-    result.message = " ".join(filter(None, (result.message, model.remark, result.caution)))
-    return result
+        orders = whole_share_orders(problem, solution.x, prices, value)
+    return build_result(problem, solution, orders, has_sample_means=mean is None)
+
+
+def _depends_on_risk(terms: Terms) -> bool:
+    """Tell whether the covariance can change the answer. If not, any symmetric matrix serves."""
+    is_averse = checks.positive("risk_aversion", terms.risk_aversion, allow_zero=True) > 0
+    is_capped = bool(terms.max_volatility or terms.max_tracking_error)
+    return is_averse or is_capped or terms.objective != "utility"

@@ -1,44 +1,80 @@
-"""The four objectives, each solved and certified."""
+"""The four objectives: what each one is, and which search finds its optimum."""
 
 import numpy as np
-from scipy.optimize import OptimizeResult
 
 from convexlab.core import checks
 from convexlab.core.checks import Array
-from convexlab.portfolio._caps import solver
-from convexlab.portfolio._problem import TRACKING, VARIANCE, Blend, Model
-from convexlab.portfolio._sharpe import best_ratio, excess_return
+from convexlab.portfolio._caps import FEASIBILITY_TOLERANCE, capped_minimiser
+from convexlab.portfolio._problem import Problem
+from convexlab.portfolio._sharpe import excess_return, maximise_sharpe_ratio
+from convexlab.portfolio._subproblem import (
+    TRACKING_VARIANCE,
+    VARIANCE,
+    Blend,
+    Solution,
+    WarmStart,
+    utility,
+)
 
-_MINIMA = {"min_variance": VARIANCE, "min_tracking_error": TRACKING}
+OBJECTIVES = ("utility", "min_variance", "min_tracking_error", "max_sharpe")
+OBJECTIVES_WITH_RETURNS = ("utility", "max_sharpe")
+
+# The share of `tol` that each step of the search for the best ratio is solved to. The certificate
+# of the ratio adds the last step's gap to errors of its own.
+_SHARPE_STEP_ACCURACY = 1e-3
 
 
-def optimum(model: Model, objective: str, aversion: float) -> OptimizeResult:
-    checks.one_of("objective", objective, ("utility", *_MINIMA, "max_sharpe"))
-    if objective not in _MINIMA and not model.has_mean:
+def solve(problem: Problem, warm_start: WarmStart | None = None) -> Solution:
+    """Return the optimal portfolio with its certificate.
+
+    Without caps on risk, every objective but the Sharpe ratio takes a single call of `solve_qp`.
+    """
+    _require_inputs_of_objective(problem)
+    if warm_start is None:
+        warm_start = WarmStart()
+
+    if problem.objective == "max_sharpe":
+        minimise = capped_minimiser(problem, warm_start, accuracy=_SHARPE_STEP_ACCURACY)
+        return _judged(maximise_sharpe_ratio(problem, minimise), problem.tol)
+
+    minimise = capped_minimiser(problem, warm_start)
+    solution = minimise(_blend_of(problem))
+    return _judged(solution, problem.tol) if problem.risk_caps else solution
+
+
+def objective_value(problem: Problem, x: Array) -> float:
+    """Return the value at `x` of what `solve` minimises."""
+    if problem.objective == "min_tracking_error":
+        return problem.tracking_error(x) ** 2 / 2
+
+    volatility = problem.volatility(x)
+    if problem.objective == "min_variance":
+        return volatility**2 / 2
+    if problem.objective == "max_sharpe":
+        return -excess_return(problem, x) / volatility if volatility else np.nan
+    net_cost = problem.total_cost(x) - problem.expected_return(x)
+    return problem.risk_aversion * volatility**2 / 2 + net_cost
+
+
+def _require_inputs_of_objective(problem: Problem) -> None:
+    checks.one_of("objective", problem.objective, OBJECTIVES)
+    if problem.objective in OBJECTIVES_WITH_RETURNS and not problem.has_mean:
         raise ValueError("give either returns, or both mean and covariance")
-    if objective == "min_tracking_error" and model.benchmark is None:
+    if problem.objective == "min_tracking_error" and problem.benchmark is None:
         raise ValueError("objective='min_tracking_error' needs a benchmark")
-    if objective == "max_sharpe":
-        if model.has_cash:  # cash changes no ratio, so the best one would have many answers
-            model.upper[-1] = model.lower[-1] = max(model.lower[-1], min(model.upper[-1], 0.0))
-        result = best_ratio(model, solver(model, 1e-3))
-    else:
-        result = solver(model)(_MINIMA.get(objective, Blend(1.0, aversion)))
-    result.fun = value_of(model, objective, aversion, result.x)
-    if model.caps or objective == "max_sharpe":
-        result.optimality = result.gap / result.scale
-        result.success = bool(result.optimality <= model.tol and result.violation <= 1e-9)
-        result.message = (
-            "The gap is within tol."
-            if result.success
-            else "The search for a price of risk ended above tol."
-        )
-    return result
 
 
-def value_of(model: Model, objective: str, aversion: float, x: Array) -> float:
-    if objective in _MINIMA:
-        return model.deviation(x, _MINIMA[objective]) ** 2 / 2
-    if objective == "max_sharpe":
-        return -excess_return(model, x) / (model.deviation(x) or np.nan)
-    return aversion * model.deviation(x) ** 2 / 2 + float(model.costs(x).sum() - model.mean @ x)
+def _blend_of(problem: Problem) -> Blend:
+    if problem.objective == "min_variance":
+        return VARIANCE
+    if problem.objective == "min_tracking_error":
+        return TRACKING_VARIANCE
+    return utility(problem.risk_aversion)
+
+
+def _judged(solution: Solution, tol: float) -> Solution:
+    """Return a search's answer with the verdict on its own gap, not on its last subproblem's."""
+    if solution.optimality <= tol and solution.violation <= FEASIBILITY_TOLERANCE:
+        return solution._replace(success=True, message="The gap is within tol.")
+    message = "The search for a price of risk ended above tol."
+    return solution._replace(success=False, message=message)
