@@ -12,10 +12,10 @@ from convexlab.core.checks import Array
 from convexlab.core.monitor import Callback, Monitor
 from convexlab.core.smooth import Jacobian, SmoothObjective
 from convexlab.core.tolerance import Default, Tolerance
-from convexlab.frank_wolfe._adaptive import STEPS
 from convexlab.frank_wolfe._domains import Domain
-from convexlab.frank_wolfe._loop import Tangent, iterates, starting_point
-from convexlab.frank_wolfe._steps import GuardedSteps
+from convexlab.frank_wolfe._method import Tangent, iterates, starting_point
+from convexlab.frank_wolfe._poles import GuardedSteps
+from convexlab.frank_wolfe._searched_steps import STEPS
 
 _ROUNDING = 8 * float(np.finfo(float).eps)
 _DISPROVED = "A tangent lies above fun: fun is not convex, or it is noisy, or jac is wrong."

@@ -15,7 +15,7 @@ from convexlab.core import checks
 from convexlab.core.checks import Array
 from convexlab.core.monitor import Callback, Monitor
 from convexlab.frank_wolfe._domains import Domain
-from convexlab.frank_wolfe._loop import Tangent, dimension, iterates, starting_point
+from convexlab.frank_wolfe._method import Tangent, dimension, iterates, starting_point
 from convexlab.frank_wolfe._model_steps import ModelSteps, choose_count
 from convexlab.frank_wolfe._neighbors import choose_neighbors
 from convexlab.frank_wolfe._outliers import find_outliers

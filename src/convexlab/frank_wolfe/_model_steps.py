@@ -5,7 +5,7 @@ import numpy as np
 from convexlab.core.checks import Array
 from convexlab.frank_wolfe._classical import frank_wolfe
 from convexlab.frank_wolfe._domains import Domain
-from convexlab.frank_wolfe._loop import Tangent
+from convexlab.frank_wolfe._method import Tangent
 from convexlab.frank_wolfe._quadratic import LocalQuadratic, Model
 
 _INNER_STEPS, _INNER_GAP = 2000, 1e-8  # the gap is relative to the spread of y

@@ -9,8 +9,8 @@ import numpy as np
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
 from convexlab.core.smooth import SmoothObjective
-from convexlab.frank_wolfe._loop import Tangent
-from convexlab.frank_wolfe._steps import is_at_a_pole, tangent_at
+from convexlab.frank_wolfe._method import Tangent
+from convexlab.frank_wolfe._poles import is_at_a_pole, tangent_at
 
 _TRIALS = 100
 _ROUNDING = 8 * float(np.finfo(float).eps)

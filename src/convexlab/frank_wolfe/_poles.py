@@ -9,7 +9,7 @@ import numpy as np
 
 from convexlab.core.checks import Array
 from convexlab.core.smooth import SmoothObjective
-from convexlab.frank_wolfe._loop import Tangent
+from convexlab.frank_wolfe._method import Tangent
 
 _TRIALS = 200
 # A slope that grows by this factor in one step belongs to a pole, which only rounding kept finite.
