@@ -5,6 +5,7 @@ ask `_confirm.py` whether the point is a solution. Their multiples of `tol` and 
 judgements, which trade false alarms against missed ones.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -121,11 +122,11 @@ class ResidualRule:
 def _optimality(step: Transition) -> float:
     """Return the residual, or the next move divided by its step if that is larger."""
     x, mapped, following, length = step
-    residual = float(np.linalg.norm(x - mapped))
+    residual = _norm(x - mapped)
     if length is None:
         return residual
     check_not_diverged(following, "use a smaller step")
-    return max(residual, float(np.linalg.norm(following - x)) / length)
+    return max(residual, _norm(following - x) / length)
 
 
 class MovementRule:
@@ -203,8 +204,8 @@ class MovementRule:
 
     def _measure(self, x: Array) -> None:
         """Measure the residual and the movement at x, and keep x for later tests if it is due."""
-        self.residual = max(float(np.linalg.norm(x - T(x))) for T in self._maps)
-        self._movement = float(np.linalg.norm(x - self._older))
+        self.residual = max(_norm(x - T(x)) for T in self._maps)
+        self._movement = _norm(x - self._older)
         self.optimality = max(self.residual, self._movement)
         self._error = self.optimality
         if self.optimality <= self._tolerance.tol:
@@ -227,6 +228,11 @@ class MovementRule:
         if tolerance.rtol_is_enough:
             return self._confirmation.solution_at(x, tolerance.rtol), "rtol"
         return None, ""
+
+
+def _norm(vector: Array) -> float:
+    """Return ``np.linalg.norm(vector)`` without its overhead, which shows on small problems."""
+    return math.sqrt(vector.dot(vector))
 
 
 def _no_common_point(distances: Array) -> str:
