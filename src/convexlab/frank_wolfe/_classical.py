@@ -1,6 +1,6 @@
-"""Frank and Wolfe's method: minimise a smooth convex f over a compact convex set."""
+"""The solver that runs Frank and Wolfe's method, for an objective whose gradient is known."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,16 @@ from convexlab.core.checks import Array
 from convexlab.core.monitor import Callback, Monitor
 from convexlab.core.smooth import Jacobian, SmoothObjective
 from convexlab.core.tolerance import Default, Tolerance
+from convexlab.frank_wolfe._certificate import Certificate
 from convexlab.frank_wolfe._domains import Domain
-from convexlab.frank_wolfe._method import Tangent, iterates, starting_point
-from convexlab.frank_wolfe._poles import GuardedSteps
-from convexlab.frank_wolfe._searched_steps import STEPS
+from convexlab.frank_wolfe._method import StepRule, searched_iterates
+from convexlab.frank_wolfe._poles import guarded_iterates
+from convexlab.frank_wolfe._run import monitored, starting_point
+from convexlab.frank_wolfe._searched_steps import ActiveSetSteps, BacktrackingSteps
+from convexlab.frank_wolfe._tangents import Iterate, Tangent
 
-_ROUNDING = 8 * float(np.finfo(float).eps)
 _DISPROVED = "A tangent lies above fun: fun is not convex, or it is noisy, or jac is wrong."
+_NO_DESCENT = "No step lowers the objective: check jac, or raise tol."
 
 
 def frank_wolfe(
@@ -34,16 +37,19 @@ def frank_wolfe(
     callback: Callback | None = None,
     trace: bool = False,
 ) -> OptimizeResult:
-    """Minimise a smooth convex function over `domain`.
+    """Minimise a smooth convex function over `domain`, by the Frank-Wolfe method.
 
     The function may be infinite or undefined on the domain's boundary, as a likelihood is. Once a
     fixed step meets such a point, the steps come from a line search instead.
 
     Parameters
     ----------
-    fun, jac : callable
-        The function and its gradient. With ``jac=True``, `fun` returns both.
+    fun : callable
+        The function. With ``jac=True`` it returns the value and the gradient.
+    jac : callable or True
+        The gradient.
     domain : Domain
+        The compact convex set over which to minimise.
     x0 : array_like, shape (n,), optional
         A point of the domain; its centre by default. `fun` must be finite there.
     steps : {"fixed", "backtracking", "away", "pairwise"}
@@ -51,69 +57,102 @@ def frank_wolfe(
         The last two can also drop a vertex, and so converge linearly on a polytope if `fun` is
         strongly convex. They keep each vertex in use, so start them at a vertex if you can.
     tol, rtol : float
-        Limits on `gap`: absolute, and relative to how much `fun` varies
-        over the domain in the coordinates that still move. Any that you give is enough; if you
-        give none, both must hold.
+        Limits on ``gap``: absolute, and relative to how much `fun` varies over the domain in the
+        coordinates that still move. Any that you give is enough; if you give none, both must hold.
     max_iter : int
+        The most steps to take.
     callback : callable, optional
-        Called with the iterate after every step.
+        Called with the iterate after every step. It may raise StopIteration to end the run.
     trace : bool
-        Keep `x`, `fun`, `slope` and `gap` at every iterate.
+        Whether to keep ``x``, ``fun``, ``slope`` and ``gap`` at every iterate.
 
     Returns
     -------
     OptimizeResult
-        `x` is the best iterate. `gap` (also `optimality`) bounds ``fun - optimum``, by the best
-        of all the tangents seen.
+        x : ndarray, shape (n,)
+            The best iterate.
+        fun : float
+            The function there.
+        gap, optimality : float
+            Both are a bound on ``fun - optimum``, from the best of all the tangents seen. It is
+            infinite if a tangent showed that the function is not convex.
+        nit, success, message
+            The steps taken, whether a tolerance was met, and why the run ended.
+        trace : dict of ndarray
+            Present only if asked for.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or the start is outside the domain or has no finite value.
+
+    References
+    ----------
+    M. Frank and P. Wolfe, "An algorithm for quadratic programming", Naval Research Logistics
+    Quarterly 3, 95-110, 1956.
+
+    Examples
+    --------
+    Project a point onto the simplex.
+
+    >>> import numpy as np
+    >>> from convexlab.frank_wolfe import Simplex, frank_wolfe
+    >>> target = np.array([0.9, 0.5, -0.4])
+    >>> result = frank_wolfe(
+    ...     lambda x: (x - target) @ (x - target),
+    ...     lambda x: 2 * (x - target),
+    ...     Simplex(3),
+    ...     steps="pairwise",
+    ...     tol=1e-10,
+    ... )
+    >>> result.success, result.x.round(4).tolist()
+    (True, [0.7, 0.3, 0.0])
     """
     tolerance = Tolerance(tol, rtol)
-    smooth, monitor = SmoothObjective(fun, jac), Monitor(callback, trace)
+    smooth = SmoothObjective(fun, jac)
+    monitor = Monitor(callback, trace)
     x = starting_point(domain, x0)
-    best = Tangent(x, smooth.finite_start(x), smooth.gradient(x))
+    start = Tangent(x, smooth.finite_start(x), smooth.gradient(x))
+    iterates = _iterates(steps, smooth, domain, start)
 
-    def is_within(limit: float) -> bool:
-        excess = gap - _ROUNDING * float(np.abs(best.slope) @ np.abs(best.x))
-        if excess <= limit * _tilt(best, best_direction, domain):
-            return True
-        rise = smooth.trial_value(best.x + best_direction / 2) - best.value
-        return excess <= limit * rise < np.inf
+    certificate = Certificate(smooth, domain, start)
+    for nit, current in monitored(iterates, max_iter, monitor):  # noqa: B007 (read after the loop)
+        certificate.update(current)
+        met = tolerance.met_by(certificate.gap, certificate.is_within)
+        if met or certificate.is_disproved:
+            break
 
-    checks.one_of("steps", steps, ("fixed", *STEPS))
-    move = GuardedSteps(smooth) if steps == "fixed" else STEPS[steps](smooth, x)
-    lower_bound, gap, message = -np.inf, np.inf, None
-    for nit, here, direction, own_gap in iterates(  # noqa: B007 (nit is read after the loop)
-        best, move, domain, max_iter, monitor
-    ):
-        # Far from the optimum, value and gap are large and their difference is mostly rounding.
-        terms = np.abs(here.slope) @ (np.abs(here.x) + np.abs(direction))
-        rounding = _ROUNDING * (abs(here.value) + float(terms))
-        if here.value <= best.value or (own_gap < gap and here.value <= best.value + rounding):
-            best, best_gap, best_direction = here, own_gap, direction
-        lower_bound = max(lower_bound, here.value - own_gap - rounding)
-        gap = best.value - lower_bound
-        disproved = gap < 0  # noise in `fun` can do that, but not by more than the tolerance
-        gap = -gap if disproved else min(gap, best_gap)
-        if reason := tolerance.met_by(gap, is_within):
-            message = f"The gap is within {reason}."
-            break
-        if disproved:
-            gap, message = np.inf, _DISPROVED
-            break
-    else:
-        if nit < max_iter and not monitor.stopped:
-            message = "No step lowers the objective: check jac, or raise tol."
-    remark = tolerance.remark(gap, reason, nit)
+    gap = certificate.gap
+    message = None
+    if met:  # This comes first, since noise in `fun` may disprove convexity by less than tol.
+        message = f"The gap is within {met}."
+    elif certificate.is_disproved:
+        message = _DISPROVED
+        gap = np.inf
+    elif nit < max_iter and not monitor.stopped:
+        message = _NO_DESCENT
     return monitor.result(
-        bool(reason), message, remark, x=best.x, fun=best.value, nit=nit, gap=gap, optimality=gap
+        bool(met),
+        message,
+        tolerance.remark(gap, met, nit),
+        x=certificate.best.x,
+        fun=certificate.best.value,
+        nit=nit,
+        gap=gap,
+        optimality=gap,
     )
 
 
-def _tilt(here: Tangent, direction: Array, domain: Domain) -> float:
-    """The tangent's variation between x and the centre, without the coordinates at rest."""
-    moving = direction != 0
-    if not moving.any():
-        return 0.0
-    slope = here.slope[moving]
-    if abs(direction.sum()) <= _ROUNDING * np.abs(here.x).sum():
-        slope = slope - np.median(slope)  # under a budget, a price common to all is a constant
-    return float(np.abs(slope) @ np.abs(here.x - domain.center)[moving])
+def _iterates(
+    steps: str, smooth: SmoothObjective, domain: Domain, start: Tangent
+) -> Iterator[Iterate]:
+    """Return the iterates under the step rule of this name."""
+    checks.one_of("steps", steps, ("fixed", "backtracking", "away", "pairwise"))
+    if steps == "fixed":
+        return guarded_iterates(smooth, domain, start)
+    rule: StepRule
+    if steps == "backtracking":
+        rule = BacktrackingSteps(smooth)
+    else:
+        rule = ActiveSetSteps(smooth, start.x, pairwise=steps == "pairwise")
+    return searched_iterates(rule, domain, start)

@@ -1,11 +1,11 @@
-"""Algorithm 1 of D. Yamane, M. Tanaka, K. Kobayashi and K. Nakata.
+"""The solver that runs Algorithm 1: its arguments, its stopping rules and its result.
 
-"An inexact Frank-Wolfe method with local linear regression for convex problems with unknown
-objective": minimise f over a compact convex set, knowing only samples y_i = f(x_i) + noise.
+The paper leaves the stopping rule open. The gap that serves the classical method is here only an
+estimate, and noise keeps it from vanishing, so the run stops when the iterates have settled.
 """
 
 from collections import deque
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,16 +15,38 @@ from convexlab.core import checks
 from convexlab.core.checks import Array
 from convexlab.core.monitor import Callback, Monitor
 from convexlab.frank_wolfe._domains import Domain
-from convexlab.frank_wolfe._method import Tangent, dimension, iterates, starting_point
-from convexlab.frank_wolfe._model_steps import ModelSteps, choose_count
+from convexlab.frank_wolfe._method import local_regression_iterates
+from convexlab.frank_wolfe._model_steps import ModelSteps, choose_quadratic_neighbors
 from convexlab.frank_wolfe._neighbors import choose_neighbors
 from convexlab.frank_wolfe._outliers import find_outliers
 from convexlab.frank_wolfe._quadratic import LocalQuadratic
+from convexlab.frank_wolfe._run import dimension, monitored, starting_point
+from convexlab.frank_wolfe._tangents import Iterate, Tangent, lowest_vertex
 from convexlab.frank_wolfe.hull import distance_to_hull
 from convexlab.frank_wolfe.regression import LocalRegression
 
-_FIRST_TEST = 100  # earlier iterates swing so widely that two can meet by chance
-_STEP_IN_TOLS = 50  # so do later ones, in a domain much wider than the samples
+# Iterates that swing widely can meet by chance. So a run cannot settle before this iteration, nor
+# while a single step is longer than this many tols, as in a domain much wider than the samples.
+_MIN_ITERATIONS = 100
+_MAX_STEP_IN_TOLS = 50
+# An answer is an extrapolation from this many standard deviations outside the samples' hull. It is
+# ten times the thickness below which the fits take the samples to lie in a plane.
+_EXTRAPOLATION = 1e-4
+# The most outliers that the message lists.
+_MAX_LISTED_ROWS = 5
+# A domain is flat in a direction in which it is thinner than this share of its widths.
+_FLAT_DOMAIN = 1e-9
+
+
+class _Outcome(NamedTuple):
+    """How a run ended, in the terms of the result."""
+
+    last: Tangent
+    neighbors: NDArray[np.intp]  # the samples of the last fit
+    success: bool
+    nit: int
+    gap: float
+    optimality: float
 
 
 def local_regression_frank_wolfe(
@@ -49,11 +71,14 @@ def local_regression_frank_wolfe(
     Parameters
     ----------
     X : array_like, shape (d, n)
+        The points at which the function was sampled, one in each row.
     y : array_like, shape (d,)
+        The values observed there.
     domain : Domain
+        The compact convex set over which to minimise.
     degree : {1, 2}
         The paper's linear fits, or quadratic ones. These are far more accurate on a smooth
-        function, and want several times n * n / 2 samples; with few, they drop the cross terms.
+        function, and want several times ``n * n / 2`` samples; with few, they drop the cross terms.
         Each step then heads for the fit's minimum instead of a vertex, and a few steps suffice.
     n_neighbors : int, optional
         The paper's m; by default the one that minimises the slope's estimated error. Where that
@@ -65,135 +90,204 @@ def local_regression_frank_wolfe(
         later half of the run, or when the estimated gap is zero. With quadratic fits, stop this
         near the minimum of a fit that was made close to it.
     max_iter : int
+        The most steps to take.
     callback : callable, optional
-        Called with the iterate after every step.
+        Called with the iterate after every step. It may raise StopIteration to end the run.
     trace : bool
-        Keep `x`, and the estimated `fun`, `slope` and `gap`, at every iterate.
+        Whether to keep ``x``, and the estimated ``fun``, ``slope`` and ``gap``, at every iterate.
 
     Returns
     -------
     OptimizeResult
-        `x` is the last iterate: picking the lowest estimate would pick the luckiest noise.
-        `fun` and `gap` are estimates from the local fit (`fun_is_estimate`). `optimality` is the
-        movement that `tol` limits. `extrapolated` says that `x` lies outside the convex hull of
-        the samples, by `hull_distance` standard deviations. `n_neighbors` is the m used.
-        `outliers` lists the rows that were left out, and `message` names them.
+        x : ndarray, shape (n,)
+            The last iterate: picking the lowest estimate would pick the luckiest noise.
+        fun, gap : float
+            The value and the Frank-Wolfe gap of the local fit at ``x``.
+        fun_is_estimate : bool
+            Always True: those two are estimates, and the gap is no bound.
+        optimality : float
+            The movement or distance that `tol` limits.
+        n_neighbors : int
+            The m that was given or chosen.
+        extrapolated : bool
+            Whether ``x`` lies outside the convex hull of the samples.
+        hull_distance : float
+            How far outside, in standard deviations.
+        outliers : ndarray of int
+            The rows that were left out. The message names them too.
+        nit, success, message
+            The steps taken, whether the iterates settled, and why the run ended.
+        trace : dict of ndarray
+            Present only if asked for.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or there are too few different samples for a linear fit.
+
+    References
+    ----------
+    D. Yamane, M. Tanaka, K. Kobayashi and K. Nakata, "An inexact Frank-Wolfe method with local
+    linear regression for convex problems with unknown objective", Algorithm 1.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from convexlab.frank_wolfe import Box, local_regression_frank_wolfe
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.random((1000, 2))
+    >>> y = ((X - [0.3, 0.6]) ** 2).sum(axis=1) + rng.normal(0, 0.01, 1000)
+    >>> result = local_regression_frank_wolfe(X, y, Box([0, 0], [1, 1]))
+    >>> result.x.round(1).tolist(), result.extrapolated
+    ([0.3, 0.6], False)
     """
     X = checks.matrix("X", X)
     y = checks.vector("y", y, len(X))
     tol = checks.positive("tol", tol, allow_zero=True)
-    monitor, n = Monitor(callback, trace), dimension(domain)
-    if X.shape[1] != n:
+    monitor = Monitor(callback, trace)
+    _check_problem(X, domain, degree)
+
+    is_outlier = find_outliers(X, y, domain)
+    if is_outlier.any():
+        kept = ~is_outlier
+        regression = _regression(X[kept], y[kept], degree)
+    else:
+        regression = _regression(X, y, degree)
+    start = starting_point(domain, x0)
+    if n_neighbors is not None:
+        _check_neighbors(n_neighbors, regression.terms, len(X))
+
+    if isinstance(regression, LocalQuadratic):
+        n_neighbors = n_neighbors or choose_quadratic_neighbors(regression, domain, start)
+        outcome = _run_quadratic(regression, n_neighbors, domain, start, tol, max_iter, monitor)
+    else:
+        n_neighbors = n_neighbors or choose_neighbors(regression)
+        outcome = _run_linear(regression, n_neighbors, domain, start, tol, max_iter, monitor)
+
+    outliers = np.flatnonzero(is_outlier)
+    hull_distance = _distance_from_samples(regression, outcome.last.x, outcome.neighbors)
+    return monitor.result(
+        outcome.success,
+        "The iterates have settled within tol." if outcome.success else None,
+        _remarks(outliers, hull_distance),
+        x=outcome.last.x,
+        fun=float(outcome.last.value),
+        fun_is_estimate=True,
+        nit=outcome.nit,
+        gap=outcome.gap,
+        optimality=outcome.optimality,
+        n_neighbors=n_neighbors,
+        extrapolated=hull_distance > _EXTRAPOLATION,
+        hull_distance=hull_distance,
+        outliers=outliers,
+    )
+
+
+def _run_linear(
+    regression: LocalRegression,
+    n_neighbors: int,
+    domain: Domain,
+    start: Array,
+    tol: float,
+    max_iter: int,
+    monitor: Monitor,
+) -> _Outcome:
+    """Run Algorithm 1 until the gap is zero, or x has settled over the later half of the run."""
+
+    def distance(x: Array, earlier: Array) -> float:
+        return float(np.abs((x - earlier) / regression.spread).max())
+
+    path: list[Array] = []
+    iterates = local_regression_iterates(regression, n_neighbors, domain, start)
+    for nit, current in monitored(iterates, max_iter, monitor):
+        x = current.tangent.x
+        path.append(x)
+        if current.gap == 0:
+            movement = 0.0
+            success = True
+        else:
+            movement = distance(x, path[nit // 2])
+            has_settled = nit >= _MIN_ITERATIONS and movement <= tol
+            success = has_settled and distance(x, path[-2]) <= _MAX_STEP_IN_TOLS * tol
+        if success:
+            break
+
+    neighbors = regression.fit(x, n_neighbors).neighbors
+    return _Outcome(current.tangent, neighbors, success, nit, current.gap, optimality=movement)
+
+
+def _run_quadratic(
+    regression: LocalQuadratic,
+    n_neighbors: int,
+    domain: Domain,
+    start: Array,
+    tol: float,
+    max_iter: int,
+    monitor: Monitor,
+) -> _Outcome:
+    """Run the steps with quadratic fits to their end, and judge how near the minimum that is."""
+    steps = ModelSteps(regression, n_neighbors, domain, start)
+    iterates = (Iterate(here, lowest_vertex(domain, here.slope)) for here in steps)
+    nit, last = deque(monitored(iterates, max_iter, monitor), maxlen=1).pop()
+
+    gap = last.gap if steps.final_gap is None else min(last.gap, steps.final_gap)
+    # A gap of tol^2 standard deviations of y leaves x about tol of its own from the minimum.
+    distance = float(np.sqrt(gap / (regression.y.std() or 1.0)))
+    success = steps.final_gap is not None and distance <= tol
+    return _Outcome(last.tangent, steps.model.neighbors, success, nit, gap, optimality=distance)
+
+
+def _regression(X: Array, y: Array, degree: int) -> LocalRegression:
+    return LocalRegression(X, y) if degree == 1 else LocalQuadratic(X, y)
+
+
+def _check_problem(X: Array, domain: Domain, degree: int) -> None:
+    samples, columns = X.shape
+    n = dimension(domain)
+    if columns != n:
         raise ValueError(
-            f"X must have a column for each of the domain's {n} variables, got {X.shape[1]}"
+            f"X must have a column for each of the domain's {n} variables, got {columns}"
         )
     if degree not in (1, 2):
         raise ValueError(f"degree must be 1 or 2, got {degree!r}")
-    needed = _dimension_of_hull(domain) + 1 if len(X) <= n else 0
-    if len(X) < needed:
-        raise ValueError(f"X has too few samples: a linear fit needs {needed}, got {len(X)}")
-    outliers = find_outliers(X, y, domain)
-    kind = LocalRegression if degree == 1 else LocalQuadratic
-    regression = kind(*((X[~outliers], y[~outliers]) if outliers.any() else (X, y)))
-    first = starting_point(domain, x0)
-
-    if n_neighbors is not None:
-        if checks.count("n_neighbors", n_neighbors, min(regression.terms, len(X))) > len(X):
-            raise ValueError(f"n_neighbors must be at most the {len(X)} samples, got {n_neighbors}")
-    elif isinstance(regression, LocalQuadratic):
-        n_neighbors = choose_count(regression, domain, first)
-    else:
-        n_neighbors = choose_neighbors(regression)
-    follow: Any = _with_linear_fits if degree == 1 else _with_quadratic_fits
-    (x, value, _), neighbors, success, fields = follow(
-        regression, n_neighbors, domain, first, tol, max_iter, monitor
-    )
-
-    within = distance_to_hull(regression.points, regression.coordinates(x), neighbors)
-    outside_by = float(np.hypot(within, regression.distance_from_affine_hull(x)))
-    result = monitor.result(
-        success,
-        "The iterates have settled within tol." if success else None,
-        _left_out(np.flatnonzero(outliers).tolist()),
-        x=x,
-        fun=float(value),
-        fun_is_estimate=True,
-        **fields,
-        n_neighbors=n_neighbors,
-        extrapolated=outside_by > 1e-4,
-        hull_distance=outside_by,
-        outliers=np.flatnonzero(outliers),
-    )
-    if result.extrapolated:
-        result.message += (
-            f" x lies {outside_by:.2g} standard deviations outside the sampled region."
-        )
-    return result
+    # More samples than variables are always enough, which spares the 2n linear programs.
+    if samples <= n:
+        needed = _affine_dimension(domain) + 1
+        if samples < needed:
+            raise ValueError(f"X has too few samples: a linear fit needs {needed}, got {samples}")
 
 
-class _Ending(NamedTuple):
-    last: Tangent
-    neighbors: NDArray[np.intp]
-    success: bool
-    fields: dict[str, Any]
-
-
-def _with_linear_fits(
-    regression: LocalRegression,
-    count: int,
-    domain: Domain,
-    first: Array,
-    tol: float,
-    max_iter: int,
-    monitor: Monitor,
-) -> _Ending:
-    def tangent(x: Array) -> Tangent:
-        return Tangent(x, *regression.fit(x, count)[:2])
-
-    def move(here: Tangent, vertex: Array, step: float) -> Tangent:
-        return tangent(here.x + step * (vertex - here.x))
-
-    def distance_from(earlier: Array) -> float:
-        return float(np.abs((here.x - earlier) / regression.spread).max())
-
-    path: list[Array] = []
-    for nit, here, _, gap in iterates(tangent(first), move, domain, max_iter, monitor):
-        path.append(here.x)
-        movement = distance_from(path[nit // 2]) if gap else 0.0
-        settled = nit >= _FIRST_TEST and movement <= tol
-        if success := gap == 0 or (settled and distance_from(path[-2]) <= _STEP_IN_TOLS * tol):
-            break
-    fields = {"nit": nit, "gap": gap, "optimality": movement}
-    return _Ending(here, regression.fit(here.x, count).neighbors, success, fields)
-
-
-def _with_quadratic_fits(
-    regression: LocalQuadratic,
-    count: int,
-    domain: Domain,
-    first: Array,
-    tol: float,
-    max_iter: int,
-    monitor: Monitor,
-) -> _Ending:
-    """A gap of tol² standard deviations of y leaves x about tol of its own from the minimum."""
-    steps = ModelSteps(regression, domain, count)
-    run = iterates(steps.tangent(first), steps, domain, max_iter, monitor)
-    nit, here, _, gap = deque(run, 1).pop()
-    gap = min(gap, steps.gap) if steps.has_landed else gap
-    distance = float(np.sqrt(gap / (regression.y.std() or 1.0)))
-    fields = {"nit": nit, "gap": gap, "optimality": distance}
-    return _Ending(here, steps.neighbors, steps.has_landed and distance <= tol, fields)
-
-
-def _left_out(rows: list[int]) -> str:
-    listed = ", ".join(map(str, rows[:5])) + (f" and {len(rows) - 5} more" if rows[5:] else "")
-    return f"These rows are outliers, and were left out: {listed}." if rows else ""
-
-
-def _dimension_of_hull(domain: Domain) -> int:
-    """A simplex has one dimension fewer than its variables, and needs one sample fewer."""
+def _affine_dimension(domain: Domain) -> int:
+    """Return the dimension of the domain's affine hull: n - 1 for a simplex, for instance."""
     axes = np.eye(domain.center.size)
     chords = np.array([domain.minimize_linear(-e) - domain.minimize_linear(e) for e in axes])
     widths = np.abs(chords).max(axis=0)
-    return int(np.linalg.matrix_rank(chords / np.where(widths > 0, widths, 1.0), tol=1e-9))
+    return int(np.linalg.matrix_rank(chords / np.where(widths > 0, widths, 1.0), tol=_FLAT_DOMAIN))
+
+
+def _check_neighbors(n_neighbors: int, terms: int, samples: int) -> None:
+    if checks.count("n_neighbors", n_neighbors, minimum=min(terms, samples)) > samples:
+        raise ValueError(f"n_neighbors must be at most the {samples} samples, got {n_neighbors}")
+
+
+def _distance_from_samples(
+    regression: LocalRegression, x: Array, neighbors: NDArray[np.intp]
+) -> float:
+    """Return how many standard deviations x lies outside the convex hull of the samples."""
+    within_affine_hull = distance_to_hull(regression.points, regression.coordinates(x), neighbors)
+    return float(np.hypot(within_affine_hull, regression.distance_from_affine_hull(x)))
+
+
+def _remarks(outliers: NDArray[np.intp], hull_distance: float) -> str:
+    """Return what the message says of rows that were left out, and of an extrapolation."""
+    remarks = []
+    if outliers.size:
+        listed = ", ".join(str(row) for row in outliers[:_MAX_LISTED_ROWS])
+        if outliers.size > _MAX_LISTED_ROWS:
+            listed += f" and {outliers.size - _MAX_LISTED_ROWS} more"
+        remarks.append(f"These rows are outliers, and were left out: {listed}.")
+    if hull_distance > _EXTRAPOLATION:
+        remarks.append(
+            f"x lies {hull_distance:.2g} standard deviations outside the sampled region."
+        )
+    return " ".join(remarks)

@@ -1,57 +1,72 @@
-"""The iteration that the exact and the sampled method share."""
+"""Algorithm 1 of Yamane, Tanaka, Kobayashi and Nakata, and the Frank-Wolfe method behind it.
 
-from collections.abc import Callable, Iterator
+D. Yamane, M. Tanaka, K. Kobayashi and K. Nakata, "An inexact Frank-Wolfe method with local linear
+regression for convex problems with unknown objective". The paper's problem (1) is
+
+    minimise  f(x)  over a compact convex domain,
+
+for a smooth convex f of which only samples y_i = f(x_i) + noise are known. Its box has no step
+numbers, so the comments give its symbols. The loops have no stopping rule: the solvers in
+`_from_samples.py` and `_classical.py` run them, and decide when to stop.
+"""
+
+from collections.abc import Iterator
 from itertools import count
-from typing import NamedTuple
+from typing import Protocol
 
-from numpy.typing import ArrayLike
-
-from convexlab.core import checks
 from convexlab.core.checks import Array
-from convexlab.core.monitor import Monitor
+from convexlab.core.smooth import SmoothObjective
 from convexlab.frank_wolfe._domains import Domain
+from convexlab.frank_wolfe._tangents import (
+    Iterate,
+    Tangent,
+    is_at_a_pole,
+    lowest_vertex,
+    tangent_at,
+)
+from convexlab.frank_wolfe.regression import LocalRegression
 
 
-def dimension(domain: Domain) -> int:
-    if not isinstance(domain, Domain):
-        raise ValueError(f"domain must be a Box, Simplex or other Domain, got {domain!r}")
-    return domain.center.size
-
-
-class Tangent(NamedTuple):
-    x: Array
-    value: float
-    slope: Array
-
-
-def starting_point(domain: Domain, x0: ArrayLike | None) -> Array:
-    n = dimension(domain)
-    x = checks.vector("domain.center", domain.center) if x0 is None else checks.vector("x0", x0, n)
-    if not domain.contains(x):
-        raise ValueError(f"{'domain.center' if x0 is None else 'x0'} must lie in the domain")
-    return x if x0 is None else domain._pulled_in(x)
-
-
-def iterates(
-    start: Tangent,
-    move: Callable[[Tangent, Array, float], Tangent | None],
-    domain: Domain,
-    max_iter: int,
-    monitor: Monitor,
-) -> Iterator[tuple[int, Tangent, Array, float]]:
-    """Yield k, the tangent at x^k, the direction to its lowest vertex, and the gap.
-
-    `move` takes the tangent, that vertex and the step 2 / (k + 2), and returns None if stuck.
-    """
-    here, max_iter = start, checks.count("max_iter", max_iter)
+def local_regression_iterates(
+    regression: LocalRegression, n_neighbors: int, domain: Domain, x: Array
+) -> Iterator[Iterate]:
+    """Yield the iterates of Algorithm 1 from x^0 = `x`, without end. `n_neighbors` is its m."""
     for k in count():
-        vertex = domain.minimize_linear(here.slope)
-        vertex = checks.vector("domain.minimize_linear(slope)", vertex, here.x.size)
-        direction = vertex - here.x
-        gap = max(-float(here.slope @ direction), 0.0)
-        monitor.record(x=here.x, fun=here.value, slope=here.slope, gap=gap)
-        yield k, here, direction, gap
-        if k == max_iter or monitor.stopped or not (moved := move(here, vertex, 2 / (k + 2))):
+        fit = regression.fit(x, n_neighbors)  # theta^k: least squares on the m nearest, (2)
+        vertex = lowest_vertex(domain, fit.slope)  # s^k
+        yield Iterate(Tangent(x, fit.value, fit.slope), vertex)
+        step = 2 / (k + 2)  # alpha^k, as in Proposition 1
+        x = x + step * (vertex - x)  # x^(k+1)
+
+
+def frank_wolfe_iterates(
+    smooth: SmoothObjective, domain: Domain, here: Tangent
+) -> Iterator[Iterate]:
+    """Yield the iterates of Frank and Wolfe's method (section 3.2), which has the true gradient.
+
+    They end if a step meets a point at which f is not finite. Only the first step reaches a
+    vertex, so only there can rounding pass a pole off as a finite value.
+    """
+    for k in count():
+        vertex = lowest_vertex(domain, here.slope)  # s^k
+        yield Iterate(here, vertex)
+        step = 2 / (k + 2)  # alpha^k
+        there = tangent_at(smooth, here.x + step * (vertex - here.x))  # x^(k+1)
+        if there is None or (k == 0 and is_at_a_pole(there, here, vertex - here.x)):
             return
-        here = moved
-        monitor.notify(here.x)
+        here = there
+
+
+class StepRule(Protocol):
+    """A replacement for the step 2 / (k + 2), as in `_searched_steps.py` and `_poles.py`."""
+
+    def next_tangent(self, current: Iterate) -> Tangent | None:
+        """Return the tangent at the next point, or None if no lower point is found."""
+
+
+def searched_iterates(rule: StepRule, domain: Domain, here: Tangent | None) -> Iterator[Iterate]:
+    """Yield the iterates of Frank and Wolfe's method under `rule`, until that finds no step."""
+    while here is not None:
+        current = Iterate(here, lowest_vertex(domain, here.slope))
+        yield current
+        here = rule.next_tangent(current)
