@@ -1,4 +1,4 @@
-"""Text for a terminal."""
+"""Notes and signs of progress. They go to standard error, so that the answer stands alone."""
 
 import re
 import sys
@@ -8,30 +8,29 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # any but the line feed
 
 
 def printable(text: str) -> str:
-    """A name from a file must not steer the terminal, nor fail in its encoding."""
+    """Escape whatever could steer the terminal or fail in its encoding, as a file's names may."""
+    harmless = _CONTROL_CHARACTER.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
     encoding = sys.stdout.encoding or "utf-8"
-    harmless = _CONTROL.sub(lambda found: f"\\x{ord(found[0]):02x}", text)
     return harmless.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def say(message: str) -> None:
-    """Remarks go to standard error, so that standard output holds the result alone."""
     print(printable(message), file=sys.stderr)
 
 
 def working_on(task: str) -> AbstractContextManager[object]:
-    """A spinner, on a terminal only."""
+    """Return a context that shows a spinner, on a terminal only."""
     from rich.console import Console
 
     return Console(stderr=True).status(task)
 
 
 def with_progress(items: Iterable[Item], name: str, total: int) -> Iterator[Item]:
-    """A bar on a terminal, and otherwise a line for each item."""
+    """Yield the items, with a progress bar on a terminal, and elsewhere a line after each."""
     from rich.console import Console
     from rich.progress import track
 

@@ -1,4 +1,4 @@
-"""Options that the data commands share."""
+"""The options that several commands share. Each flag is named after the parameter that takes it."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -6,19 +6,22 @@ from typing import Annotated
 
 from typer import Option
 
-DecimalMark = StrEnum("DecimalMark", {"point": ".", "comma": ","})
-DateOrder = StrEnum("DateOrder", ["ymd", "dmy", "mdy"])
-Values = StrEnum("Values", ["prices", "returns", "percent"])
-Layout = StrEnum("Layout", ["wide", "long"])
-Amounts = StrEnum("Amounts", ["shares", "value", "weight", "percent"])
-Objective = StrEnum("Objective", ["utility", "min-variance", "min-tracking-error", "max-sharpe"])
-Method = StrEnum("Method", ["auto", "local", "quadratic", "gaussian-process", "frank-wolfe"])
+
+class DecimalMark(StrEnum):
+    point = "."
+    comma = ","
+
+
+# Where the answer goes
 
 Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
 Out = Annotated[
     Path | None, Option(metavar="FILE", help="Also write the result: .csv, .tsv, .xlsx or .json.")
 ]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw the result: .png, .svg or .pdf.")]
+
+# The roles of columns in a table of samples
+
 Ignore = Annotated[
     list[str] | None, Option(metavar="COLUMN", help="Leave this column out. Can be repeated.")
 ]
@@ -33,15 +36,8 @@ Numeric = Annotated[
     ),
 ]
 
-TableNumber = Annotated[
-    str | None,
-    Option(
-        "--table", metavar="N", help="Which of a file's tables; 'all' joins those with one header."
-    ),
-]
-Missing = Annotated[
-    list[str] | None, Option(metavar="CODE", help="A cell that stands for a gap. Can be repeated.")
-]
+# How to read a file
+
 Encoding = Annotated[
     str | None, Option(metavar="NAME", help="Such as cp1252 or shift_jis; detected by default.")
 ]
@@ -55,4 +51,13 @@ HeaderLine = Annotated[
 ]
 Sheet = Annotated[
     str | None, Option(metavar="NAME", help="A workbook's sheet; by default the first with data.")
+]
+TableNumber = Annotated[
+    str | None,
+    Option(
+        "--table", metavar="N", help="Which of a file's tables; 'all' joins those with one header."
+    ),
+]
+Missing = Annotated[
+    list[str] | None, Option(metavar="CODE", help="A cell that stands for a gap. Can be repeated.")
 ]

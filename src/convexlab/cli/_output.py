@@ -2,97 +2,80 @@
 
 import json
 import os
-import re
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 from convexlab.cli._console import printable, say
+from convexlab.cli._picture import save_picture
+from convexlab.cli._table_files import save_table
+from convexlab.cli._terminal_table import print_table
 from convexlab.errors import ExplainedError
-from convexlab.files import csv_for_spreadsheets, write_text, written_atomically
+from convexlab.files import write_text
 from convexlab.readers.reading import Reading
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SUFFIXES = {"--out": (".csv", ".tsv", ".xlsx", ".json"), "--plot": (".png", ".svg", ".pdf")}
-_WIDE_FONTS = ("Noto Sans CJK JP", "IPAexGothic", "Hiragino Sans", "Yu Gothic", "Meiryo")
 
 
 @dataclass
 class Answer:
-    """`formats` and `remarks` are for the terminal; `summary` holds the same facts for JSON."""
+    """What a command has found, in a form for each destination."""
 
     table: pd.DataFrame
-    summary: Mapping[str, Any]
-    remarks: Sequence[str]
-    formats: Mapping[str, str] = field(default_factory=dict)
+    summary: Mapping[str, Any]  # the facts beside the table, for JSON
+    remarks: Sequence[str]  # the same facts in sentences, for the terminal
+    formats: Mapping[str, str] = field(default_factory=dict)  # of numeric columns on the terminal
     draw: Callable[["Figure"], None] | None = None
-    readings: Sequence[Reading] = ()
+    readings: Sequence[Reading] = ()  # what each input was read as
 
 
 class Output:
-    """Checks the destinations at once, before any long work."""
+    """The destinations of an answer. They are checked at once, before any long work."""
 
     def __init__(
-        self, as_json: bool, out: Path | None, plot: Path | None, inputs: Sequence[Path | None]
+        self, *, as_json: bool, out: Path | None, plot: Path | None, inputs: Sequence[Path | None]
     ) -> None:
-        self._as_json, self._out, self._plot = as_json, out, plot
+        given_inputs = [path for path in inputs if path is not None]
+        if out is not None:
+            _check_destination("--out", out, given_inputs)
+        if plot is not None:
+            _check_destination("--plot", plot, given_inputs)
+        self._as_json = as_json
+        self._out = out
+        self._plot = plot
         self._notes: list[str] = []
-        for option, path in (("--out", out), ("--plot", plot)):
-            if path is not None:
-                _check_destination(option, path, [given for given in inputs if given])
 
     def notify(self, message: str) -> None:
+        """Show a note on what was done to the user's data, and keep it for the JSON."""
         self._notes.append(message)
         say(f"Note: {message}")
 
     def deliver(self, answer: Answer) -> None:
-        if self._plot and answer.draw:
-            self._save_picture(answer.draw, self._plot)
-        rows = answer.table.astype(object).where(answer.table.notna(), None).to_dict("records")
+        """Write the files that were asked for, and print the answer."""
+        # The picture comes first, because it may add a note to the JSON.
+        if self._plot is not None and answer.draw is not None:
+            save_picture(answer.draw, self._plot, self.notify)
         for reading in answer.readings:
             say(f"Read as: {reading}")
-        read_as = (
-            {"read_as": [each.record() for each in answer.readings]} if answer.readings else {}
-        )
-        document = json.dumps(
-            {**answer.summary, **read_as, "rows": rows, "notes": self._notes}, indent=2
-        )
-        if self._out:
-            _save_table(answer.table, document, self._out)
+        document = _as_json(answer, self._notes)
+
+        if self._out is not None and self._out.suffix.lower() == ".json":
+            write_text(self._out, document + "\n")
+        elif self._out is not None:
+            save_table(answer.table, self._out)
+
         if self._as_json:
             print(document)
         else:
-            _print_table(answer)
-
-    def _save_picture(self, draw: Callable[["Figure"], None], path: Path) -> None:
-        import matplotlib as mpl
-        from matplotlib import font_manager
-        from matplotlib.figure import Figure
-
-        installed = set(font_manager.get_font_names())
-        style: dict[Any, Any] = {
-            "text.parse_math": False,  # a name with dollar signs is not a formula
-            "font.family": ["DejaVu Sans", *(font for font in _WIDE_FONTS if font in installed)],
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-        }
-        with mpl.rc_context(style), warnings.catch_warnings(record=True) as caught:
-            figure = Figure(layout="constrained")
-            draw(figure)
-            with written_atomically(path) as temporary:
-                figure.savefig(temporary, dpi=150)
-        if any("Glyph" in str(warning.message) for warning in caught):
-            self.notify(f"{path.name}: no installed font has all the characters of the names.")
+            print_table(answer.table, answer.formats)
+            for remark in answer.remarks:
+                print(printable(remark))
 
 
 def _check_destination(option: str, path: Path, inputs: Sequence[Path]) -> None:
@@ -108,47 +91,11 @@ def _check_destination(option: str, path: Path, inputs: Sequence[Path]) -> None:
         )
 
 
-def _save_table(table: pd.DataFrame, document: str, path: Path) -> None:
-    kind = path.suffix.lower()
-    if kind == ".json":
-        write_text(path, document + "\n")
-    elif kind == ".xlsx":
-        _save_workbook(table, path)
-    else:
-        text = csv_for_spreadsheets(table, "\t" if kind == ".tsv" else ",")
-        write_text(path, text if text.isascii() else "\ufeff" + text)  # Excel needs the mark
-
-
-def _save_workbook(table: pd.DataFrame, path: Path) -> None:
-    from openpyxl import Workbook
-
-    book = Workbook()
-    for row, values in enumerate([table.columns, *table.itertuples(index=False)], 1):
-        for column, value in enumerate(values, 1):
-            cell = book.worksheets[0].cell(row, column)
-            if isinstance(value, str):
-                cell.value = re.sub(r"[\x00-\x1f]", "\ufffd", value)
-                cell.data_type = "s"  # or a leading = would make it a formula
-            elif pd.notna(value):
-                cell.value = value
-    with written_atomically(path) as temporary:
-        book.save(temporary)
-
-
-def _print_table(answer: Answer) -> None:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for column in answer.table:
-        table.add_column(
-            column, justify="right" if column in answer.formats else "left", overflow="fold"
-        )
-    for row in answer.table.to_dict("records"):
-        cells = (
-            "" if pd.isna(v) else v if isinstance(v, str) else format(v, answer.formats.get(c, ""))
-            for c, v in row.items()
-        )
-        table.add_row(*(Text(printable(cell)) for cell in cells))
-    console = Console()
-    if len(answer.table):
-        (console if console.is_terminal else Console(width=10_000)).print(table, "")
-    for remark in answer.remarks:
-        print(printable(remark))
+def _as_json(answer: Answer, notes: Sequence[str]) -> str:
+    document = dict(answer.summary)
+    if answer.readings:
+        document["read_as"] = [reading.record() for reading in answer.readings]
+    with_nulls = answer.table.astype(object).where(answer.table.notna(), None)  # JSON has no NaN
+    document["rows"] = with_nulls.to_dict("records")
+    document["notes"] = notes
+    return json.dumps(document, indent=2)

@@ -10,8 +10,8 @@ import pandas as pd
 from convexlab.cli._console import working_on
 from convexlab.cli._output import Answer
 from convexlab.cli.optimize import frank_wolfe as _optimize_frank_wolfe
-from convexlab.cli.optimize.inputs import Request, check, ranges, scales, without_outliers
 from convexlab.cli.optimize.plot import draw
+from convexlab.cli.optimize.request import Request, check, ranges, scales, without_outliers
 from convexlab.errors import ExplainedError
 from convexlab.readers.reading import Notify, ReadOptions, SampleRoles, listed
 from convexlab.readers.samples.measurements import read_measurements

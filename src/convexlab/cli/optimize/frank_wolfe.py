@@ -9,8 +9,8 @@ import pandas as pd
 
 from convexlab.cli._console import working_on
 from convexlab.cli._output import Answer
-from convexlab.cli.optimize.inputs import Request, check, ranges, without_outliers
 from convexlab.cli.optimize.plot import draw
+from convexlab.cli.optimize.request import Request, check, ranges, without_outliers
 from convexlab.errors import ExplainedError
 from convexlab.frank_wolfe import Box, Domain, Polytope, local_regression_frank_wolfe
 from convexlab.readers.reading import DataError, Notify, listed

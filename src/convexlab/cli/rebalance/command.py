@@ -1,173 +1,95 @@
-"""`convexlab rebalance`."""
+"""The answer of `convexlab rebalance`: trades and orders, or a frontier."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
-
-import numpy as np
-import pandas as pd
+from typing import Any
 
 from convexlab.cli._console import working_on
 from convexlab.cli._output import Answer
-from convexlab.cli.rebalance import answer as _rebalance_answer
-from convexlab.cli.rebalance.limits import Terms, arguments
-from convexlab.errors import ExplainedError
-from convexlab.portfolio import frontier, rebalance
-from convexlab.readers.finance.assets import Assets, read_assets
-from convexlab.readers.finance.holdings import read_holdings
-from convexlab.readers.finance.prices import History, read_history
-from convexlab.readers.names import name_key
-from convexlab.readers.reading import (
-    DataError,
-    HoldingRoles,
-    Notify,
-    PriceRoles,
-    ReadOptions,
-    listed,
-)
+from convexlab.cli.rebalance.plot import draw_frontier, draw_weights
+from convexlab.portfolio.accounts import plan
+from convexlab.portfolio.accounts.account import Files
+from convexlab.portfolio.accounts.mandate import Mandate
+from convexlab.readers.reading import Notify, listed
 
-Read = TypeVar("Read")
+_FORMATS = {"held": ".2%", "target": ".2%", "trade": "+.2%", "shares": "+,d", "amount": "+,.2f"}
 
 
-class Files(NamedTuple):
-    prices: Sequence[Path]
-    holdings: Path | None
-    options: ReadOptions
-    price_roles: PriceRoles
-    holding_roles: HoldingRoles
-    holdings_table: str | None
-    assets: Path | None
-    factor_covariance: Path | None
-
-
-def row_roles(settings: Sequence[str]) -> dict[str, str]:
-    roles = {name: role for name, _, role in (setting.rpartition("=") for setting in settings)}
-    if "" in roles or not set(roles.values()) <= {"cash", "asset", "skip"}:
-        raise ExplainedError("--holding must read NAME=cash, NAME=asset or NAME=skip")
-    return roles
-
-
-def run(files: Files, terms: Terms, notify: Notify) -> Answer:
-    history = read_history(files.prices, files.price_roles, files.options, notify)
-    assets, readings, held = history.returns.columns, [*history.readings], pd.Series(dtype=float)
-    source = listed(path.name for path in files.prices)
-    if files.holdings is None:
-        notify("no --holdings given, so the portfolio starts as cash.")
-    else:
-        read = partial(read_holdings, files.holdings, history, files.holding_roles)
-        held, reading = _detected_first(
-            read, replace(files.options, table=files.holdings_table), notify
-        )
-        readings.append(reading)
-        if lacking := listed(assets.difference(held.index, sort=False)):
-            notify(f"{files.holdings.name} lacks {lacking}: taken as not held.")
-    table, plain = None, replace(files.options, table=None)
-    if files.assets is not None:
-        names = [*assets, *held.index]
-        table = _detected_first(
-            partial(read_assets, files.assets, names, files.price_roles.asset_columns),
-            plain,
-            notify,
-        )
-        readings.append(table.reading)
-        if lacking := listed(assets.difference(table.known.index, sort=False)):
-            notify(f"{files.assets.name} lacks {lacking}: the options hold for those.")
-    columns = {name_key(column) for reading in readings for column in reading.roles}
-    for wanted in files.price_roles.asset_columns:
-        if not columns & {name_key(wanted), name_key(f"column {wanted}")}:
-            raise DataError(f"--asset-column: no file has a column {wanted!r}")
-    unpriced = held.drop(assets, errors="ignore")
-    if unknown := listed(unpriced.index.difference(list(history.left_out), sort=False)):
-        notify(f"{source} lacks {unknown}: left as held, and the rest rebalanced (see --holding).")
-    if untraded := listed(unpriced.index.intersection(list(history.left_out), sort=False)):
-        notify(f"{untraded}: left as held, and the rest rebalanced.")
-
-    # The priced assets are a portfolio of their own, worth `share` of the whole.
-    share, before = 1 - unpriced.sum(), held.reindex(assets, fill_value=0.0)
-    if share < 1e-9:
-        raise DataError(
-            f"none of the holdings is among the assets of {source}: {listed(assets)}; see "
-            "--asset-column"
-        )
-    horizon = history.periods_per_year if terms.horizon is None else terms.horizon
-    if not horizon > 0:
-        raise ExplainedError(f"--horizon must be positive, got {horizon:g}")
-    given = arguments(terms, assets, table, unpriced, horizon)
-    _require_room(terms, given, len(assets), share)
-    if files.factor_covariance is not None:
-        factors = list(given.get("loadings", ()))
-        if not factors:
-            raise ExplainedError("--factor-covariance needs --factor")
-        matrix = _detected_first(
-            partial(read_assets, files.factor_covariance, factors, ()), plain, notify
-        )
-        given["factor_covariance"] = matrix.others
-        readings.append(matrix.reading)
-    if terms.value is not None:
-        if terms.frontier:
-            raise ExplainedError("--value gives the orders of one portfolio, and --frontier many")
-        given |= {"value": terms.value * share, "prices": _prices(history, table)}
-
+def run(files: Files, mandate: Mandate, notify: Notify) -> Answer:
+    """Read the files, solve, and return the answer."""
+    task = plan.prepare(files, mandate, notify)
     with working_on("Solving"):
-        if terms.frontier:
-            result = frontier(history.returns, before / share, points=terms.frontier, **given)
-        else:
-            given |= {"risk_aversion": terms.risk_aversion * share, "objective": terms.objective}
-            result = rebalance(history.returns, before / share, **given)
-    if not result.success:
-        raise ExplainedError(f"no certified answer: {result.message}")
-    if terms.frontier:
-        answer = _rebalance_answer.frontier(result, share)
-    else:
-        answer = _rebalance_answer.trades(result, before, unpriced)
-    basis = (
-        f"From {len(history.returns):,} returns per asset, for a horizon of {horizon:g} periods."
+        if mandate.frontier_points:
+            return _frontier_answer(task, plan.efficient_frontier(task, mandate.frontier_points))
+        return _trades_answer(task, plan.best_trades(task))
+
+
+def _trades_answer(task: plan.Task, trades: plan.Trades) -> Answer:
+    remarks = list(_remarks_on_trades(trades.summary, has_frozen=not task.account.frozen.empty))
+    if "cash_left" in trades.summary:
+        remarks += _remarks_on_orders(trades.summary)
+    if trades.caution:
+        remarks.append(trades.caution)
+    return Answer(
+        table=trades.table.rename_axis("asset").reset_index(),
+        summary=trades.summary | _summary_of_history(task),
+        remarks=remarks + _remarks_on_history(task),
+        formats=_FORMATS,
+        draw=partial(draw_weights, trades.table),
+        readings=task.readings,
     )
-    return replace(
-        answer,
-        summary={**answer.summary, "periods": len(history.returns), "horizon": horizon},
-        remarks=[*answer.remarks, basis, *history.cautions],
-        readings=readings,
+
+
+def _frontier_answer(task: plan.Task, frontier: plan.Frontier) -> Answer:
+    table = frontier.figures.join(frontier.weights.add_prefix("weight of "))
+    remark = "From the least variance to the highest return net of costs, over the horizon."
+    return Answer(
+        table=table,
+        summary={"gap": frontier.gap} | _summary_of_history(task),
+        remarks=[remark, *_remarks_on_history(task)],
+        formats=dict.fromkeys(table, ".2%"),
+        draw=partial(draw_frontier, frontier),
+        readings=task.readings,
     )
 
 
-def _require_room(terms: Terms, given: dict[str, Any], count: int, share: float) -> None:
-    cash = given.get("cash_limits", (0, "cash_return" in given))
-    least, most = (np.broadcast_to(given[end], count).sum() for end in ("lower", "upper"))
-    if not least + cash[0] - 1e-12 <= 1 <= most + cash[1] + 1e-12:
-        own = ", or their own limits," * bool(np.ndim(given["lower"]) or np.ndim(given["upper"]))
-        raise ExplainedError(
-            f"{count} weights between --min-weight {terms.min_weight:g} and "
-            f"--max-weight {terms.max_weight:g}{own} cannot sum to {share:g}"
-        )
+def _remarks_on_trades(summary: dict[str, Any], *, has_frozen: bool) -> Iterator[str]:
+    yield (
+        f"Turnover {summary['turnover']:.2%}, at a cost of {summary['cost']:.3%} of the portfolio."
+    )
+
+    scope = "Over the horizon, from the traded assets" if has_frozen else "Over the horizon"
+    risks = f"volatility {summary['volatility']:.2%}"
+    if "tracking_error" in summary:
+        risks += f", tracking error {summary['tracking_error']:.2%}"
+    yield f"{scope}: expected return {summary['expected_return']:.2%}, {risks}."
+
+    if summary["cash"]:
+        yield f"Cash is {summary['cash']:.2%} of the portfolio."
+
+    limits = list(summary["binding"])
+    limits += [f"the weight of {asset}" for asset in summary["at_bounds"]]
+    if limits:
+        yield f"Limits that bind: {listed(limits)}."
+
+    yield f"The objective is within {summary['gap']:.1g} of the best possible for these estimates."
 
 
-def _prices(history: History, table: Assets | None) -> pd.Series:
-    prices = pd.Series(history.last_prices, dtype=float).reindex(history.returns.columns)
-    if table is not None and "price" in table.known:
-        prices = table.known["price"].reindex(prices.index).fillna(prices)
-    if prices.hasnans:
-        raise DataError(
-            f"--value needs a price for {listed(prices.index[prices.isna()])}: add a column named "
-            "price to --assets"
-        )
-    return prices
+def _remarks_on_orders(summary: dict[str, Any]) -> Iterator[str]:
+    yield (
+        f"The orders leave {summary['cash_left']:,.2f} in cash after costs. "
+        f"Their weights miss the target by {summary['order_distance']:.2%} in all."
+    )
+    for name, excess in summary["order_breaches"].items():
+        yield f"Caution: in whole shares, {name} is beyond its limit by {100 * excess:.2g} points."
 
 
-def _detected_first(
-    read: Callable[[ReadOptions, Notify], Read], options: ReadOptions, notify: Notify
-) -> Read:
-    """The files often come from different programs, so detection gets the first try."""
-    for attempt in (ReadOptions(table=options.table), options):
-        notes: list[str] = []
-        try:
-            found = read(attempt, notes.append)
-            break
-        except DataError:
-            if attempt is options:
-                raise
-    for note in notes:
-        notify(note)
-    return found
+def _summary_of_history(task: plan.Task) -> dict[str, float]:
+    return {"periods": len(task.account.history.returns), "horizon": task.horizon}
+
+
+def _remarks_on_history(task: plan.Task) -> list[str]:
+    history = task.account.history
+    periods = len(history.returns)
+    basis = f"From {periods:,} returns per asset, for a horizon of {task.horizon:g} periods."
+    return [basis, *history.cautions]

@@ -1,1 +1,1 @@
-"""`convexlab verify`."""
+"""`convexlab verify`: `options` declares it, and `command` lists what `pipeline.verify` finds."""
