@@ -1,128 +1,139 @@
-"""The lowest point of a surface: within the bounds, and within the sampled region."""
+"""The lowest point of a surface within the bounds: a coarse scan, and descents from its best."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import Bounds, LinearConstraint, minimize
 
 from convexlab.core.checks import Array
-from convexlab.frank_wolfe.hull import distance_to_hull
-from convexlab.surfaces.polynomials import Surface
 from convexlab.surfaces.space import Space
+from convexlab.surfaces.surface import Surface
 
-_CASES, _STARTS, _DRAWS, _MOST_ROWS = 8, 3, 200, 1000
-_DIFFERENCE, _OUTSIDE, _ROUNDS = 1e-5, 1e-4, 20
+# The effort of the search. More of each lowers the risk of missing a local minimum, and costs time.
+_SCANNED_POINTS = 200  # of each case: up to so many of its runs, and so many random points
+_REFINED_CASES = 8
+_STARTS_PER_CASE = 3
+_MAX_WHOLE_NUMBER_MOVES = 20
+_MAX_DESCENT_STEPS = 100
+
+# About the cube root of the machine epsilon, which balances the two errors of a central difference.
+_DIFFERENCE_STEP = 1e-5
+
+# In standard deviations of the response, both are far below any noise.
+_DESCENT_TOLERANCE = 1e-11
+_MIN_IMPROVEMENT = 1e-9
 
 
-class Spot(NamedTuple):
-    """`row` is one of the same case."""
+class Candidate(NamedTuple):
+    """A feasible point with the surface's value there."""
 
     value: float
     point: Array
-    row: int
+    row: int  # a run of the same case
 
 
-def scattered(space: Space, row: int, count: int) -> Array:
-    draws = np.random.default_rng(0).uniform(space.lower, space.upper, (count, space.size))
-    return space.allowed(draws, row)
+def lowest(candidates: Iterable[Candidate]) -> Candidate:
+    """Return the candidate of the least value, and in a tie the first."""
+    return min(candidates, key=lambda candidate: candidate.value)
 
 
-def lowest_of_each_case(surface: Surface, space: Space) -> list[Spot]:
-    """The best first. Only the most promising cases get a thorough search."""
-    rough = []
-    for row in np.unique(space.case_of, return_index=True)[1]:
-        tried = space.allowed(space.points[space.case_of == space.case_of[row]][:_DRAWS], row)
-        points = np.unique(np.vstack([tried, scattered(space, row, _DRAWS)]), axis=0)
-        values = surface.mean(points)
-        rough.append([Spot(values[i], points[i], row) for i in np.argsort(values)[:_STARTS]])
-    rough.sort(key=lambda spots: spots[0].value)
-    found = [
-        min((_refined(surface, space, spot) for spot in spots), key=_value)
-        for spots in rough[:_CASES]
-    ]
-    return sorted(found + [spots[0] for spots in rough[_CASES:]], key=_value)
-
-
-def _value(spot: Spot) -> float:
-    return spot.value
-
-
-def _best_of(surface: Surface, points: Array, row: int) -> Spot:
+def lowest_among(surface: Surface, points: Array, row: int) -> Candidate:
     values = surface.mean(points)
-    return Spot(float(values.min()), points[values.argmin()], row)
+    return Candidate(float(values.min()), points[values.argmin()], row)
 
 
-def _refined(surface: Surface, space: Space, start: Spot) -> Spot:
-    """Descend, round, try the neighbouring whole numbers, and descend with those fixed."""
-    free = space.applies[start.row] & (space.lower < space.upper)
-    whole = free & np.array([axis.is_whole for axis in space.axes.values()], bool)
-    spot = _descended(surface, space, start, free)
-    for _ in range(_ROUNDS if whole.any() else 0):
-        points = [spot.point]
-        for j, axis in enumerate(space.axes.values()):
-            value = space.values(spot.point[None])[0, j] + np.array([-1, 1])
-            for code in axis.encode(value.clip(space.low.iloc[j], None)) if whole[j] else ():
-                points.append(np.r_[spot.point[:j], code, spot.point[j + 1 :]])
-        moved = _best_of(surface, space.allowed(np.array(points), start.row), start.row)
-        moved = _descended(surface, space, moved, free & ~whole)
-        if moved.value >= spot.value - 1e-9:
-            break
-        spot = moved
-    return min(spot, start, key=_value)
+def lowest_of_each_case(surface: Surface, space: Space) -> list[Candidate]:
+    """Return a minimum for each case, the lowest first. Only the promising ones are refined."""
+    _, first_rows = np.unique(space.case_of, return_index=True)
+    starts_by_case = [_scan(surface, space, row) for row in first_rows]
+    starts_by_case.sort(key=lambda starts: starts[0].value)
+
+    minima = [
+        lowest(_refined(surface, space, start) for start in starts)
+        for starts in starts_by_case[:_REFINED_CASES]
+    ]
+    minima += [starts[0] for starts in starts_by_case[_REFINED_CASES:]]
+    return sorted(minima, key=lambda candidate: candidate.value)
 
 
-def _descended(surface: Surface, space: Space, start: Spot, free: Array) -> Spot:
-    if not (places := np.flatnonzero(free)).size:
+def _scan(surface: Surface, space: Space, row: int) -> list[Candidate]:
+    """Return the lowest few of a case's runs and of random points in it, the lowest first."""
+    runs = space.feasible(space.points_of_case(row)[:_SCANNED_POINTS], row)
+    points = np.unique(np.vstack([runs, space.random_points(row, _SCANNED_POINTS)]), axis=0)
+    values = surface.mean(points)
+    return [Candidate(values[i], points[i], row) for i in np.argsort(values)[:_STARTS_PER_CASE]]
+
+
+def _refined(surface: Surface, space: Space, start: Candidate) -> Candidate:
+    """Return a local minimum near the start, or the start if rounding has spoilt that."""
+    is_free = space.applies[start.row] & (space.lower < space.upper)
+    is_whole = is_free & space.is_whole
+
+    # Descend as if every setting were continuous, and round.
+    best = _descended(surface, space, start, is_free)
+
+    # While it helps, move one whole number by 1, and descend in the continuous settings.
+    if is_whole.any():
+        for _ in range(_MAX_WHOLE_NUMBER_MOVES):
+            moved = lowest_among(surface, _with_neighbors(space, best, is_whole), start.row)
+            moved = _descended(surface, space, moved, is_free & ~is_whole)
+            if moved.value >= best.value - _MIN_IMPROVEMENT:
+                break
+            best = moved
+    return lowest([best, start])
+
+
+def _with_neighbors(space: Space, centre: Candidate, is_whole: NDArray[np.bool_]) -> Array:
+    """Return the point, and those that differ from it by 1 in one of the marked settings."""
+    (values,) = space.decode(centre.point[None])
+    points = [centre.point]
+    for j, axis in enumerate(space.axes.values()):
+        if is_whole[j]:
+            # Below the bound, a logarithmic axis may have no code.
+            adjacent = np.maximum([values[j] - 1, values[j] + 1], space.low.iloc[j])
+            for code in axis.encode(adjacent):
+                neighbor = centre.point.copy()
+                neighbor[j] = code
+                points.append(neighbor)
+    return space.feasible(np.array(points), centre.row)
+
+
+def _descended(
+    surface: Surface, space: Space, start: Candidate, is_free: NDArray[np.bool_]
+) -> Candidate:
+    """Return the feasible point nearest to a local minimum in the free numeric settings."""
+    free = np.flatnonzero(is_free)
+    if not free.size:
         return start
-    axes = np.eye(start.point.size)[places]
+    first_codes = start.point[free]
+    directions = np.eye(start.point.size)[free]
+    stencil = _DIFFERENCE_STEP * np.vstack([np.zeros(start.point.size), directions, -directions])
 
-    def fun(codes: Array) -> tuple[float, Array]:
-        point = start.point + (codes - start.point[places]) @ axes
-        values = surface.mean(point + _DIFFERENCE * np.vstack([0 * point, axes, -axes]))
-        return values[0], np.subtract(*values[1:].reshape(2, -1)) / (2 * _DIFFERENCE)
+    def point_at(codes: Array) -> Array:
+        return start.point + (codes - first_codes) @ directions
 
-    widths = np.array([np.ptp(axis.ends) for axis in space.axes.values()])[places]
-    shares = widths / widths.max()
-    keep_total = [LinearConstraint(shares, *[shares @ start.point[places]] * 2)]
-    codes = minimize(
-        fun,
-        start.point[places],
+    def value_and_gradient(codes: Array) -> tuple[float, Array]:
+        values = surface.mean(point_at(codes) + stencil)
+        ahead, behind = values[1:].reshape(2, -1)
+        return values[0], (ahead - behind) / (2 * _DIFFERENCE_STEP)
+
+    result = minimize(
+        value_and_gradient,
+        first_codes,
         jac=True,
-        bounds=Bounds(space.lower[places], space.upper[places]),
-        constraints=keep_total if space.total else (),
-        tol=1e-11,
-        options={"maxiter": 100},
-    ).x
-    point = start.point + (codes - start.point[places]) @ axes
-    return _best_of(surface, space.allowed(point[None], start.row), start.row)
+        bounds=Bounds(space.lower[free], space.upper[free]),
+        constraints=[_same_total(space, free, first_codes)] if space.total else (),
+        tol=_DESCENT_TOLERANCE,
+        options={"maxiter": _MAX_DESCENT_STEPS},
+    )
+    return lowest_among(surface, space.feasible(point_at(result.x)[None], start.row), start.row)
 
 
-def distance_outside(space: Space, spot: Spot) -> float:
-    """From the hull of its case's rows, in standard deviations of each number."""
-    if not space.size:
-        return 0.0
-    numbers = space.points[:, : space.size]
-    units = np.where(numbers.std(axis=0) > 1e-12, numbers.std(axis=0), 1.0)
-    rows = numbers[space.case_of == space.case_of[spot.row]]
-    distance = distance_to_hull(rows / units, spot.point[: space.size] / units)
-    return distance if distance > _OUTSIDE else 0.0
-
-
-def lowest_inside(surface: Surface, space: Space, best: Spot) -> Spot | None:
-    """Steps towards sampled rows stay in their hull. None if no row is within the bounds."""
-    numbers = space.points[:, : space.size]
-    within = (space.lower - 1e-9 <= numbers) & (numbers <= space.upper + 1e-9) | ~space.applies
-    rows = np.flatnonzero(within.all(axis=1))
-    if not rows.size:
-        return None
-    rows = rows[np.argsort(((space.points[rows] - best.point) ** 2).sum(axis=1))]
-    rows = np.r_[rows[:_DRAWS], rows[_DRAWS :: max(rows.size // _MOST_ROWS, 1)]]
-    values = surface.mean(space.points[rows])
-    row = int(rows[values.argmin()])
-    first = spot = Spot(float(values.min()), space.points[row], row)
-    ends = space.points[rows[space.case_of[rows] == space.case_of[row]][:_DRAWS]]
-    for share in np.geomspace(0.5, 0.01, _ROUNDS):
-        moved = space.allowed(spot.point + share * (ends - spot.point), row)
-        spot = min(spot, _best_of(surface, moved, row), key=_value)
-        first = first if distance_outside(space, spot) else spot  # rounding can leave the hull
-    return first
+def _same_total(space: Space, free: NDArray[np.intp], codes: Array) -> LinearConstraint:
+    """Return the constraint on codes under which the free shares of a mixture keep their sum."""
+    widths = np.array([axis.width for axis in space.axes.values()])[free]
+    coefficients = widths / widths.max()
+    level = coefficients @ codes
+    return LinearConstraint(coefficients, level, level)

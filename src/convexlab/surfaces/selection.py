@@ -1,4 +1,4 @@
-"""Choosing a surface by cross-validation."""
+"""Choosing a model of the response by cross-validation."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -8,82 +8,152 @@ import numpy as np
 
 from convexlab.core.checks import Array
 from convexlab.errors import ExplainedError
-from convexlab.surfaces.polynomials import Constant, Local, Quadratic, Surface, products
+from convexlab.surfaces.polynomials import Indices, LocalQuadratic, Quadratic, second_order_terms
 from convexlab.surfaces.process import GaussianProcess
+from convexlab.surfaces.surface import Constant, Surface
 
-LOCAL, QUADRATIC, PROCESS = "local", "quadratic", "gaussian-process"
-_FOLDS, _TESTED_ROWS, _MOST_CELLS = 10, 1000, 30_000_000
-_MOST_TERMS, _MOST_LOCAL_TERMS, _MOST_NEIGHBORS = 1000, 66, 2000
-# Twice the log-likelihood ratio of two sets of held-out predictions that tells them apart,
-# and that by which another surface must beat a quadratic.
-_CLEAR, _SIMPLER = 6.0, 2.0
+LOCAL = "local"
+QUADRATIC = "quadratic"
+PROCESS = "gaussian-process"
 
+# The usual ten folds. With up to twice as many rows, each row is a fold of its own.
+_FOLDS = 10
+
+# So many held-out rows tell the models apart well enough, and further folds would only cost time.
+_MAX_HELD_OUT_ROWS = 1000
+
+# Limits on a quadratic with interactions, for the time of its eigendecomposition and the memory of
+# its design matrix (240 MB). With over twice as many terms as rows, it is mostly its prior.
+_MAX_TERMS = 1000
+_MAX_DESIGN_CELLS = 30_000_000
+_MAX_TERMS_PER_ROW = 2
+
+# Limits on local fits, which are made anew at every point. 66 terms are those of ten settings.
+_MAX_LOCAL_TERMS = 66
+_MAX_NEIGHBORS = 2000
+
+# A wider neighbourhood would hardly be local, and a narrower one would follow the noise.
+_MAX_SHARE_OF_NEIGHBORS = 0.7
+_MIN_NEIGHBORS_PER_TERM = 4
+
+# Evidence is twice the log-likelihood ratio of two models' held-out predictions. On the usual
+# scale for that, 6 is strong and tells them apart. 2 is the least worth a mention, and is what
+# another model needs to displace the simpler quadratic.
+_CLEAR_EVIDENCE = 6.0
+_EVIDENCE_AGAINST_QUADRATIC = 2.0
+
+# A smaller mean squared error is rounding. Exact fits tie at it, and it has a logarithm.
+_MIN_ERROR = 1e-24
+
+# Fits a surface to points and their responses.
 Fit = Callable[[Array, Array], Surface]
 
 
-class Candidate(NamedTuple):
+class Model(NamedTuple):
+    """A way to fit a surface, with its record in the cross-validation."""
+
     method: str
     fit: Fit
-    misses: Array  # on the first rows, when held out
+    residuals: Array  # of the first rows, each predicted while it was held out
 
     @property
     def error(self) -> float:
-        return max(float(np.mean(self.misses**2)), 1e-24)
+        """The mean squared error on held-out rows."""
+        return max(float(np.mean(self.residuals**2)), _MIN_ERROR)
 
 
-class Contest(NamedTuple):
-    """The candidates are sorted, the best first. `blind` is the error of the mean alone."""
+class Ranking(NamedTuple):
+    """The outcome of a cross-validation."""
 
-    candidates: list[Candidate]
-    blind: float
+    models: list[Model]  # the best first
+    baseline: Model  # the mean alone
 
-    def _evidence(self, better: float, worse: float) -> float:
-        return len(self.candidates[0].misses) * np.log(worse / better)
+    @property
+    def best(self) -> Model:
+        return self.models[0]
 
     @property
     def is_conclusive(self) -> bool:
-        return bool(self._evidence(self.candidates[0].error, self.blind) > _CLEAR)
+        """Whether the best model predicts clearly better than the mean does."""
+        return self._is_clearly_worse(self.baseline)
 
     @property
-    def rivals(self) -> list[Candidate]:
-        """Those that the data cannot tell from the best, and the one that presumes no shape."""
-        best, *others = self.candidates
-
-        def is_close(other: Candidate) -> bool:
-            return self._evidence(best.error, other.error) <= _CLEAR
-
-        return [each for each in others if is_close(each) or each.method == PROCESS]
-
-
-def _fits(points: Array) -> Iterator[tuple[str, Fit]]:
-    rows, n = points.shape
-    pairs = products(points, crossed=False)
-    yield QUADRATIC, partial(Quadratic, pairs)
-    if 1 < n * (n + 1) / 2 <= min(_MOST_TERMS, 2 * rows, _MOST_CELLS / rows):
-        pairs = products(points, crossed=True)
-        yield QUADRATIC, partial(Quadratic, pairs)
-    yield PROCESS, GaussianProcess
-    terms, most = 1 + n + len(pairs), min(0.7 * rows, _MOST_NEIGHBORS)
-    for count in (most, most / 3, most / 9):
-        if terms <= _MOST_LOCAL_TERMS and count >= 4 * terms:
-            yield LOCAL, partial(Local, pairs, int(count))
-
-
-def cross_validate(points: Array, y: Array, method: str | None) -> Contest:
-    """The rows must come in random order. A fit and its tuning never see their test rows."""
-    folds = np.array_split(np.arange(len(y)), len(y) if len(y) <= 2 * _FOLDS else _FOLDS)
-    folds = [fold[:_TESTED_ROWS] for fold in folds[: max(_TESTED_ROWS // len(folds[0]), 1)]]
-
-    def tested(name: str, fit: Fit) -> Candidate:
-        misses = [
-            fit(np.delete(points, fold, 0), np.delete(y, fold)).mean(points[fold]) - y[fold]
-            for fold in folds
+    def runners_up(self) -> list[Model]:
+        """The models that the data cannot tell from the best, and the one that assumes no shape."""
+        return [
+            model
+            for model in self.models[1:]
+            if model.method == PROCESS or not self._is_clearly_worse(model)
         ]
-        return Candidate(name, fit, np.concatenate(misses))
 
-    found = [tested(name, fit) for name, fit in _fits(points) if method in (None, name)]
-    if not found:
+    def explained_variance(self) -> dict[str, float]:
+        """Return the share of the held-out variance that each method's best model explains."""
+        # A better model comes later, and so overwrites a worse one of its method.
+        worst_first = reversed(self.models)
+        return {model.method: 1 - model.error / self.baseline.error for model in worst_first}
+
+    def _is_clearly_worse(self, model: Model) -> bool:
+        evidence = len(model.residuals) * np.log(model.error / self.best.error)
+        return bool(evidence > _CLEAR_EVIDENCE)
+
+
+def cross_validate(points: Array, y: Array, method: str | None) -> Ranking:
+    """Rank the models that suit the data, or only those of `method`.
+
+    The rows must come in random order. A fit and its tuning never see the rows that test it.
+    """
+    folds = _folds(len(y))
+    models = [
+        Model(name, fit, _held_out_residuals(fit, points, y, folds))
+        for name, fit in _suitable_fits(points)
+        if method is None or method == name
+    ]
+    if not models:
         raise ExplainedError("--method local needs more rows, or fewer settings")
-    handicap = np.exp(_SIMPLER / sum(map(len, folds)))
-    found.sort(key=lambda each: each.error * (1.0 if each.method == QUADRATIC else handicap))
-    return Contest(found, tested("", Constant).error)
+    baseline = Model("constant", Constant, _held_out_residuals(Constant, points, y, folds))
+    return Ranking(sorted(models, key=_penalised_error), baseline)
+
+
+def _folds(rows: int) -> list[Indices]:
+    """Return the rows to hold out in turn. Together they are the first rows, in their order."""
+    count = rows if rows <= 2 * _FOLDS else _FOLDS
+    folds = np.array_split(np.arange(rows), count)
+    folds_needed = max(_MAX_HELD_OUT_ROWS // len(folds[0]), 1)
+    return [fold[:_MAX_HELD_OUT_ROWS] for fold in folds[:folds_needed]]
+
+
+def _held_out_residuals(fit: Fit, points: Array, y: Array, folds: list[Indices]) -> Array:
+    residuals = []
+    for fold in folds:
+        surface = fit(np.delete(points, fold, axis=0), np.delete(y, fold))
+        residuals.append(surface.mean(points[fold]) - y[fold])
+    return np.concatenate(residuals)
+
+
+def _penalised_error(model: Model) -> float:
+    """Return the error by which models are ranked, which favours a quadratic in a near tie."""
+    if model.method == QUADRATIC:
+        return model.error
+    return model.error * np.exp(_EVIDENCE_AGAINST_QUADRATIC / len(model.residuals))
+
+
+def _suitable_fits(points: Array) -> Iterator[tuple[str, Fit]]:
+    """Yield each fit that the rows can support at a fair cost, with the name of its method."""
+    rows, columns = points.shape
+
+    # A quadratic without interactions, and one with them.
+    pairs = second_order_terms(points, interactions=False)
+    yield QUADRATIC, partial(Quadratic, pairs)
+    all_pairs = columns * (columns + 1) / 2
+    if 1 < all_pairs <= min(_MAX_TERMS, _MAX_TERMS_PER_ROW * rows, _MAX_DESIGN_CELLS / rows):
+        pairs = second_order_terms(points, interactions=True)
+        yield QUADRATIC, partial(Quadratic, pairs)
+
+    yield PROCESS, GaussianProcess
+
+    # Local fits with the terms of the larger quadratic, in up to three widths.
+    terms = 1 + columns + len(pairs)
+    widest = min(_MAX_SHARE_OF_NEIGHBORS * rows, _MAX_NEIGHBORS)
+    for neighbors in (widest, widest / 3, widest / 9):
+        if terms <= _MAX_LOCAL_TERMS and neighbors >= _MIN_NEIGHBORS_PER_TERM * terms:
+            yield LOCAL, partial(LocalQuadratic, pairs, int(neighbors))

@@ -1,137 +1,189 @@
-"""The settings as points: each number runs from -1 to 1, and each category has a 0/1 column."""
+"""The settings as points, and the points that can really be run."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
 from convexlab.errors import ExplainedError
+from convexlab.surfaces.axis import Axis
 
-SCALES = ("linear", "log", "integer", "log-integer")
-_DECADES, _MIXTURE_SLACK = 1.4, 0.015
+# A code this near to that of a bound is at the bound. Coding and decoding round far less.
+CODE_TOLERANCE = 1e-9
 
+# The shares of a mixture sum to one of these totals. They may miss it by this share of it, which
+# lets three of them be rounded to whole per cent.
+_MIXTURE_TOTALS = (1, 100)
+_MIXTURE_TOLERANCE = 0.015
 
-class Axis(NamedTuple):
-    """`shift` lets a logarithmic axis start at zero. `ends` are the sampled ones, transformed."""
+# The share of the total by which rounding may move the sum of a mixture's bounds.
+_BOUND_SUM_TOLERANCE = 1e-9
 
-    is_log: bool
-    is_whole: bool
-    shift: float
-    ends: tuple[float, float]
-
-    @classmethod
-    def of(cls, values: pd.Series, scale: str | None, lowest: float) -> "Axis":
-        """`lowest` is the least value that the search may take."""
-        distinct = np.unique(values.dropna())
-        positive, lowest = distinct[distinct > 0], min(lowest, distinct[0])
-        can_be_log = lowest >= 0 and positive.size > 0
-        if scale and "log" in scale and not can_be_log:
-            raise ExplainedError(f"--scale: {values.name!r} must not be negative on a log scale")
-        is_log = "log" in scale if scale else can_be_log and _spans_decades(positive)
-        is_whole = "integer" in scale if scale else bool((distinct == distinct.round()).all())
-        shift = positive[0] / 2 if is_log and lowest == 0 else 0.0
-        low, high = np.log(distinct[[0, -1]] + shift) if is_log else distinct[[0, -1]]
-        return cls(is_log, is_whole, shift, (low, high if high > low else low + (abs(low) or 1.0)))
-
-    @property
-    def scale(self) -> str:
-        return SCALES[self.is_log + 2 * self.is_whole]
-
-    def encode(self, values: Array) -> Array:
-        low, high = self.ends
-        return (
-            2 * ((np.log(values + self.shift) if self.is_log else values) - low) / (high - low) - 1
-        )
-
-    def decode(self, codes: Array) -> Array:
-        low, high = self.ends
-        values = low + (codes + 1) / 2 * (high - low)
-        return np.exp(values) - self.shift if self.is_log else values
-
-
-def _spans_decades(values: Array) -> bool:
-    """And lies more evenly in logarithms: a uniform draw near zero spans decades too."""
-
-    def unevenness(v: Array) -> float:
-        return np.abs((v - v[0]) / (v[-1] - v[0]) - np.linspace(0, 1, v.size)).mean()
-
-    wide = values.size > 2 and values[-1] >= 10**_DECADES * values[0]
-    return bool(wide and unevenness(np.log(values)) < 0.6 * unevenness(values))
+# Stands in for a divisor of zero, where the dividend is zero too.
+_NO_ROOM = 1e-300
 
 
 def mixture_total(numbers: pd.DataFrame) -> int | None:
-    """1 or 100, if every row sums to it."""
+    """Return 1 or 100 if the columns are shares that sum to it in every row, and else None."""
     if numbers.shape[1] < 2 or not (numbers >= 0).all(axis=None):
         return None
-    totals = numbers.sum(axis=1)
-    return next((whole for whole in (1, 100) if np.allclose(totals, whole, _MIXTURE_SLACK)), None)
+    sums = numbers.sum(axis=1)
+    for total in _MIXTURE_TOTALS:
+        if np.allclose(sums, total, rtol=_MIXTURE_TOLERANCE):
+            return total
+    return None
+
+
+def summing_to(total: int, shares: pd.DataFrame) -> pd.DataFrame:
+    """Return a mixture's rows, each scaled to sum to the total exactly."""
+    return shares.div(shares.sum(axis=1) / total, axis=0)
 
 
 class Space:
-    """A case is one combination of categories that was tried, with the numbers that apply to it.
+    """The sampled settings as points, with the bounds of a search among them.
 
-    A number that does not apply is coded as 0, and stays there.
+    A point has a coordinate for each numeric setting, coded by its `Axis`, and then one of 0 or 1
+    for each level of each category. A *case* is a combination of levels that was tried, with the
+    numeric settings that apply to it. A number that does not apply is coded as 0 and stays there.
+
+    Parameters
+    ----------
+    settings : DataFrame
+        A row for each run, with NaN where a setting does not apply.
+    low, high : Series
+        The bounds of each numeric setting. Every other column is a category.
+    scales : dict
+        The scale of those numeric settings for which it is not to be told from the values.
+
+    Attributes
+    ----------
+    categories : DataFrame
+        The columns of `settings` that are not numeric.
+    axes : dict
+        The axis of each numeric setting. There are `size` of them.
+    is_whole : ndarray of shape (size,)
+        Whether each of them takes whole numbers only.
+    low, high : Series
+        The bounds, rounded inwards for whole numbers. `lower` and `upper` are their codes.
+    total : int or None
+        What the numeric settings sum to, if they are a mixture.
+    points : ndarray of shape (rows, coordinates)
+        The point of each run.
+    applies : ndarray of shape (rows, size)
+        Whether each numeric setting applies to each run.
+    case_of : ndarray of shape (rows,)
+        The number of each run's case.
     """
 
     def __init__(
         self, settings: pd.DataFrame, low: pd.Series, high: pd.Series, scales: Mapping[str, str]
     ) -> None:
-        numbers, self.kinds = settings[low.index], settings.drop(columns=low.index)
+        numbers = settings[low.index]
+        self.categories = settings.drop(columns=low.index)
+
+        # A mixture keeps its total, so its shares are linear and need not be whole.
         self.total = mixture_total(numbers)
         if self.total:
-            if set(scales.values()) - {"linear"}:
-                raise ExplainedError("--scale: the shares of a mixture are linear")
-            if not low.sum() <= self.total * (1 + 1e-9) <= high.sum() * (1 + 2e-9):
-                raise ExplainedError(f"--bounds leave no mixture that sums to {self.total}")
-            numbers = numbers.div(numbers.sum(axis=1) / self.total, axis=0)
+            _require_possible_mixture(self.total, low, high, scales)
+            numbers = summing_to(self.total, numbers)
             scales = dict.fromkeys(numbers, "linear")
-        self.axes = {name: Axis.of(numbers[name], scales.get(name), low[name]) for name in numbers}
-        self.low, self.high = low.astype(float), high.astype(float)
-        for name, axis in self.axes.items():
+
+        # A setting stays whole only if its bounds hold a whole number.
+        self.axes: dict[str, Axis] = {}
+        self.low = low.astype(float)
+        self.high = high.astype(float)
+        for name in numbers:
+            axis = Axis.of(numbers[name], scales.get(name), low[name])
             if axis.is_whole and np.ceil(low[name]) <= high[name]:
-                self.low[name], self.high[name] = np.ceil(low[name]), np.floor(high[name])
+                self.low[name] = np.ceil(low[name])
+                self.high[name] = np.floor(high[name])
             else:
-                self.axes[name] = axis._replace(is_whole=False)
+                axis = axis._replace(is_whole=False)
+            self.axes[name] = axis
         self.size = len(self.axes)
+        self.is_whole = np.array([axis.is_whole for axis in self.axes.values()], bool)
         self.lower, self.upper = self.encode(np.array([self.low, self.high]))
 
+        # The runs as points, and their cases.
         codes = self.encode(numbers.to_numpy(float))
-        marks = [pd.get_dummies(self.kinds[name]).to_numpy(float) for name in self.kinds]
-        self.points = np.column_stack([np.nan_to_num(codes), *marks])
+        levels = [pd.get_dummies(column).to_numpy(float) for _, column in self.categories.items()]
+        self.points = np.column_stack([np.nan_to_num(codes), *levels])
         self.applies = ~np.isnan(codes)
-        patterns = np.column_stack([self.applies, self.points[:, self.size :]])
-        self.case_of = (
-            pd.DataFrame(patterns).groupby(list(range(patterns.shape[1]))).ngroup().to_numpy()
-        )
+        self.case_of = _number_distinct_rows(np.column_stack([self.applies, *levels]))
 
     def encode(self, values: Array) -> Array:
-        codes = [axis.encode(v) for axis, v in zip(self.axes.values(), values.T, strict=True)]
-        return np.array(codes).reshape(self.size, len(values)).T
+        """Return the codes of numeric settings, which are given with a row for each point."""
+        columns = [axis.encode(values[:, j]) for j, axis in enumerate(self.axes.values())]
+        return np.array(columns).reshape(self.size, len(values)).T
 
-    def values(self, points: Array) -> Array:
-        """The numbers in their own units, whole where they must be, and within their bounds."""
-        columns = [axis.decode(points[:, j]) for j, axis in enumerate(self.axes.values())]
+    def decode(self, points: Array) -> Array:
+        """Return the numeric settings in their own units, within bounds and whole where need be."""
+        codes = points[:, : self.size]
+        columns = [axis.decode(codes[:, j]) for j, axis in enumerate(self.axes.values())]
         values = np.array(columns).reshape(self.size, len(points)).T
-        whole = [axis.is_whole for axis in self.axes.values()]
-        for end, code in ((self.low, self.lower), (self.high, self.upper)):
-            values = np.where(np.abs(points[:, : self.size] - code) < 1e-9, end, values)
-        return np.where(whole, values.round(), values).clip(
-            self.low.to_numpy(), self.high.to_numpy()
-        )
 
-    def allowed(self, points: Array, row: int) -> Array:
-        """The nearest settings that can be run, in the case of that row."""
-        values = self.values(points)
+        low = self.low.to_numpy()
+        high = self.high.to_numpy()
+        values = np.where(np.abs(codes - self.lower) < CODE_TOLERANCE, low, values)
+        values = np.where(np.abs(codes - self.upper) < CODE_TOLERANCE, high, values)
+        return np.where(self.is_whole, values.round(), values).clip(low, high)
+
+    def feasible(self, points: Array, row: int) -> Array:
+        """Return the points moved to settings that can be run, in the case of the run `row`."""
+        values = self.decode(points)
         if self.total:
             values = self._as_mixtures(values)
         moved = np.tile(self.points[row], (len(points), 1))
         moved[:, : self.size] = self.encode(values) * self.applies[row]
         return moved
 
+    def random_points(self, row: int, count: int) -> Array:
+        """Return feasible points from all over the bounds, the same ones on every call."""
+        draws = np.random.default_rng(0).uniform(self.lower, self.upper, (count, self.size))
+        return self.feasible(draws, row)
+
+    def line_through(self, point: Array, row: int, coordinate: int, count: int) -> Array:
+        """Return feasible points at which one numeric setting runs through its range.
+
+        The others stay as in `point`, but in a mixture they make room in proportion.
+        """
+        points = np.tile(point, (count, 1))
+        points[:, coordinate] = np.linspace(self.lower[coordinate], self.upper[coordinate], count)
+        if self.total:
+            shares = self.decode(points)
+            is_varied = np.arange(self.size) == coordinate
+            # If the others are all zero, their upper bounds give the proportions.
+            proportions = shares[0] if shares[0, ~is_varied].any() else self.high.to_numpy()
+            proportions = proportions * ~is_varied
+            remainder = self.total - shares[:, [coordinate]]
+            others = remainder * proportions / (proportions.sum() or 1.0)
+            points[:, : self.size] = self.encode(np.where(is_varied, shares, others))
+        return self.feasible(points, row)
+
+    def points_of_case(self, row: int) -> Array:
+        """Return the points of all runs that are of the same case as the run `row`."""
+        return self.points[self.case_of == self.case_of[row]]
+
     def _as_mixtures(self, values: Array) -> Array:
-        """Each share makes up for the total in proportion to its room."""
-        lack = self.total - values.sum(axis=1, keepdims=True)
-        room = np.where(lack > 0, self.high.to_numpy() - values, values - self.low.to_numpy())
-        return values + lack * room / np.maximum(room.sum(axis=1, keepdims=True), 1e-300)
+        """Return rows that sum to the total. Each share moves in proportion to its room."""
+        shortfall = self.total - values.sum(axis=1, keepdims=True)
+        room = np.where(shortfall > 0, self.high.to_numpy() - values, values - self.low.to_numpy())
+        return values + shortfall * room / np.maximum(room.sum(axis=1, keepdims=True), _NO_ROOM)
+
+
+def _require_possible_mixture(
+    total: int, low: pd.Series, high: pd.Series, scales: Mapping[str, str]
+) -> None:
+    if any(scale != "linear" for scale in scales.values()):
+        raise ExplainedError("--scale: the shares of a mixture are linear")
+    padded_total = total * (1 + _BOUND_SUM_TOLERANCE)
+    if not low.sum() <= padded_total <= high.sum() * (1 + 2 * _BOUND_SUM_TOLERANCE):
+        raise ExplainedError(f"--bounds leave no mixture that sums to {total}")
+
+
+def _number_distinct_rows(matrix: Array) -> NDArray[np.intp]:
+    """Return a number for each row, which equal rows share."""
+    table = pd.DataFrame(matrix)
+    return table.groupby(list(table.columns)).ngroup().to_numpy()

@@ -1,87 +1,154 @@
 """What the data leave open: the response at the answer, and the answer itself."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
 from convexlab.core.checks import Array
-from convexlab.surfaces.polynomials import Surface
-from convexlab.surfaces.search import Spot, scattered
+from convexlab.surfaces.search import Candidate
 from convexlab.surfaces.space import Space
+from convexlab.surfaces.surface import Surface
 
-LEVEL = 0.9
-_NEAREST, _BY_CHANCE = 3, 1.5
-_UNSEEN = 2.0  # a variance is known to about this share, over the root of the rows
-_TAIL, _DRAWS, _ALONG, _AROUND, _CASES, _RIVALS = (1 + LEVEL) / 2, 2000, 25, 600, 30, 200
+LEVEL = 0.9  # of every interval and band
+_UPPER_QUANTILE = (1 + LEVEL) / 2
 
+# The points that are held against the answer. All go into one covariance matrix, whose cost
+# grows with their square; more of them would draw the plausible ranges more finely.
+_CLOUD_RADII = np.geomspace(0.005, 0.7, 600)  # around the answer, as shares of each range
+_POINTS_PER_LINE = 25  # along each setting
+_MAX_FINE_LINES = 25  # with more settings, the lines are coarse
+_POINTS_PER_COARSE_LINE = 5
+_MAX_CASES = 30
+_RANDOM_POINTS = 200  # over all those cases
 
-def along(space: Space, spot: Spot, place: int, count: int) -> Array:
-    """One number runs through its range. In a mixture, the others make room in proportion."""
-    points = np.tile(spot.point, (count, 1))
-    points[:, place] = np.linspace(space.lower[place], space.upper[place], count)
-    if space.total:
-        shares, own = space.values(points), np.arange(space.size) == place
-        others = (shares[0] if shares[0, ~own].any() else space.high.to_numpy()) * ~own
-        rest = (space.total - shares[:, [place]]) * others / (others.sum() or 1.0)
-        points[:, : space.size] = space.encode(np.where(own, shares, rest))
-    return space.allowed(points, spot.row)
+# Estimates that differ by less, in standard deviations of the response, differ by rounding.
+_TIE_TOLERANCE = 1e-12
 
+# The simulation of the largest error among the competing points. 2000 draws give its quantile to a
+# few per cent, and about 200 points keep the eigendecomposition quick.
+_SIMULATIONS = 2000
+_SIMULATED_POINTS = 200
 
-def alternatives(space: Space, spots: Sequence[Spot]) -> tuple[Array, NDArray[np.intp]]:
-    """Points to hold against the best, which comes first, each with a row of its case."""
-    best, rng, others = spots[0], np.random.default_rng(0), spots[:_CASES]
-    reach = np.geomspace(0.005, 0.7, _AROUND)[:, None] * (space.upper - space.lower)
-    cloud = best.point[: space.size] + reach * rng.normal(size=reach.shape)
-    count = _ALONG if space.size <= _ALONG else 5
-    own = [best.point[None], space.allowed(cloud.clip(space.lower, space.upper), best.row)]
-    own += [along(space, best, place, count) for place in range(space.size)]
-    groups = [(np.vstack(own), best.row)] + [
-        (np.vstack([spot.point, scattered(space, spot.row, 200 // len(others))]), spot.row)
-        for spot in others
-    ]
-    rows = np.concatenate([np.full(len(points), row) for points, row in groups])
-    return np.vstack([points for points, _ in groups]), rows
+# Stands in for a variance of zero, by whose root a covariance is divided.
+_MIN_VARIANCE = 1e-300
 
+# A variance that is estimated from n rows is known to about this share of itself over sqrt(n), so
+# an error of the model that is no larger goes unnoticed.
+_UNNOTICED_SHARE = 2.0
 
-def plausible(surface: Surface, points: Array) -> NDArray[np.bool_]:
-    """Which points the surface cannot tell from the first, or puts below it."""
-    means, covariance = surface.mean(points), surface.covariance(points)
-    variances = covariance.diagonal() + covariance[0, 0] - 2 * covariance[0]
-    margin = stats.t.ppf(_TAIL, surface.freedom) * np.sqrt(variances.clip(0))
-    return means - means[0] <= margin + 1e-12
+# A local error of the model is read from so many nearest runs, as far as their squared residuals
+# exceed this multiple of the usual ones. Both are judgements: smaller values widen more intervals
+# by chance, and larger ones overlook more peaks that the model has flattened.
+_NEAREST_RUNS = 3
+_EXCESS_BY_CHANCE = 1.5
 
 
-def pointwise(surface: Surface, points: Array) -> tuple[Array, Array]:
-    errors = np.sqrt(surface.covariance(points).diagonal().clip(0))
-    means, margins = surface.mean(points), stats.t.ppf(_TAIL, surface.freedom) * errors
+class Alternatives(NamedTuple):
+    """Feasible points, of which the answer is the first."""
+
+    points: Array
+    rows: NDArray[np.intp]  # a run of each point's case
+
+
+def alternatives(space: Space, minima: Sequence[Candidate]) -> Alternatives:
+    """Return points to hold against the answer, from the minimum of each case, the lowest first."""
+    best = minima[0]
+
+    # In the answer's case: a cloud around it, and a line along each setting.
+    spread = _CLOUD_RADII[:, None] * (space.upper - space.lower)
+    cloud = best.point[: space.size] + spread * np.random.default_rng(0).normal(size=spread.shape)
+    cloud = space.feasible(cloud.clip(space.lower, space.upper), best.row)
+    count = _POINTS_PER_LINE if space.size <= _MAX_FINE_LINES else _POINTS_PER_COARSE_LINE
+    lines = [space.line_through(best.point, best.row, j, count) for j in range(space.size)]
+    blocks = [np.vstack([best.point, cloud, *lines])]
+    rows = [best.row]
+
+    # In each of the best cases: its minimum, and random points.
+    cases = minima[:_MAX_CASES]
+    for minimum in cases:
+        scattered = space.random_points(minimum.row, _RANDOM_POINTS // len(cases))
+        blocks.append(np.vstack([minimum.point, scattered]))
+        rows.append(minimum.row)
+    return Alternatives(np.vstack(blocks), np.repeat(rows, [len(block) for block in blocks]))
+
+
+def plausible(surface: Surface, tried: Alternatives) -> Alternatives:
+    """Return those points that a t test cannot tell from the answer, or that lie below it."""
+    means = surface.mean(tried.points)
+    covariance = surface.covariance(tried.points)
+    variances_of_differences = covariance.diagonal() + covariance[0, 0] - 2 * covariance[0]
+    margins = _t_quantile(surface) * np.sqrt(variances_of_differences.clip(0))
+    is_plausible = means - means[0] <= margins + _TIE_TOLERANCE
+    return Alternatives(tried.points[is_plausible], tried.rows[is_plausible])
+
+
+def pointwise_band(surface: Surface, points: Array) -> tuple[Array, Array]:
+    """Return the lower and upper ends of the usual interval for the response at each point."""
+    means = surface.mean(points)
+    standard_errors = np.sqrt(surface.covariance(points).diagonal().clip(0))
+    margins = _t_quantile(surface) * standard_errors
     return means - margins, means + margins
 
 
-def interval(surface: Surface, point: Array, rivals: Array) -> tuple[float, float]:
-    """The point won against its `rivals` partly by luck, so the upper end holds for all at once."""
-    rng = np.random.default_rng(0)
-    points = np.vstack([point, rivals[:: max(len(rivals) // _RIVALS, 1)]])
-    covariance = surface.covariance(points)
-    errors = np.sqrt(covariance.diagonal().clip(1e-300))
-    values, axes = np.linalg.eigh((covariance / np.outer(errors, errors)).clip(-1, 1))
-    draws = rng.normal(size=(_DRAWS, len(points))) * np.sqrt(values.clip(0)) @ axes.T
-    luck = draws.max(axis=1) / np.sqrt(rng.chisquare(surface.freedom, _DRAWS) / surface.freedom)
-    (low,), (high,) = pointwise(surface, point[None])
-    return low, max(high, (low + high) / 2 + np.quantile(luck, _TAIL) * errors[0])
+def pointwise_interval(surface: Surface, point: Array) -> tuple[float, float]:
+    low, high = pointwise_band(surface, point[None])
+    return low[0], high[0]
 
 
-def misfit(points: Array, misses: Array, point: Array) -> float:
-    """The variance of the surface's own error at a point, from its `misses` of held-out rows.
+def interval_after_selection(
+    surface: Surface, point: Array, competitors: Array
+) -> tuple[float, float]:
+    """Return an interval for the response at a point that was chosen for its low estimate.
 
-    It is what a test on so many rows would not notice, and the excess of the nearest rows.
+    It beat its competitors partly by luck, so its estimate is too low on average. The upper end
+    is therefore that of a band which holds at all of them at once.
     """
-    nearest = np.argsort(((points[: len(misses)] - point) ** 2).sum(axis=1))[:_NEAREST]
-    usual, near = np.mean(misses**2), np.mean(misses[nearest] ** 2)
-    return float(usual * _UNSEEN / np.sqrt(len(points)) + max(near - _BY_CHANCE * usual, 0.0))
+    stride = max(len(competitors) // _SIMULATED_POINTS, 1)
+    covariance = surface.covariance(np.vstack([point, competitors[::stride]]))
+    standard_errors = np.sqrt(covariance.diagonal().clip(_MIN_VARIANCE))
+    correlation = (covariance / np.outer(standard_errors, standard_errors)).clip(-1, 1)
+    quantile = _quantile_of_largest(correlation, surface.degrees_of_freedom)
+
+    low, high = pointwise_interval(surface, point)
+    estimate = (low + high) / 2
+    return low, max(high, estimate + quantile * standard_errors[0])
+
+
+def lack_of_fit(points: Array, residuals: Array, point: Array) -> float:
+    """Return the variance of the model's own error at a point, which its covariance leaves out.
+
+    `residuals` are those of the first of `points`, when held out. The variance is what a test on
+    so many rows would not notice, plus the excess of the runs nearest to the point.
+    """
+    squared_distances = ((points[: len(residuals)] - point) ** 2).sum(axis=1)
+    nearest = np.argsort(squared_distances)[:_NEAREST_RUNS]
+    usual = np.mean(residuals**2)
+    nearby = np.mean(residuals[nearest] ** 2)
+
+    unnoticed = usual * _UNNOTICED_SHARE / np.sqrt(len(points))
+    local_excess = max(nearby - _EXCESS_BY_CHANCE * usual, 0.0)
+    return float(unnoticed + local_excess)
 
 
 def widened(ends: Array, estimate: float, variance: float) -> Array:
-    margins = np.sqrt((ends - estimate) ** 2 + stats.norm.ppf(_TAIL) ** 2 * variance)
-    return estimate + np.array([-1, 1]) * margins
+    """Return an interval's two ends, moved out for a further independent error of this variance."""
+    added = stats.norm.ppf(_UPPER_QUANTILE) ** 2 * variance
+    below, above = np.sqrt((ends - estimate) ** 2 + added)
+    return np.array([estimate - below, estimate + above])
+
+
+def _t_quantile(surface: Surface) -> float:
+    return stats.t.ppf(_UPPER_QUANTILE, surface.degrees_of_freedom)
+
+
+def _quantile_of_largest(correlation: Array, degrees_of_freedom: float) -> float:
+    """Return the upper quantile of the largest entry of a multivariate t vector, by simulation."""
+    rng = np.random.default_rng(0)
+    eigenvalues, eigenvectors = np.linalg.eigh(correlation)
+    independent = rng.normal(size=(_SIMULATIONS, len(correlation)))
+    correlated = (independent * np.sqrt(eigenvalues.clip(0))) @ eigenvectors.T
+    scales = np.sqrt(rng.chisquare(degrees_of_freedom, _SIMULATIONS) / degrees_of_freedom)
+    return np.quantile(correlated.max(axis=1) / scales, _UPPER_QUANTILE)

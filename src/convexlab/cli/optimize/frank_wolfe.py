@@ -1,105 +1,94 @@
-"""`convexlab optimize --method frank-wolfe`: the paper's method, with linear fits."""
+"""The answer of `convexlab optimize --method frank-wolfe`: the paper's method, with linear fits."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from convexlab.cli._console import working_on
 from convexlab.cli._output import Answer
 from convexlab.cli.optimize.plot import draw
-from convexlab.cli.optimize.request import Request, check, ranges, without_outliers
-from convexlab.errors import ExplainedError
-from convexlab.frank_wolfe import Box, Domain, Polytope, local_regression_frank_wolfe
-from convexlab.readers.reading import DataError, Notify, listed
-from convexlab.surfaces.space import mixture_total
+from convexlab.cli.optimize.request import Request
+from convexlab.readers.reading import Notify, listed
+from convexlab.surfaces.linear_fits import Finding, best_of, cases, search
+from convexlab.surfaces.measurements import Measurements
+
+_FORMATS = dict.fromkeys(("best", "low", "high"), ".5g")
 
 
-def run(
-    path: Path, settings: pd.DataFrame, response: pd.Series, goal: Request, notify: Notify
-) -> Answer:
-    """Each combination of categories is searched alone, and the best estimate wins."""
-    kinds, sign = list(settings.select_dtypes(object)), -1 if goal.maximize else 1
-    if len(kinds) == settings.shape[1]:
-        raise DataError(f"{path.name} has no column of numeric settings beside {response.name!r}")
-    answers = {}
-    for levels, own in settings.groupby(kinds, dropna=False) if kinds else [((), settings)]:
-        numbers = own.drop(columns=kinds).dropna(axis=1, how="all")
-        if len(own) < numbers.shape[1] + 2 or numbers.empty:
-            raise DataError(
-                f"{path.name} has too few rows or numeric settings with {listed(levels)}; "
-                f"--ignore can leave out {listed(map(repr, kinds))}"
-            )
-        answers[levels] = _search(path, numbers, response[own.index], goal, notify)
-    levels = min(answers, key=lambda key: sign * answers[key].summary["estimate"])
-    chosen = pd.DataFrame({"setting": kinds, "best": levels}).dropna()
-    others = [
-        f"With {listed(key)}, the estimate is {answer.summary['estimate']:.6g}."
-        for key, answer in answers.items()
-        if key != levels
+def run(runs: Measurements, request: Request, notify: Notify) -> Answer:
+    """Search each combination of levels, and return the best with the estimates of the others."""
+    findings = []
+    for case in cases(runs, request.bounds_for, request.neighbors, notify):
+        with working_on("Searching"):
+            findings.append(search(case, maximize=request.maximize, neighbors=request.neighbors))
+    best = best_of(findings)
+
+    remarks = list(_remarks(best, request))
+    remarks += [
+        f"With {listed(other.case.levels)}, the estimate is {other.estimate:.6g}."
+        for other in findings
+        if other is not best
     ]
-    best = answers[levels]
-    table = pd.concat([chosen, best.table], ignore_index=True) if kinds else best.table
-    return replace(best, table=table, remarks=[*best.remarks, *others])
+    setting = dict(zip(best.case.runs.settings, best.result.x, strict=True))
+    return Answer(
+        table=_table(best, runs.categories),
+        summary=_summary(best, request),
+        remarks=remarks,
+        formats=_FORMATS,
+        draw=partial(draw, best.case.runs, setting, None),
+    )
 
 
-def _search(
-    path: Path, settings: pd.DataFrame, response: pd.Series, goal: Request, notify: Notify
-) -> Answer:
-    check(path, settings, response)
-    settings, response = without_outliers(path, settings, response, notify)
-    if goal.neighbors is not None and not settings.shape[1] < goal.neighbors <= len(settings):
-        raise ExplainedError(
-            f"--neighbors must lie between {settings.shape[1] + 1} and {len(settings)}"
-        )
-    low, high = ranges(settings, goal.bounds)
+def _table(best: Finding, categories: list[str]) -> pd.DataFrame:
+    """Return a row for each setting that applies to the answer, the categories first."""
+    case = best.case
+    numbers = pd.DataFrame(
+        {
+            "setting": case.runs.settings.columns,
+            "best": best.result.x,
+            "low": case.low.to_numpy(),
+            "high": case.high.to_numpy(),
+        }
+    )
+    if not categories:
+        return numbers
+    levels = pd.DataFrame({"setting": categories, "best": case.levels}).dropna()
+    return pd.concat([levels, numbers], ignore_index=True)
 
-    domain: Domain = Box(low, high)
-    if whole := mixture_total(settings):
-        notify(f"{path.name}: every row sums to {whole}, so the settings are kept a mixture.")
-        settings = settings.div(settings.sum(axis=1) / whole, axis=0)
-        domain = Polytope(A_eq=np.ones((1, low.size)), b_eq=[whole], lower=low, upper=high)
 
-    sign = -1 if goal.maximize else 1
-    with working_on("Searching"):
-        result = local_regression_frank_wolfe(
-            settings, sign * response, domain, n_neighbors=goal.neighbors
-        )
-    estimate, observed = sign * result.fun, sign * (sign * response).min()
-    remarks = [
-        f"Estimated {response.name} there: {estimate:.6g}. The best measured is {observed:.6g}, "
-        "noise included.",
+def _summary(best: Finding, request: Request) -> dict[str, Any]:
+    runs = best.case.runs
+    return {
+        "target": runs.response.name,
+        "maximize": request.maximize,
+        "method": "frank-wolfe",
+        "estimate": best.estimate,
+        "samples": len(runs.settings),
+        "n_neighbors": best.result.n_neighbors,
+        "extrapolated": best.result.extrapolated,
+        "hull_distance": best.result.hull_distance,
+        "success": best.result.success,
+    }
+
+
+def _remarks(best: Finding, request: Request) -> Iterator[str]:
+    runs = best.case.runs
+    result = best.result
+    measured = runs.best_response(maximize=request.maximize)
+    yield (
+        f"Estimated {runs.response.name} there: {best.estimate:.6g}. "
+        f"The best measured is {measured:.6g}, noise included."
+    )
+    yield (
         f"The estimate is a linear fit to the nearest {result.n_neighbors:,} of "
-        f"{len(settings):,} rows. "
-        "It understates the gain at an interior optimum.",
-    ]
+        f"{len(runs.settings):,} rows. It understates the gain at an interior optimum."
+    )
     if result.extrapolated:
-        remarks.append(
+        yield (
             f"Caution: this setting lies outside the sampled region, by {result.hull_distance:.2g} "
             "standard deviations. It is an extrapolation: measure there before relying on it."
         )
     if not result.success:
-        remarks.append("Caution: the search had not settled when it stopped.")
-    table = pd.DataFrame(
-        {
-            "setting": settings.columns,
-            "best": result.x,
-            "low": low.to_numpy(),
-            "high": high.to_numpy(),
-        }
-    )
-    summary = {
-        "target": response.name,
-        "maximize": goal.maximize,
-        "method": "frank-wolfe",
-        "estimate": estimate,
-        "samples": len(settings),
-    }
-    summary |= {
-        key: result[key] for key in ("n_neighbors", "extrapolated", "hull_distance", "success")
-    }
-    formats = dict.fromkeys(("best", "low", "high"), ".5g")
-    best = dict(zip(settings, result.x, strict=True))
-    return Answer(table, summary, remarks, formats, partial(draw, settings, response, best, None))
+        yield "Caution: the search had not settled when it stopped."
