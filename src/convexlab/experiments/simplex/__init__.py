@@ -1,1 +1,18 @@
-"""The experiments of Kadomoto's paper."""
+"""The experiments of Kadomoto's paper on the proximal gradient method for a simplex and an L1 term.
+
+Protocols, which write result tables:
+
+- ``instances``: the random problems (32).
+- ``method``: one run of the paper's method, and the optimum that its stopping rule needs.
+- ``protocol``: Experiments 1 and 2, timed.
+- ``draws``: both experiments on many more instances, and Theorem 1 on the paper's problems.
+- ``theory``: small problems built to test the theorems and the subproblem.
+- ``stalls``: suspected causes of the slowest run in Table 8.
+
+Statistics of those tables:
+
+- ``comparison``: our counterpart of each published number.
+- ``analysis``: everything else that the chapter shows or judges.
+
+The chapter: ``exhibits`` and ``stall_exhibits``, ``claims``, ``facts`` and ``chapter.html``.
+"""

@@ -1,21 +1,26 @@
 """Kadomoto's claims and ours, each with the rule that decides it."""
 
-from convexlab.experiments.simplex import stalls as study
-from convexlab.experiments.simplex import theory
-from convexlab.experiments.simplex.comparison import READINGS, compare, published_stall
-from convexlab.experiments.simplex.exhibits import mean_seconds, tightest
-from convexlab.experiments.simplex.stall_exhibits import like_table_8
+from functools import partial
+
+from convexlab.experiments.simplex import analysis, theory
+from convexlab.experiments.simplex.comparison import READINGS
+from convexlab.experiments.simplex.stalls import COARSE, FINE, NO_LOGS, REFERENCE, ROUNDING, STEP
 from convexlab.report.claims import OURS, Coverage, Outcome, claim, held_if, seen_if, undecided
 from convexlab.report.run import Run
 from convexlab.report.tables import number
 from convexlab.report.verdicts import TALLY_RULE, Tally
 
-_COARSE, _STALL = published_stall()
-_SETTLED, _EXACT, _FAR_FEWER = 1e-6, 1e-7, 0.25
-_SUSPECT_RULE = (
-    f"Some run reaches {study.COARSE}% within {_COARSE:.0f} steps, as all of Table 8's do, and "
-    f"{study.FINE}% only after at least half of {_STALL:,.0f}."
-)
+# Table 8's maxima, which define the stall that we look for.
+_STALL = analysis.published_stall()
+
+# "Far fewer iterations" is read as at most this share of the usual number.
+_FAR_FEWER = 0.25
+
+# Iterates have settled once they are this near the solution. The cycle stays far outside.
+_SETTLED = 1e-6
+
+# The subproblem's solution counts as exact to this error, which leaves room for cvxpy's own.
+_EXACT = 1e-7
 
 
 @claim(
@@ -27,7 +32,7 @@ _SUSPECT_RULE = (
     readings=READINGS,
 )
 def counts(run: Run, counted: str) -> Outcome:
-    tally = Tally.of(run.compared(compare, counted).query("table >= 5"))
+    tally = Tally.of(analysis.detail_cells(run, counted))
     return held_if(tally.held, tally)
 
 
@@ -40,7 +45,7 @@ def counts(run: Run, counted: str) -> Outcome:
     readings=READINGS,
 )
 def matches(run: Run, counted: str) -> Outcome:
-    tally = Tally.of(run.compared(compare, counted).query("table == 4"))
+    tally = Tally.of(analysis.table_cells(run, counted, table=4))
     return held_if(tally.held, tally)
 
 
@@ -56,7 +61,9 @@ def at_the_centre(run: Run) -> Outcome:
     is_centre = draws["matches"] == run.settings["matching"]["size"]
     if is_centre.nunique() < 2:
         return undecided("This run lacks problems of one of the two kinds.")
-    others, centred = draws.groupby(is_centre)["iterations"].median()
+
+    centred = draws.loc[is_centre, "iterations"].median()
+    others = draws.loc[~is_centre, "iterations"].median()
     return held_if(
         centred <= _FAR_FEWER * others,
         f"The median is {centred:g} on {is_centre.sum():,} such problems, and {others:g} on "
@@ -74,12 +81,18 @@ def at_the_centre(run: Run) -> Outcome:
     timed=True,
 )
 def beats_a_qp_solver(run: Run) -> Outcome:
-    seconds = mean_seconds(run)
-    lead = seconds["qp"] / seconds[tightest(run)]
-    ends = [f"{number(lead[n], 2)} at n = {n}" for n in dict.fromkeys(lead.index[[0, -1]])]
+    lead = analysis.lead_on_qp_solver(run)
+    smallest = lead.index[0]
+    largest = lead.index[-1]
+    evidence = (
+        f"Clarabel's time over the method's, to {analysis.tightest_rule(run)}, is "
+        f"{number(lead[smallest], 2)} at n = {smallest}"
+    )
+    if smallest == largest:
+        return undecided(f"{evidence}.")
     return held_if(
-        lead.iloc[-1] > max(1, lead.iloc[0]) if len(lead) > 1 else None,
-        f"Clarabel's time over the method's, to {tightest(run)}, is {' and '.join(ends)}.",
+        lead[largest] > max(1, lead[smallest]),
+        f"{evidence} and {number(lead[largest], 2)} at n = {largest}.",
     )
 
 
@@ -102,14 +115,13 @@ def beats_quadprog(run: Run) -> Outcome:
     see="slow-runs",
 )
 def stalls_tenfold(run: Run) -> Outcome:
-    draws = run["draws"].query("n == n.max()")
-    steps = draws.loc[draws["rule"] == tightest(run), "iterations"]
+    steps = analysis.tightest_draws(run).query("n == n.max()")["iterations"]
     slow = int((steps > 10 * steps.median()).sum())
     return seen_if(slow > 0, f"{slow} of {len(steps):,} runs do; the median is {steps.median():g}.")
 
 
 @claim(
-    f"The method can stall for thousands of steps, like Table 8's run of {_STALL:,.0f}.",
+    f"The method can stall for thousands of steps, like Table 8's run of {_STALL.fine:,.0f}.",
     source="Section 4.2",
     rule="Some run of the paper's protocol takes at least half as many steps.",
     fixed="after",
@@ -118,10 +130,10 @@ def stalls_tenfold(run: Run) -> Outcome:
 )
 def stalls(run: Run) -> Outcome:
     steps = run["draws"].query("rule == '0.01%'")["iterations"]
-    if not len(steps) or run.settings["max_iter"] < _STALL:
+    if steps.empty or run.settings["max_iter"] < _STALL.fine:
         return undecided("This run's tolerances or iteration limit are not the paper's.")
     return seen_if(
-        steps.max() >= _STALL / 2,
+        steps.max() >= _STALL.fine / 2,
         f"The slowest of our {len(steps):,} runs to 0.01% takes {steps.max():,} steps.",
     )
 
@@ -134,7 +146,7 @@ def stalls(run: Run) -> Outcome:
     see="near-the-bound",
 )
 def theorem_1(run: Run) -> Outcome:
-    usual = run["theorem"].query("steps == '1/L'")["worst_ratio"].max()
+    usual = analysis.worst_share_of_bound(run, short_step=True)
     tight = (run["tight"]["error"] / run["tight"]["bound"]).max()
     return held_if(
         max(usual, tight) <= 1,
@@ -144,14 +156,13 @@ def theorem_1(run: Run) -> Outcome:
 
 
 def _settles(run: Run, *rules: str) -> Outcome:
-    ends = [
-        own["x1"].to_numpy()[-2:] for rule, own in run["cycle"].groupby("steps") if rule in rules
-    ]
-    worst = max(ends, key=lambda end: abs(end - 0.5).max())
+    """Judge whether the iterates of each of these step rules settle on the example that cycles."""
+    endings = [analysis.cycle_ending(run, rule) for rule in rules]
+    worst = max(endings, key=analysis.distance_from_solution)
     return held_if(
-        abs(worst - 0.5).max() <= _SETTLED,
+        analysis.distance_from_solution(worst) <= _SETTLED,
         f"After {theory.CYCLE_STEPS} steps, x₁ is {worst[0]:.3f} and then {worst[1]:.3f}; the "
-        "optimum is 0.5.",
+        f"optimum is {analysis.CYCLE_SOLUTION}.",
     )
 
 
@@ -175,43 +186,55 @@ def theorem_2(run: Run) -> Outcome:
     see="cycle",
 )
 def repaired(run: Run) -> Outcome:
-    return _settles(run, theory.SUFFICIENT, theory.SHORT)
+    return _settles(run, theory.SHORT, theory.SUFFICIENT)
 
 
 def _explains(run: Run, suspect: str) -> Outcome:
-    runs = run["suspects"][run["suspects"]["suspect"] == suspect]
-    if run.settings["max_iter"] < _STALL or not len(runs):
+    """Judge whether switching this suspect on gives a run like Table 8's slowest."""
+    runs = analysis.suspect_runs(run, suspect)
+    if runs.empty or run.settings["max_iter"] < _STALL.fine:
         return undecided("This run's problems or iteration limit cannot show such a stall.")
-    like, finished = like_table_8(runs), runs[runs["reached"]]
-    capped = f" {len(runs) - len(finished)} hit the limit." if len(finished) < len(runs) else ""
-    return seen_if(
-        like.any(),
-        f"{like.sum()} of {len(runs):,} runs do. The slowest to finish takes "
-        f"{number(finished['fine'].max())} steps.{capped}",
+
+    is_like = analysis.is_like_table_8(runs)
+    evidence = (
+        f"{is_like.sum()} of {len(runs):,} runs do. The slowest to finish takes "
+        f"{number(analysis.slowest_finished(runs))} steps."
     )
+    capped = (~runs["reached"]).sum()
+    if capped:
+        evidence += f" {capped} hit the limit."
+    return seen_if(is_like.any(), evidence)
 
 
-_SUSPECT = {"source": OURS, "rule": _SUSPECT_RULE, "fixed": "before", "see": "suspect-runs"}
+# The four suspects are judged by one rule.
+_suspect_claim = partial(
+    claim,
+    source=OURS,
+    rule=f"Some run reaches {COARSE}% within {_STALL.coarse:.0f} steps, as all of Table 8's do, "
+    f"and {FINE}% only after at least half of {_STALL.fine:,.0f}.",
+    fixed="before",
+    see="suspect-runs",
+)
 
 
-@claim("A step near the limit of stability can cause a run like Table 8's slowest.", **_SUSPECT)
+@_suspect_claim("A step near the limit of stability can cause a run like Table 8's slowest.")
 def long_step(run: Run) -> Outcome:
-    return _explains(run, study.STEP)
+    return _explains(run, STEP)
 
 
-@claim("Computing (21) without logarithms can cause a run like Table 8's slowest.", **_SUSPECT)
+@_suspect_claim("Computing (21) without logarithms can cause a run like Table 8's slowest.")
 def no_logarithms(run: Run) -> Outcome:
-    return _explains(run, study.NO_LOGS)
+    return _explains(run, NO_LOGS)
 
 
-@claim("Halvings due to rounding can cause a run like Table 8's slowest.", **_SUSPECT)
+@_suspect_claim("Halvings due to rounding can cause a run like Table 8's slowest.")
 def rounding(run: Run) -> Outcome:
-    return _explains(run, study.ROUNDING)
+    return _explains(run, ROUNDING)
 
 
-@claim("A reference optimum slightly too low can cause a run like Table 8's slowest.", **_SUSPECT)
+@_suspect_claim("A reference optimum slightly too low can cause a run like Table 8's slowest.")
 def low_reference(run: Run) -> Outcome:
-    return _explains(run, study.REFERENCE)
+    return _explains(run, REFERENCE)
 
 
 @claim(
@@ -230,8 +253,17 @@ def subproblem(run: Run) -> Outcome:
 
 SUSPECTS = [long_step, no_logarithms, rounding, low_reference]
 CLAIMS = [
-    *(counts, matches, at_the_centre, beats_a_qp_solver, beats_quadprog, stalls),
-    *(theorem_1, theorem_2, repaired, *SUSPECTS, subproblem),
+    counts,
+    matches,
+    at_the_centre,
+    beats_a_qp_solver,
+    beats_quadprog,
+    stalls,
+    theorem_1,
+    theorem_2,
+    repaired,
+    *SUSPECTS,
+    subproblem,
 ]
 COVERAGE: Coverage = {
     "Theorem 1": [theorem_1],

@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import kl_div
 
+from convexlab.core.checks import Array
 from convexlab.experiments.curves import thinned
-from convexlab.experiments.simplex.instances import accuracy_instance, matching_instance
+from convexlab.experiments.simplex.instances import Instance, accuracy_instance, matching_instance
 from convexlab.experiments.simplex.method import (
     FIRST_STEP,
     certified_optimum,
+    count_matches,
+    rule_name,
     run_to,
     stable_limit,
     steps_to,
@@ -20,7 +23,8 @@ from convexlab.experiments.work import mapped
 from convexlab.pipeline.results import ResultTable
 from convexlab.simplex import proximal_gradient
 
-# The tightest relative rule for an optimum of size 0.1, about the middle of their range.
+# The rule "absolute" allows the error that the tightest relative rule allows for an optimum of
+# this size, which is about the middle of the optima's range.
 _TYPICAL_OPTIMUM = 0.1
 
 DRAWS = ResultTable(
@@ -58,57 +62,107 @@ THEOREM = ResultTable(
 def accuracy_draws(
     seed: int, sizes: Sequence[int], tolerances: Sequence[float], draws: int, max_iter: int
 ) -> pd.DataFrame:
-    def counts(n: int, draw: int) -> list[tuple[object, ...]]:
-        instance = accuracy_instance(seed, n, draw)
-        best = certified_optimum(instance)
-        optimum, limit = best.fun, stable_limit(instance, best.x)
-        allowed = {f"{p:g}%": p / 100 * abs(optimum) for p in tolerances}
-        allowed["absolute"] = min(tolerances) / 100 * _TYPICAL_OPTIMUM
-        tightest = 100 * min(allowed.values()) / abs(optimum)
-        trace = run_to(instance, optimum, tightest, max_iter).trace
-        accepted = np.r_[0, np.cumsum(np.diff(trace["step"]) == 0)]
-        ends = {rule: steps_to(trace["fun"], optimum + error) for rule, error in allowed.items()}
-        shares = trace["step"] / limit
-        return [(n, draw, rule, k, accepted[k], optimum, shares[k]) for rule, k in ends.items()]
+    """Run Experiment 1, untimed, on many instances of each size, and return the table DRAWS."""
 
-    rows = chain(*mapped(counts, product(sizes, range(draws)), "instances"))
+    def rows_of(n: int, draw: int) -> list[dict[str, object]]:
+        counts = _counts_by_rule(accuracy_instance(seed, n, draw), tolerances, max_iter)
+        return [{"n": n, "draw": draw, **row} for row in counts]
+
+    rows = chain.from_iterable(mapped(rows_of, product(sizes, range(draws)), "instances"))
     return pd.DataFrame(rows, columns=list(DRAWS.columns))
+
+
+def _counts_by_rule(
+    instance: Instance, tolerances: Sequence[float], max_iter: int
+) -> list[dict[str, object]]:
+    """Run once to the tightest rule, and read off the trace where each rule would have stopped."""
+    best = certified_optimum(instance)
+    optimum = best.fun
+    limit = stable_limit(instance, best.x)
+
+    allowed_errors = {rule_name(per_cent): per_cent / 100 * abs(optimum) for per_cent in tolerances}
+    allowed_errors["absolute"] = min(tolerances) / 100 * _TYPICAL_OPTIMUM
+    tightest_per_cent = 100 * min(allowed_errors.values()) / abs(optimum)
+    trace = run_to(instance, optimum, tightest_per_cent, max_iter).trace
+
+    # Only a rejected step changes the step size.
+    was_accepted = np.diff(trace["step"]) == 0
+    accepted_so_far = np.r_[0, np.cumsum(was_accepted)]
+
+    rows = []
+    for rule, allowed_error in allowed_errors.items():
+        k = steps_to(trace["fun"], optimum + allowed_error)
+        rows.append(
+            {
+                "rule": rule,
+                "iterations": k,
+                "accepted": accepted_so_far[k],
+                "optimum": optimum,
+                "step_share": trace["step"][k] / limit,
+            }
+        )
+    return rows
 
 
 def matching_draws(
     seed: int, size: int, alphas: Sequence[float], draws: int, tolerance: float, max_iter: int
 ) -> pd.DataFrame:
-    def counts(alpha: float, draw: int) -> tuple[object, ...]:
+    """Run Experiment 2, untimed, on many instances, and return the table MATCHING_DRAWS."""
+
+    def row_of(alpha: float, draw: int) -> dict[str, object]:
         instance = matching_instance(seed, size, alpha, draw)
         best = certified_optimum(instance)
         result = run_to(instance, best.fun, tolerance, max_iter)
-        return alpha, draw, result.nit, (best.x == instance.center).sum(), result.accepted
+        return {
+            "alpha": alpha,
+            "draw": draw,
+            "iterations": result.nit,
+            "matches": count_matches(instance, best.x),
+            "accepted": result.accepted,
+        }
 
-    rows = mapped(counts, product(alphas, range(draws)), "instances")
+    rows = mapped(row_of, product(alphas, range(draws)), "instances")
     return pd.DataFrame(rows, columns=list(MATCHING_DRAWS.columns))
 
 
 def theorem_1(seed: int, sizes: Sequence[int], iterations: int = 1000) -> pd.DataFrame:
-    frames = []
+    """Set the error of each step beside the bound (9), and return the table THEOREM."""
+    curves = []
     for n in sizes:
         instance = accuracy_instance(seed, n, 0)
-        best, lipschitz = certified_optimum(instance), np.linalg.eigvalsh(instance.Q)[-1]
-        for steps, first in (("1/L", 1 / lipschitz), ("halving from 10", FIRST_STEP)):
-            result = proximal_gradient(
-                instance.smooth,
-                True,
-                instance.center,
-                step=first,
-                acceptance="paper",
-                tol=0,
-                max_iter=iterations,
-                trace=True,
-            )
-            errors = result.trace["fun"][1:] - best.fun
+        best = certified_optimum(instance)
+        lipschitz = np.linalg.eigvalsh(instance.Q)[-1]
+        distance = kl_div(best.x, 1 / n).sum()  # B(x*, x^0), from the uniform start
+
+        first_steps = {"1/L": 1 / lipschitz, "halving from 10": FIRST_STEP}
+        for name, first_step in first_steps.items():
+            errors = _objective_values(instance, first_step, iterations) - best.fun
             k = np.arange(1, errors.size + 1)
-            bound = lipschitz * kl_div(best.x, 1 / n).sum() / k
+            bound = lipschitz * distance / k
             curve = pd.DataFrame(
-                {"n": n, "steps": steps, "iteration": k, "error": errors, "bound": bound}
+                {
+                    "n": n,
+                    "steps": name,
+                    "iteration": k,
+                    "error": errors,
+                    "bound": bound,
+                    "worst_ratio": (errors / bound).max(),
+                }
             )
-            frames.append(curve.iloc[thinned(k.size)].assign(worst_ratio=(errors / bound).max()))
-    return pd.concat(frames, ignore_index=True)
+            curves.append(curve.iloc[thinned(k.size)])
+    return pd.concat(curves, ignore_index=True)
+
+
+def _objective_values(instance: Instance, first_step: float, iterations: int) -> Array:
+    """Return F(x^k) for k = 1, 2, ... of a run without a tolerance."""
+    result = proximal_gradient(
+        instance.smooth,
+        True,  # `smooth` returns the gradient with the value
+        instance.center,
+        step=first_step,
+        acceptance="paper",
+        tol=0,
+        max_iter=iterations,
+        trace=True,
+    )
+    return result.trace["fun"][1:]

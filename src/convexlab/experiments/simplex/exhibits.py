@@ -1,80 +1,84 @@
-"""Kadomoto's tables and figures, and Theorem 1."""
+"""Kadomoto's tables and figures beside ours, and Theorem 1."""
 
 from functools import partial
+from itertools import cycle
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from convexlab.experiments.simplex import stall_exhibits
-from convexlab.experiments.simplex.comparison import DETAIL_TABLES, READINGS, compare
+from convexlab.experiments.simplex import analysis, stall_exhibits
+from convexlab.experiments.simplex.comparison import READINGS
 from convexlab.palette import BLACK, GREY, ORANGE
 from convexlab.report.plots import BOUND, LINE_STYLES, Styles, against_published, log_ticks, panels
-from convexlab.report.run import Run, published_numbers
+from convexlab.report.run import Run
 from convexlab.report.tables import Table, compared_table, plain_table
 
 _METHOD = "proximal gradient"
-line = Styles({_METHOD: (ORANGE, "s"), "Clarabel": (GREY, "D"), "quadprog": (BLACK, "x")}).line
+_STYLES = Styles({_METHOD: (ORANGE, "s"), "Clarabel": (GREY, "D"), "quadprog": (BLACK, "x")})
+
+# The general QP solver in each panel of a figure that sets our times beside the paper's.
+_QP_SOLVERS = {"Ours": "Clarabel", "Published": "quadprog"}
+
+# A logarithmic axis cannot show zero, so smaller errors are drawn at these sizes.
+_LEAST_RELATIVE_ERROR_SHOWN = 1e-12
+_LEAST_ERROR_SHOWN = 1e-9
 
 
 def paper_table(label: int, run: Run, counted: str = READINGS.as_printed) -> Table:
-    def row(key: str) -> str:
-        return (
-            key.replace("alpha=", "α = ").replace(" problem=", ", problem ").replace("n=", "n = ")
-        )
-
-    rows = run.compared(compare, counted).query("table == @label")
-    return compared_table(rows, lambda column: {"qp": "QP solver"}.get(column, column), stub=row)
+    """Lay out the paper's table number `label`, with our value beside each published one."""
+    cells = analysis.table_cells(run, counted, label)
+    return compared_table(cells, heading=_column_heading, stub=_row_heading)
 
 
-table_1, table_2, table_4 = (partial(paper_table, label) for label in (1, 2, 4))
+def _column_heading(key: str) -> str:
+    return "QP solver" if key == "qp" else key
+
+
+def _row_heading(key: str) -> str:
+    """Spell out a key such as "alpha=1 problem=2" or "n=50"."""
+    return key.replace("alpha=", "α = ").replace(" problem=", ", problem ").replace("n=", "n = ")
+
+
+table_1 = partial(paper_table, 1)
+table_2 = partial(paper_table, 2)
+table_4 = partial(paper_table, 4)
 
 
 def counts_against_published(run: Run) -> Figure:
-    titles = {READINGS.as_printed: "All steps, as printed", READINGS.best: "Accepted steps only"}
+    """Draw the counts of Tables 5 to 8 against our intervals, under both ways of counting."""
     cells = {
-        title: run.compared(compare, counted).query("table >= 5")
-        for counted, title in titles.items()
+        "All steps, as printed": analysis.detail_cells(run, READINGS.as_printed),
+        "Accepted steps only": analysis.detail_cells(run, READINGS.best),
     }
     return against_published(cells, "iterations")
 
 
-def tightest(run: Run) -> str:
-    return f"{min(run.settings['tolerances']):g}%"
-
-
-def mean_seconds(run: Run) -> pd.DataFrame:
-    return run["runs"].pivot_table(index="n", columns="rule", values="seconds", sort=False)
-
-
-def _ours_and_published(run: Run) -> dict[str, pd.DataFrame]:
-    published = published_numbers("simplex").query("table == 1")
-    published = published.pivot_table(index="row", columns="column", values="value", sort=False)
-    published.index = [int(row.removeprefix("n=")) for row in published.index]
-    return {"Ours": mean_seconds(run), "Published": published}
+def _seconds_by_panel(run: Run) -> dict[str, pd.DataFrame]:
+    return {"Ours": analysis.mean_seconds(run), "Published": analysis.published_mean_seconds()}
 
 
 def time_by_size(run: Run) -> Figure:
+    """Draw the paper's Figure 1: the mean time against the size, with a line for each rule."""
     figure, axes = panels(2, sharey=True)
-    for panel, (title, seconds) in zip(axes, _ours_and_published(run).items(), strict=True):
-        panel.plot(seconds["qp"], **line("Clarabel" if title == "Ours" else "quadprog"))
-        for rule, style in zip(seconds.columns.drop("qp"), LINE_STYLES * 9, strict=False):
-            panel.plot(
-                seconds[rule], **line(_METHOD, label=f"to {rule}", linestyle=style, marker="")
-            )
+    for panel, (title, seconds) in zip(axes, _seconds_by_panel(run).items(), strict=True):
+        panel.plot(seconds["qp"], **_STYLES.line(_QP_SOLVERS[title]))
+        for rule, linestyle in zip(seconds.columns.drop("qp"), cycle(LINE_STYLES)):
+            style = _STYLES.line(_METHOD, label=f"to {rule}", linestyle=linestyle, marker="")
+            panel.plot(seconds[rule], **style)
         panel.set(title=title, yscale="log", xlabel="variables n", ylabel="mean time (s)")
         log_ticks(panel, seconds.index)
     return figure
 
 
 def time_by_tolerance(run: Run) -> Figure:
+    """Draw the paper's Figure 2: the mean time against the tolerance, with a line for each size."""
     figure, axes = panels(2, sharey=True)
-    for panel, (title, seconds) in zip(axes, _ours_and_published(run).items(), strict=True):
-        rules = seconds.drop(columns="qp")
-        per_cents = [float(rule.rstrip("%")) for rule in rules]
-        for n, style in zip(rules.index, LINE_STYLES * 9, strict=False):
-            look = line(_METHOD, label=f"n = {n}", linestyle=style, marker="")
-            panel.plot(per_cents, rules.loc[n], **look)
+    for panel, (title, seconds) in zip(axes, _seconds_by_panel(run).items(), strict=True):
+        method_seconds = seconds.drop(columns="qp")
+        per_cents = [float(rule.rstrip("%")) for rule in method_seconds.columns]
+        for n, linestyle in zip(method_seconds.index, cycle(LINE_STYLES)):
+            style = _STYLES.line(_METHOD, label=f"n = {n}", linestyle=linestyle, marker="")
+            panel.plot(per_cents, method_seconds.loc[n], **style)
         panel.set(title=title, yscale="log", xlabel="tolerance (%)", ylabel="mean time (s)")
         log_ticks(panel, per_cents)
         panel.invert_xaxis()
@@ -82,35 +86,41 @@ def time_by_tolerance(run: Run) -> Figure:
 
 
 def history(run: Run) -> Figure:
+    """Draw the paper's Figure 3: the relative error of one run, step by step."""
+    errors = run["history"].set_index("iteration")["error"].clip(lower=_LEAST_RELATIVE_ERROR_SHOWN)
     figure, (axes,) = panels()
-    errors = 100 * run["history"].set_index("iteration")["error"].clip(lower=1e-12)
-    axes.semilogy(errors, **line(_METHOD, marker="", label=None))
+    axes.semilogy(100 * errors, **_STYLES.line(_METHOD, marker="", label=None))
     axes.set(xlabel="iteration", ylabel="relative error (%)")
     return figure
 
 
 def counting(run: Run) -> Table:
-    groups = run["draws"].query("rule != 'absolute'").groupby(["n", "rule"], sort=False)
-    table = groups[["iterations", "accepted"]].mean().unstack(sort=False)
+    """Tabulate the mean steps to each rule, with and without the rejected ones."""
+    counts = analysis.mean_counts(run)
     names = {"iterations": "all", "accepted": "accepted"}
-    table.columns = [f"{rule}\n{names[kind]}" for kind, rule in table.columns]
-    return plain_table(table, ".1f")
+    counts.columns = [f"{rule}\n{names[counted]}" for counted, rule in counts.columns]
+    return plain_table(counts, ".1f")
 
 
 def theorem(run: Run) -> Figure:
-    figure, axes = panels(run["theorem"]["n"].nunique(), height=2.4)
-    for panel, (n, curves) in zip(axes, run["theorem"].groupby("n"), strict=True):
-        for (steps, curve), style in zip(curves.groupby("steps"), ("-", ":"), strict=True):
-            look = line(_METHOD, label=f"step {steps}", linestyle=style, marker="")
-            panel.loglog(curve["iteration"], np.maximum(curve["error"], 1e-9), **look)
-        panel.loglog(curves.groupby("iteration")["bound"].first(), label="bound (9)", **BOUND)
+    """Draw the errors on the paper's problems under the bound (9), with a panel for each size."""
+    by_size = run["theorem"].groupby("n")
+    figure, axes = panels(len(by_size), height=2.4)
+    for panel, (n, curves) in zip(axes, by_size, strict=True):
+        for (steps, curve), linestyle in zip(curves.groupby("steps"), ("-", ":"), strict=True):
+            style = _STYLES.line(_METHOD, label=f"step {steps}", linestyle=linestyle, marker="")
+            panel.loglog(curve["iteration"], curve["error"].clip(lower=_LEAST_ERROR_SHOWN), **style)
+        bound = curves.groupby("iteration")["bound"].first()
+        panel.loglog(bound, label="bound (9)", **BOUND)
         panel.set(title=f"n = {n}", xlabel="iteration k", ylabel="F(xᵏ) − F*")
     return figure
 
 
 def near_the_bound(run: Run) -> Figure:
-    curve, (figure, (axes,)) = run["tight"].set_index("iteration"), panels()
-    axes.plot(curve["error"], **line(_METHOD, label="step 1/L", markersize=3))
+    """Draw the error on the problem that was built to approach the bound (9)."""
+    curve = run["tight"].set_index("iteration")
+    figure, (axes,) = panels()
+    axes.plot(curve["error"], **_STYLES.line(_METHOD, label="step 1/L", markersize=3))
     axes.plot(curve["bound"], label="bound (9)", **BOUND)
     axes.set(xlabel="iteration k", ylabel="F(xᵏ) − F*", ylim=(-1, 2.5 * curve["error"].max()))
     return figure
@@ -120,7 +130,7 @@ EXHIBITS = {
     **{f"table-{label}": partial(paper_table, label) for label in range(1, 9)},
     **{
         f"table-{label}-accepted": partial(paper_table, label, counted=READINGS.best)
-        for label in (4, *DETAIL_TABLES.values())
+        for label in range(4, 9)
     },
     "against-published": counts_against_published,
     "figure-1": time_by_size,

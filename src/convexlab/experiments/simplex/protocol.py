@@ -10,11 +10,23 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from convexlab.experiments.instances import Arrays
-from convexlab.experiments.simplex.instances import Instance, matching_instance
-from convexlab.experiments.simplex.method import certified_optimum, run_to
+from convexlab.experiments.simplex.instances import Instance, matching_instance, unstack_instances
+from convexlab.experiments.simplex.method import (
+    certified_optimum,
+    count_matches,
+    rule_name,
+    run_to,
+)
 from convexlab.experiments.timing import median_seconds
 from convexlab.experiments.work import progress
 from convexlab.pipeline.results import ResultTable, Timed
+
+# Each time is the median of this many runs, the fewest that let one disturbed run be ignored.
+_TIMED_RUNS = 3
+
+# The run of Figure 3 goes on to an error this many times below the tightest tolerance, so that
+# the curve shows what follows every stopping rule.
+_HISTORY_DEPTH = 100
 
 RUNS = ResultTable(
     "simplex/runs",
@@ -48,58 +60,118 @@ MATCHING = ResultTable(
 
 
 class Reference(NamedTuple):
+    """What a general QP solver finds on an instance, and what that costs it."""
+
     optimum: float
     iterations: int
     seconds: float
 
 
 def solve_reference(instance: Instance) -> Reference:
+    """Solve the smooth formulation (33) with Clarabel, which stands in for the paper's quadprog."""
     x, y = cp.Variable((2, instance.q.size))
     smooth = cp.quad_form(x, cp.psd_wrap(instance.Q)) / 2 + instance.q @ x
     constraints = [cp.sum(x) == 1, x >= 0, y >= x - instance.center, y >= instance.center - x]
     problem = cp.Problem(cp.Minimize(smooth + cp.sum(y)), constraints)
+
     with threadpool_limits(1):
         problem.solve(cp.CLARABEL, max_threads=1, direct_solve_method="faer", tol_gap_abs=1e-10)
     if problem.status != cp.OPTIMAL:
         raise RuntimeError(f"the reference solver ended with status {problem.status}")
-    return Reference(problem.value, problem.solver_stats.num_iters, problem.solver_stats.solve_time)
+
+    stats = problem.solver_stats
+    return Reference(optimum=problem.value, iterations=stats.num_iters, seconds=stats.solve_time)
 
 
 def experiment_1(
     stacks: Arrays, sizes: Sequence[int], tolerances: Sequence[float], max_iter: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the runs and the history. Tolerances are in per cent."""
-    rows, history = [], pd.DataFrame()
+    """Time the method to each tolerance, in per cent, and return the tables RUNS and HISTORY."""
+    rows = []
+    history = pd.DataFrame()
     for n in progress(sorted(sizes), "sizes"):
-        instances = map(Instance, *(stacks[f"{part} n={n}"] for part in Instance._fields))
-        for draw, instance in enumerate(instances):
-            optimum, iterations, seconds = solve_reference(instance)
-            rows.append((n, draw, "qp", iterations, iterations, True, optimum, seconds))
-            runs = {f"{p:g}%": partial(run_to, instance, optimum, p, max_iter) for p in tolerances}
-            for rule, seconds in median_seconds(runs, repeats=3).items():
-                result = runs[rule]()
-                rows.append(
-                    (n, draw, rule, result.nit, result.accepted, result.success, optimum, seconds)
-                )
+        for draw, instance in enumerate(unstack_instances(stacks, n)):
+            reference = solve_reference(instance)
+            optimum = reference.optimum
+
+            runs = [
+                _reference_row(reference),
+                *_timed_runs(instance, optimum, tolerances, max_iter),
+            ]
+            rows += [{"n": n, "draw": draw, "optimum": optimum, **run} for run in runs]
+
+            # The sizes ascend, so the history that is left at the end is that of the largest.
             if draw == 0:
-                values = run_to(instance, optimum, min(tolerances) / 100, max_iter).trace["fun"]
-                errors = (values - optimum) / abs(optimum)
-                history = pd.DataFrame(
-                    {"n": n, "iteration": np.arange(errors.size), "error": errors}
-                )
+                history = _history(instance, optimum, min(tolerances) / _HISTORY_DEPTH, max_iter)
     return pd.DataFrame(rows, columns=list(RUNS.columns)), history
+
+
+def _reference_row(reference: Reference) -> dict[str, object]:
+    """Return the reference solver's run in the columns of RUNS."""
+    return {
+        "rule": "qp",
+        "iterations": reference.iterations,
+        "accepted": reference.iterations,
+        "reached": True,
+        "seconds": reference.seconds,
+    }
+
+
+def _timed_runs(
+    instance: Instance, optimum: float, tolerances: Sequence[float], max_iter: int
+) -> list[dict[str, object]]:
+    """Return the method's run to each tolerance, in the columns of RUNS."""
+    runs = {
+        rule_name(per_cent): partial(run_to, instance, optimum, per_cent, max_iter)
+        for per_cent in tolerances
+    }
+    rows = []
+    for rule, seconds in median_seconds(runs, repeats=_TIMED_RUNS).items():
+        result = runs[rule]()
+        rows.append(
+            {
+                "rule": rule,
+                "iterations": result.nit,
+                "accepted": result.accepted,
+                "reached": result.success,
+                "seconds": seconds,
+            }
+        )
+    return rows
+
+
+def _history(instance: Instance, optimum: float, per_cent: float, max_iter: int) -> pd.DataFrame:
+    """Return the relative error (34) after each step of one run."""
+    values = run_to(instance, optimum, per_cent, max_iter).trace["fun"]
+    errors = (values - optimum) / abs(optimum)
+    return pd.DataFrame(
+        {"n": instance.q.size, "iteration": np.arange(errors.size), "error": errors}
+    )
 
 
 def experiment_2(
     seed: int, size: int, alphas: Sequence[float], problems: int, tolerance: float, max_iter: int
 ) -> pd.DataFrame:
+    """Time the method with the centre on the simplex, and return the table MATCHING."""
     rows = []
     for alpha in progress(alphas, "alphas"):
         for draw in range(problems):
             instance = matching_instance(seed, size, alpha, draw)
             optimum = solve_reference(instance).optimum
+            # An interior-point solution never equals the centre exactly, while solve_qp's does.
+            matches = count_matches(instance, certified_optimum(instance).x)
+
             run = partial(run_to, instance, optimum, tolerance, max_iter)
-            matches = (certified_optimum(instance).x == instance.center).sum()
-            result, seconds = run(), median_seconds({"": run}, 3)[""]
-            rows.append((alpha, draw, result.nit, matches, seconds, result.accepted))
+            result = run()
+            seconds = median_seconds({"method": run}, repeats=_TIMED_RUNS)["method"]
+            rows.append(
+                {
+                    "alpha": alpha,
+                    "draw": draw,
+                    "iterations": result.nit,
+                    "matches": matches,
+                    "seconds": seconds,
+                    "accepted": result.accepted,
+                }
+            )
     return pd.DataFrame(rows, columns=list(MATCHING.columns))

@@ -1,10 +1,12 @@
 """What could make a run as slow as Table 8's slowest? Each suspect is switched on in turn."""
 
 from collections.abc import Callable, Iterator
-from itertools import chain, product
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import OptimizeResult
 
 from convexlab.core.checks import Array
 from convexlab.experiments.simplex.instances import Instance, accuracy_instance
@@ -14,15 +16,27 @@ from convexlab.experiments.simplex.method import (
     run_to,
     stable_limit,
     steps_to,
+    target_value,
 )
 from convexlab.experiments.work import mapped
 from convexlab.pipeline.results import ResultTable
 from convexlab.simplex import entropic_prox
 
-NONE, STEP, NO_LOGS = "none", "step near the limit", "no logarithms"
-ROUNDING, REFERENCE = "single precision", "optimum too low"
-COARSE, FINE = 0.1, 0.01  # per cent, as in Table 8
+# The suspects, as the table names them.
+NONE = "none"
+STEP = "step near the limit"
+NO_LOGS = "no logarithms"
+ROUNDING = "single precision"
+REFERENCE = "optimum too low"
+
+# Table 8's two tightest tolerances, in per cent. Its slowest run stalls between them.
+COARSE = 0.1
+FINE = 0.01
+
+# Steps to try, as shares of the stable limit. They crowd around 1, where the error hardly decays.
 _STEP_SHARES = (0.9, 0.99, 0.999, 0.9997, 1.0, 1.0003, 1.001, 1.003, 1.01, 1.1)
+
+# Errors of the optimum to try, as shares of the fine tolerance. At 1 no run could ever stop.
 _SHORTFALLS = (0.5, 0.9, 0.99, 0.999)
 
 SUSPECTS = ResultTable(
@@ -39,60 +53,117 @@ SUSPECTS = ResultTable(
 )
 
 
-def suspects(seed: int, n: int, draws: int, max_iter: int) -> pd.DataFrame:
-    def one(draw: int) -> list[tuple[object, ...]]:
-        return [(n, draw, *row) for row in _trials(accuracy_instance(seed, n, draw), max_iter)]
+class _Trial(NamedTuple):
+    """A run under one suspect: the objective after each step, and the optimum that it was told."""
 
-    rows = chain(*mapped(one, product(range(draws)), "instances"))
+    suspect: str
+    values: Array
+    optimum: float
+    level: float = np.nan
+    least_entry: float = np.nan
+
+    def row(self) -> dict[str, object]:
+        """Return the run in the columns of SUSPECTS."""
+        fine_target = target_value(self.optimum, FINE)
+        return {
+            "suspect": self.suspect,
+            "level": self.level,
+            "coarse": steps_to(self.values, target_value(self.optimum, COARSE)),
+            "fine": steps_to(self.values, fine_target),
+            "reached": self.values.min() < fine_target,
+            "least_entry": self.least_entry,
+        }
+
+
+def suspects(seed: int, n: int, draws: int, max_iter: int) -> pd.DataFrame:
+    """Try every suspect on the first instances of size `n`, and return the table SUSPECTS."""
+
+    def rows_of(draw: int) -> list[dict[str, object]]:
+        instance = accuracy_instance(seed, n, draw)
+        best = certified_optimum(instance)
+        trials = chain(
+            _optimum_trials(instance, best.fun, max_iter),
+            _step_trials(instance, best, max_iter),
+            _arithmetic_trials(instance, best.fun, max_iter),
+        )
+        return [{"n": n, "draw": draw, **trial.row()} for trial in trials]
+
+    cases = [(draw,) for draw in range(draws)]
+    rows = chain.from_iterable(mapped(rows_of, cases, "instances"))
     return pd.DataFrame(rows, columns=list(SUSPECTS.columns))
 
 
-def _trials(instance: Instance, max_iter: int) -> Iterator[tuple[object, ...]]:
-    best = certified_optimum(instance)
+def _optimum_trials(instance: Instance, optimum: float, max_iter: int) -> Iterator[_Trial]:
+    """Yield the usual run, stopped by the true optimum and then by ones that are too low."""
+    # The optimum decides only when a run stops, so one run that is long enough serves them all.
+    tightest = FINE * (1 - max(_SHORTFALLS)) / 2
+    values = run_to(instance, optimum, tightest, max_iter).trace["fun"]
 
-    def counts(values: Array, optimum: float = best.fun) -> tuple[int, int, bool]:
-        coarse, fine = (optimum + p / 100 * abs(optimum) for p in (COARSE, FINE))
-        return steps_to(values, coarse), steps_to(values, fine), values.min() < fine
-
-    values = run_to(instance, best.fun, FINE * (1 - max(_SHORTFALLS)) / 2, max_iter).trace["fun"]
-    yield NONE, np.nan, *counts(values), np.nan
+    yield _Trial(NONE, values, optimum)
     for share in _SHORTFALLS:
-        too_low = best.fun - share * FINE / 100 * abs(best.fun)
-        yield REFERENCE, share, *counts(values, too_low), np.nan
+        too_low = optimum - share * FINE / 100 * abs(optimum)
+        yield _Trial(REFERENCE, values, too_low, level=share)
 
+
+def _step_trials(instance: Instance, best: OptimizeResult, max_iter: int) -> Iterator[_Trial]:
+    """Yield runs whose halvings land near the stable limit, if the paper's first step is above."""
     limit = stable_limit(instance, best.x)
-    for share in _STEP_SHARES if limit < FIRST_STEP else ():
-        # The first step nearest the paper's from which halving lands on this one.
-        first = share * limit * 2.0 ** round(np.log2(FIRST_STEP / limit))
-        values = run_to(instance, best.fun, FINE, max_iter, first).trace["fun"]
-        yield STEP, share, *counts(values), np.nan
+    if limit >= FIRST_STEP:
+        return
 
-    Q, q, center = (part.astype(np.float32) for part in instance)
+    # Start as near the paper's first step as a whole number of halvings allows.
+    halvings = round(np.log2(FIRST_STEP / limit))
+    for share in _STEP_SHARES:
+        first_step = share * limit * 2.0**halvings
+        values = run_to(instance, best.fun, FINE, max_iter, step=first_step).trace["fun"]
+        yield _Trial(STEP, values, best.fun, level=share)
 
-    def in_single_precision(x: Array) -> float:
+
+def _arithmetic_trials(instance: Instance, optimum: float, max_iter: int) -> Iterator[_Trial]:
+    """Yield runs without logarithms, with steps tested in double and then in single precision."""
+    Q = instance.Q.astype(np.float32)
+    q = instance.q.astype(np.float32)
+    center = instance.center.astype(np.float32)
+
+    def single_precision_objective(x: Array) -> float:
         x = x.astype(np.float32)
         return float(x @ (Q @ x / 2 + q) + np.abs(x - center).sum())
 
-    target = best.fun + FINE / 100 * abs(best.fun)
-    for suspect, seen in ((NO_LOGS, instance.objective), (ROUNDING, in_single_precision)):
-        values, least = without_logarithms(instance, seen, target, max_iter)
-        yield suspect, np.nan, *counts(values), least
+    target = target_value(optimum, FINE)
+    objectives = {NO_LOGS: instance.objective, ROUNDING: single_precision_objective}
+    for suspect, objective in objectives.items():
+        values, least_entry = without_logarithms(instance, objective, target, max_iter)
+        yield _Trial(suspect, values, optimum, least_entry=least_entry)
 
 
 def without_logarithms(
-    instance: Instance, seen: Callable[[Array], float], target: float, max_iter: int
+    instance: Instance, tested_objective: Callable[[Array], float], target: float, max_iter: int
 ) -> tuple[Array, float]:
-    """Section 3.1 on x itself, as (21) has it, with steps accepted by the objective as `seen`.
+    """Run the algorithm of Section 3.1 on x itself, as (21) has it, where entries can underflow.
 
-    Return the true objective after each step, and the smallest coordinate met.
+    Step 2 compares values of `tested_objective`. Return the true objective after each step, and
+    the smallest coordinate of any iterate.
     """
-    x, step = np.full(instance.q.size, 1 / instance.q.size), FIRST_STEP
-    values, level, least = [instance.objective(x)], seen(x), x.min()
+    # Step 0
+    n = instance.q.size
+    x = np.full(n, 1 / n)
+    step = FIRST_STEP
+
+    values = [instance.objective(x)]
+    tested_value = tested_objective(x)
+    least_entry = x.min()
     while values[-1] >= target and len(values) <= max_iter and step > 0:
-        candidate = entropic_prox(x, instance.smooth(x)[1], step, instance.center)
-        if (candidate_level := seen(candidate)) > level:
+        # Step 1: the subproblem
+        _, gradient = instance.smooth(x)
+        trial = entropic_prox(x, gradient, step, instance.center)
+
+        # Step 2: halve the step if F would rise
+        trial_value = tested_objective(trial)
+        if trial_value > tested_value:
             step /= 2
         else:
-            x, level, least = candidate, candidate_level, min(least, candidate.min())
+            x = trial
+            tested_value = trial_value
+            least_entry = min(least_entry, x.min())
         values.append(instance.objective(x))
-    return np.array(values), least
+    return np.array(values), least_entry

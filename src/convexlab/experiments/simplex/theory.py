@@ -12,8 +12,21 @@ from convexlab.pipeline.results import ResultTable
 from convexlab.pipeline.seeds import stream
 from convexlab.simplex import entropic_prox, proximal_gradient
 
-AS_PRINTED, SUFFICIENT, SHORT = "the paper's rule", "sufficient decrease", "step 1/L"
-CYCLE_START, CYCLE_STEPS = (0.9, 0.1), 200
+# The ways to choose the step on the example that cycles, as the table names them.
+AS_PRINTED = "the paper's rule"
+SUFFICIENT = "sufficient decrease"
+SHORT = "step 1/L"
+
+# That example's start, and how long it runs: ample for the rules that converge to settle.
+CYCLE_START = (0.9, 0.1)
+CYCLE_STEPS = 200
+
+# Its smooth part has the Hessian I / 2, and on the simplex its L1 term is constant at 1.
+_CYCLE_LIPSCHITZ = 0.5
+_CYCLE_OPTIMUM = 1
+
+# The subproblem is checked at the paper's first step and at two shorter ones.
+_SUBPROBLEM_STEPS = (0.1, 1.0, FIRST_STEP)
 
 TIGHT = ResultTable(
     "simplex/tight",
@@ -42,7 +55,13 @@ SUBPROBLEM = ResultTable(
 
 
 def near_the_bound(slope: float = 20.0, depth: float = 400.0) -> pd.DataFrame:
-    """f = x_1^2 / 2 - slope x_1 has L = 1. The error stays while log x_1 climbs from -depth."""
+    """Run the step 1/L on a problem built to approach the bound (9), and return the table TIGHT.
+
+    The smooth part f = x_1^2 / 2 - slope x_1 has L = 1 and is least at x = (1, 0). The run starts
+    with log x_1 = -depth, so that B(x*, x^0) = depth. Each step adds only `slope` to log x_1, and
+    the error stays as it is for about depth / slope steps.
+    """
+    optimum = 1.5 - slope
     result = proximal_gradient(
         lambda x: x[0] ** 2 / 2 - slope * x[0],
         lambda x: np.array([x[0] - slope, 0.0]),
@@ -50,51 +69,72 @@ def near_the_bound(slope: float = 20.0, depth: float = 400.0) -> pd.DataFrame:
         [np.exp(-depth), 1.0],
         step=1.0,
         acceptance="paper",
-        target=-np.finfo(float).max,
+        target=-np.finfo(float).max,  # out of reach, so that the run goes on
         max_iter=round(3 * depth / slope),
         trace=True,
     )
-    errors = result.trace["fun"][1:] - (1.5 - slope)
+    errors = result.trace["fun"][1:] - optimum
     k = np.arange(1, errors.size + 1)
     return pd.DataFrame({"iteration": k, "error": errors, "bound": depth / k})
 
 
 def two_cycle() -> pd.DataFrame:
-    frames = []
-    rules = {AS_PRINTED: ("paper", FIRST_STEP), SUFFICIENT: ("sufficient", FIRST_STEP)}
-    for steps, (acceptance, first) in (rules | {SHORT: ("paper", 2.0)}).items():
-        path: list[Array] = [np.array(CYCLE_START)]
-        trace = proximal_gradient(
-            lambda x: (x - 0.5) @ (x - 0.5) / 4,
-            lambda x: (x - 0.5) / 2,
-            np.zeros(2),
-            CYCLE_START,
-            step=first,
-            acceptance=acceptance,
-            target=0.0,  # below the optimum, so that the run goes on
-            max_iter=CYCLE_STEPS,
-            callback=path.append,
-            trace=True,
-        ).trace
-        columns = (
-            steps,
-            np.arange(len(path)),
-            np.array(path)[:, 0],
-            trace["fun"] - 1,
-            trace["step"],
-        )
-        frames.append(pd.DataFrame(dict(zip(CYCLE.columns, columns, strict=True))))
-    return pd.concat(frames, ignore_index=True)
+    """Run the counterexample to Theorem 2 and its two repairs, and return the table CYCLE."""
+    runs = [
+        _cycle_run(AS_PRINTED, acceptance="paper", first_step=FIRST_STEP),
+        _cycle_run(SUFFICIENT, acceptance="sufficient", first_step=FIRST_STEP),
+        _cycle_run(SHORT, acceptance="paper", first_step=1 / _CYCLE_LIPSCHITZ),
+    ]
+    return pd.concat(runs, ignore_index=True)
+
+
+def _cycle_run(name: str, acceptance: str, first_step: float) -> pd.DataFrame:
+    """Return every iterate of one run on f = |x - (1/2, 1/2)|^2 / 4, with the centre at zero."""
+    iterates: list[Array] = [np.array(CYCLE_START)]
+    result = proximal_gradient(
+        lambda x: (x - 0.5) @ (x - 0.5) / 4,
+        lambda x: (x - 0.5) / 2,
+        np.zeros(2),
+        CYCLE_START,
+        step=first_step,
+        acceptance=acceptance,
+        target=0.0,  # below the optimum, so that the run goes on
+        max_iter=CYCLE_STEPS,
+        callback=iterates.append,
+        trace=True,
+    )
+    return pd.DataFrame(
+        {
+            "steps": name,
+            "iteration": np.arange(len(iterates)),
+            "x1": np.array(iterates)[:, 0],
+            "error": result.trace["fun"] - _CYCLE_OPTIMUM,
+            "step": result.trace["step"],
+        }
+    )
 
 
 def subproblems(seed: int, n: int = 20, draws: int = 5) -> pd.DataFrame:
+    """Solve (11) by `entropic_prox` and by cvxpy, and return the table SUBPROBLEM."""
     rows = []
-    for step, draw in product((0.1, 1.0, FIRST_STEP), range(draws)):
+    for step, draw in product(_SUBPROBLEM_STEPS, range(draws)):
         rng = stream(seed, "simplex", "subproblem", draw)
-        x, gradient, center = rng.dirichlet(np.ones(n)), rng.normal(size=n), rng.normal(1, 1, n) / n
+        x = rng.dirichlet(np.ones(n))
+        gradient = rng.normal(size=n)
+        center = rng.normal(1, 1, n) / n
+
         y = cp.Variable(n)
         objective = gradient @ y + cp.sum(cp.kl_div(y, x)) / step + cp.norm1(y - center)
         optimum = cp.Problem(cp.Minimize(objective), [cp.sum(y) == 1]).solve(cp.CLARABEL)
+
+        # Evaluate the same expression at our solution.
         y.value = entropic_prox(x, gradient, step, center)
-        rows.append((step, draw, objective.value - optimum, abs(y.value.sum() - 1)))
+        rows.append(
+            {
+                "step": step,
+                "draw": draw,
+                "excess": objective.value - optimum,
+                "infeasibility": abs(y.value.sum() - 1),
+            }
+        )
     return pd.DataFrame(rows, columns=list(SUBPROBLEM.columns))
