@@ -1,8 +1,13 @@
-"""Which delays and weights to choose, on spectra that the paper does not try."""
+"""Which delays and weights to choose, on spectra that the paper does not try.
+
+The best fixed rule is chosen on half of the spectra. On the other half it is checked against the
+adaptive rule and conjugate gradients.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,36 +20,24 @@ from convexlab.experiments.work import progress
 from convexlab.pipeline.results import ResultTable
 from convexlab.pipeline.seeds import stream
 
-SIZE, CONDITION, ACCURACY, LIMIT = 1000, 10_000, 1e-8, 100_000
-ADAPTIVE, PLAIN, CG = "adaptive", "delay 1, power 0", "conjugate gradients"
-CHOSEN_ON, CHECKED_ON = "chosen on", "checked on"
+# The middle size of the paper's tables, and their worst condition number.
+SIZE = 1000
+CONDITION = 10_000
 
-RULES: dict[str, dict[str, Any]] = {
-    **{
-        f"delay {delay}, power {power}": {"delays": delay, "powers": power}
-        for power in (0, 1)
-        for delay in (1, 2, 3, 4, 6)
-    },
-    **{
-        f"delays {first} and {first + 1}, weights {weight:g} and {1 - weight:g}": {
-            "delays": (first, first + 1),
-            "weights": (weight, 1 - weight),
-        }
-        for first in (1, 3)
-        for weight in (0.25, 0.5, 0.75)
-    },
-    ADAPTIVE: {"adaptive": True},
-}
+# A run stops when its residual is this share of |b|, or after this many iterations.
+ACCURACY = 1e-8
+LIMIT = 100_000
 
-# From uniform draws to where the eigenvalues lie between the least and the largest.
-_SPECTRA: dict[str, tuple[str, Callable[[Array], Array]]] = {
-    "uniform": (CHOSEN_ON, lambda u: u),
-    "log-uniform": (CHOSEN_ON, lambda u: CONDITION ** (u - 1)),
-    "two clusters": (CHOSEN_ON, lambda u: np.where(u < 0.5, u / 100, 0.8 + u / 5)),
-    "Laplacian": (CHECKED_ON, lambda u: np.sin(np.pi * u / 2) ** 2),
-    "power law": (CHECKED_ON, lambda u: (1 + (SIZE - 1) * u) ** -1.3),
-    "a few small": (CHECKED_ON, lambda u: np.where(u < 0.01, u, 0.1 + 0.9 * u)),
-}
+# The recomputed residual may exceed the tolerance by this factor, since a solver stops by a
+# residual that it has updated, and which has drifted.
+_DRIFT_ALLOWED = 2
+
+PLAIN = "delay 1, power 0"
+ADAPTIVE = "adaptive"
+CG = "conjugate gradients"
+
+CHOSEN_ON = "chosen on"
+CHECKED_ON = "checked on"
 
 COLUMNS = {
     "problem": "the kind of spectrum, or the matrix",
@@ -58,43 +51,92 @@ CHOICE = ResultTable(
 )
 
 
-def solver(rule: str, A: Any, b: Array, jacobi: bool = False) -> Callable[..., Array]:
-    """It takes a callback."""
-    tol = ACCURACY * float(np.linalg.norm(b))
+def _rules() -> dict[str, dict[str, Any]]:
+    """Return the options of `extended_bb` for each rule that is tried, by name."""
+    rules: dict[str, dict[str, Any]] = {}
+    for power, delay in product((0, 1), (1, 2, 3, 4, 6)):
+        rules[f"delay {delay}, power {power}"] = {"delays": delay, "powers": power}
+    for delay, weight in product((1, 3), (0.25, 0.5, 0.75)):
+        name = f"delays {delay} and {delay + 1}, weights {weight:g} and {1 - weight:g}"
+        rules[name] = {"delays": (delay, delay + 1), "weights": (weight, 1 - weight)}
+    rules[ADAPTIVE] = {"adaptive": True}
+    return rules
+
+
+RULES = _rules()
+
+
+class _Spectrum(NamedTuple):
+    """`spread` maps uniform draws to eigenvalues, from 0 for the least to 1 for the largest."""
+
+    use: str
+    spread: Callable[[Array], Array]
+
+
+_SPECTRA = {
+    "uniform": _Spectrum(CHOSEN_ON, lambda u: u),
+    "log-uniform": _Spectrum(CHOSEN_ON, lambda u: CONDITION ** (u - 1)),
+    "two clusters": _Spectrum(CHOSEN_ON, lambda u: np.where(u < 0.5, u / 100, 0.8 + u / 5)),
+    "Laplacian": _Spectrum(CHECKED_ON, lambda u: np.sin(np.pi * u / 2) ** 2),
+    "power law": _Spectrum(CHECKED_ON, lambda u: (1 + (SIZE - 1) * u) ** -1.3),
+    "a few small": _Spectrum(CHECKED_ON, lambda u: np.where(u < 0.01, u, 0.1 + 0.9 * u)),
+}
+
+
+class Count(NamedTuple):
+    """A rule's iterations on one system. A run that missed the accuracy counts as LIMIT."""
+
+    rule: str
+    iterations: int
+    reached: bool
+
+
+def solver(rule: str, A: Any, b: Array, *, jacobi: bool = False) -> Callable[..., Any]:
+    """Return the call that solves A x = b by a rule of RULES, or by SciPy's conjugate gradients.
+
+    `A` is a sparse matrix, or the vector of a diagonal one's entries.
+    """
     if rule == CG:
         matrix = sparse.diags_array(A, format="csr") if A.ndim == 1 else A
         M = sparse.diags_array(1 / matrix.diagonal(), format="csr") if jacobi else None
-        return lambda **options: cg(matrix, b, rtol=ACCURACY, maxiter=LIMIT, M=M, **options)[0]
-    ours = partial(extended_bb, A, b, M="jacobi" if jacobi else None, tol=tol, max_iter=LIMIT)
-    return partial(ours, **RULES[rule])
+        return partial(cg, matrix, b, rtol=ACCURACY, maxiter=LIMIT, M=M)
+
+    tol = ACCURACY * float(np.linalg.norm(b))
+    M = "jacobi" if jacobi else None
+    return partial(extended_bb, A, b, M=M, tol=tol, max_iter=LIMIT, **RULES[rule])
 
 
-def counts(A: Any, b: Array, jacobi: bool = False) -> Iterator[tuple[str, int, bool]]:
+def counts(A: Any, b: Array, *, jacobi: bool = False) -> Iterator[Count]:
+    """Yield the iterations of every rule, and then of conjugate gradients, on one system."""
     for rule in [*RULES, CG]:
+        x, iterations = _solve_and_count(rule, A, b, jacobi=jacobi)
+        Ax = A * x if A.ndim == 1 else A @ x
+        reached = bool(np.linalg.norm(Ax - b) <= _DRIFT_ALLOWED * ACCURACY * np.linalg.norm(b))
+        yield Count(rule, iterations if reached else LIMIT, reached)
+
+
+def _solve_and_count(rule: str, A: Any, b: Array, *, jacobi: bool) -> tuple[Array, int]:
+    """Return a rule's solution, and the iterations that it took."""
+    solve = solver(rule, A, b, jacobi=jacobi)
+    if rule == CG:
+        # SciPy tells its steps only to a callback.
         steps: list[Array] = []
-        answer: Any = solver(rule, A, b, jacobi)(**{"callback": steps.append} if rule == CG else {})
-        x, iterations = (answer, len(steps)) if rule == CG else (answer.x, answer.nit)
-        residual = np.linalg.norm((A * x if A.ndim == 1 else A @ x) - b)
-        reached = bool(residual <= 2 * ACCURACY * np.linalg.norm(b))
-        yield rule, iterations if reached else LIMIT, reached
+        x, _ = solve(callback=steps.append)
+        return x, len(steps)
+    result = solve()
+    return result.x, result.nit
 
 
 def on_spectra(seed: int, draws: int) -> pd.DataFrame:
+    """Count every rule's iterations on every kind of spectrum, and return the table CHOICE."""
     rows = []
-    for name, (use, spread) in progress(_SPECTRA.items(), "spectra"):
+    for name, spectrum in progress(_SPECTRA.items(), "spectra"):
         for draw in range(draws):
             rng = stream(seed, "barzilai_borwein", "choice", name, draw)
-            diagonal = 1 + (CONDITION - 1) * np.r_[0, spread(rng.random(SIZE - 2)), 1]
-            rows += [(draw, name, use, *row) for row in counts(diagonal, rng.normal(size=SIZE))]
+            positions = np.r_[0, spectrum.spread(rng.random(SIZE - 2)), 1]
+            diagonal = 1 + (CONDITION - 1) * positions
+            b = rng.normal(size=SIZE)
+
+            keys = {"draw": draw, "problem": name, "use": spectrum.use}
+            rows += [keys | count._asdict() for count in counts(diagonal, b)]
     return pd.DataFrame(rows, columns=list(CHOICE.columns))
-
-
-def relative_counts(table: pd.DataFrame) -> pd.DataFrame:
-    """Each rule's iterations over the plain method's: geometric means over each half."""
-    logs = table.assign(log=np.log(table["iterations"]))
-    means = logs.pivot_table("log", "rule", "use", sort=False)
-    return np.exp(means - means.loc[PLAIN])[[CHOSEN_ON, CHECKED_ON]]
-
-
-def best_fixed_rule(table: pd.DataFrame) -> str:
-    return relative_counts(table).drop([ADAPTIVE, CG])[CHOSEN_ON].idxmin()

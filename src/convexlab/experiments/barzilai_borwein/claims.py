@@ -1,42 +1,29 @@
 """The claims of Wakamatsu, Narushima and Yabe and ours, each with the rule that decides it."""
 
-from collections.abc import Callable
-
-import numpy as np
-import pandas as pd
-
-from convexlab.experiments.barzilai_borwein import smooth_claims, varying
-from convexlab.experiments.barzilai_borwein.comparison import READINGS, compare
-from convexlab.experiments.barzilai_borwein.exhibits import costs, two_term_cells, varying_counts
-from convexlab.experiments.barzilai_borwein.tables import METHODS, TOLERANCE, Method
+from convexlab.experiments.barzilai_borwein import analysis, smooth_claims, varying
+from convexlab.experiments.barzilai_borwein.comparison import READINGS
+from convexlab.experiments.barzilai_borwein.tables import (
+    BLENDS,
+    MIXED_DELAYS,
+    MIXED_POWERS,
+    TOLERANCE,
+)
 from convexlab.report.claims import OURS, Coverage, Outcome, claim, held_if, seen_if
 from convexlab.report.run import Run
 from convexlab.report.tables import number
 from convexlab.report.verdicts import MISS_RATE, TALLY_RULE, Tally
 
-_SAME = 0.1  # mean counts within a tenth of each other count as equal
-_ROUNDING = 1e-12
+# Mean counts within this share of each other count as equal.
+_SAME = 0.1
 
-_MIXES = [method for method in METHODS if len(method.weights) == 2]
-MIXED_DELAYS = [method for method in _MIXES if method.powers == (0, 0)]
-MIXED_POWERS = [method for method in _MIXES if method.delays == (1, 1)]
-BLENDS = [method for method in _MIXES if method.powers == (1, 1)]
-
-
-def parts(mix: Method) -> list[Method]:
-    return [Method((1,), (d,), (p,)) for d, p in zip(mix.delays, mix.powers, strict=True)]
+# The relative amount by which a computed value may break a bound that holds in exact arithmetic.
+# It leaves room for the rounding of sums over all eigenvalues.
+_BOUND_SLACK = 1e-12
 
 
-def ratios(
-    run: Run, average: str, mixes: list[Method], pick: Callable[..., float] = max
-) -> list[float]:
-    """Each mix's count over that of the slower, or the faster, of its two terms alone."""
-    cost = costs(run, average)
-    return [cost[mix] / pick(cost[part] for part in parts(mix)) for mix in mixes]
-
-
-def _span(values: list[float], than: str) -> str:
-    return f"A mix takes {min(values):.2f} to {max(values):.2f} times the steps of the {than}."
+def _span(ratios: list[float], than: str) -> str:
+    """Say in a sentence how the mixes compare with one of their terms."""
+    return f"A mix takes {min(ratios):.2f} to {max(ratios):.2f} times the steps of the {than}."
 
 
 @claim(
@@ -48,9 +35,12 @@ def _span(values: list[float], than: str) -> str:
     readings=READINGS,
 )
 def tables(run: Run, average: str) -> Outcome:
-    tally, mixed = Tally.of(run.compared(compare, average)), Tally.of(two_term_cells(run, average))
-    two_terms = f" Of those with two terms, {mixed.cells - mixed.misses} of {mixed.cells} do."
-    return held_if(tally.held, f"{tally}{two_terms if tally.cells else ''}")
+    tally = Tally.of(analysis.all_cells(run, average))
+    evidence = str(tally)
+    if tally.cells:
+        mixed = Tally.of(analysis.two_term_cells(run, average))
+        evidence += f" Of those with two terms, {mixed.cells - mixed.misses} of {mixed.cells} do."
+    return held_if(tally.held, evidence)
 
 
 @claim(
@@ -62,8 +52,8 @@ def tables(run: Run, average: str) -> Outcome:
     readings=READINGS,
 )
 def mixed_delays_against_the_faster(run: Run, average: str) -> Outcome:
-    found = ratios(run, average, MIXED_DELAYS, min)
-    return held_if(max(found) <= 1 + _SAME, _span(found, "faster delay"))
+    ratios = analysis.mixing_ratios(analysis.costs(run, average), MIXED_DELAYS, against=min)
+    return held_if(max(ratios) <= 1 + _SAME, _span(ratios, "faster delay"))
 
 
 @claim(
@@ -77,8 +67,8 @@ def mixed_delays_against_the_faster(run: Run, average: str) -> Outcome:
     first_form=mixed_delays_against_the_faster,
 )
 def mixed_delays(run: Run, average: str) -> Outcome:
-    found = ratios(run, average, MIXED_DELAYS)
-    return held_if(max(found) <= 1 + _SAME, _span(found, "slower delay"))
+    ratios = analysis.mixing_ratios(analysis.costs(run, average), MIXED_DELAYS, against=max)
+    return held_if(max(ratios) <= 1 + _SAME, _span(ratios, "slower delay"))
 
 
 @claim(
@@ -90,8 +80,8 @@ def mixed_delays(run: Run, average: str) -> Outcome:
     readings=READINGS,
 )
 def mixed_powers(run: Run, average: str) -> Outcome:
-    found = ratios(run, average, MIXED_POWERS)
-    return held_if(min(found) > 1, _span(found, "slower power"))
+    ratios = analysis.mixing_ratios(analysis.costs(run, average), MIXED_POWERS, against=max)
+    return held_if(min(ratios) > 1, _span(ratios, "slower power"))
 
 
 @claim(
@@ -103,8 +93,8 @@ def mixed_powers(run: Run, average: str) -> Outcome:
     readings=READINGS,
 )
 def blends_on_average(run: Run, average: str) -> Outcome:
-    found = ratios(run, average, BLENDS, min)
-    return seen_if(min(found) < 1, _span(found, "faster delay"))
+    ratios = analysis.mixing_ratios(analysis.costs(run, average), BLENDS, against=min)
+    return seen_if(min(ratios) < 1, _span(ratios, "faster delay"))
 
 
 @claim(
@@ -118,14 +108,7 @@ def blends_on_average(run: Run, average: str) -> Outcome:
     first_form=blends_on_average,
 )
 def blends(run: Run, average: str) -> Outcome:
-    runs = run["iterations"].query("average == @average")
-    stats = runs.groupby(["method", "problem"])["iterations"].agg(["mean", "sem"])
-
-    def beats(blend: Method, part: Method) -> pd.Series:
-        mixed, pure = stats.loc[blend.label], stats.loc[part.label]
-        return pure["mean"] - mixed["mean"] > 2 * np.hypot(pure["sem"], mixed["sem"])
-
-    wins = np.array([[beats(blend, part) for part in parts(blend)] for blend in BLENDS]).all(axis=1)
+    wins = analysis.beats_both_terms(run, average, BLENDS)
     return seen_if(wins.mean() > MISS_RATE, f"It does in {wins.sum()} of {wins.size} cells.")
 
 
@@ -139,10 +122,8 @@ def blends(run: Run, average: str) -> Outcome:
     readings=READINGS,
 )
 def theorem_1(run: Run, average: str) -> Outcome:
-    fixed, varied = (
-        run[table].query("average == @average", local_dict={"average": average})["converged"]
-        for table in ("iterations", "varying")
-    )
+    fixed = analysis.runs_under(run, "iterations", average)["converged"]
+    varied = analysis.runs_under(run, "varying", average)["converged"]
     return seen_if(
         fixed.all() and varied.all(),
         f"{fixed.sum():,} of {len(fixed):,} runs with fixed terms do, and {varied.sum()} of "
@@ -171,10 +152,10 @@ def lemma_2(run: Run) -> Outcome:
     see="varying",
 )
 def random_delays(run: Run) -> Outcome:
-    counts = varying_counts(run)
-    found = counts.loc[varying.RANDOM] / counts.loc[varying.PLAIN]
-    evidence = f"It takes {found.min():.2f} to {found.max():.2f} times the steps."
-    return held_if((found <= 1 + _SAME).all(), evidence)
+    counts = analysis.varying_counts(run)
+    ratios = counts.loc[varying.RANDOM] / counts.loc[varying.PLAIN]
+    evidence = f"It takes {ratios.min():.2f} to {ratios.max():.2f} times the steps."
+    return held_if((ratios <= 1 + _SAME).all(), evidence)
 
 
 @claim(
@@ -187,10 +168,12 @@ def random_delays(run: Run) -> Outcome:
 )
 def bracket(run: Run) -> Outcome:
     steps = run["theory"]
-    smallest, largest = steps[["smallest", "largest"]].iloc[0]
-    low, high = steps["curvature"].agg(["min", "max"])
+    smallest = steps["smallest"].iloc[0]
+    largest = steps["largest"].iloc[0]
+    low = steps["curvature"].min()
+    high = steps["curvature"].max()
     return held_if(
-        smallest * (1 - _ROUNDING) <= low and high <= largest * (1 + _ROUNDING),
+        smallest * (1 - _BOUND_SLACK) <= low and high <= largest * (1 + _BOUND_SLACK),
         f"{len(steps):,} steps span {low:.4g} to {high:.4g}, of {smallest:g} to {largest:g}.",
     )
 
@@ -204,14 +187,22 @@ def bracket(run: Run) -> Outcome:
     is_check=True,
 )
 def lemma_1(run: Run) -> Outcome:
-    fixed = (run["theory"]["first_error"] / run["theory"]["bound"]).max()
-    worst = max(fixed, run["varying"]["first_factor"].max())
-    return held_if(worst <= 1 + _ROUNDING, f"The factor reaches {worst:.6g} of the bound.")
+    with_fixed_terms = (run["theory"]["first_error"] / run["theory"]["bound"]).max()
+    with_varying_terms = run["varying"]["first_factor"].max()
+    worst = max(with_fixed_terms, with_varying_terms)
+    return held_if(worst <= 1 + _BOUND_SLACK, f"The factor reaches {worst:.6g} of the bound.")
 
 
 ON_THE_PAPER = [
-    *(tables, mixed_delays, mixed_powers, blends, theorem_1, lemma_2),
-    *(random_delays, bracket, lemma_1),
+    tables,
+    mixed_delays,
+    mixed_powers,
+    blends,
+    theorem_1,
+    lemma_2,
+    random_delays,
+    bracket,
+    lemma_1,
 ]
 CLAIMS = ON_THE_PAPER + smooth_claims.CLAIMS
 COVERAGE: Coverage = {

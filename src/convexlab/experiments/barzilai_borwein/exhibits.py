@@ -1,4 +1,4 @@
-"""The tables under both averaging rules, the theory, and the race with conjugate gradients."""
+"""The tables under both ways of averaging, the theory, and the race with conjugate gradients."""
 
 from functools import partial
 
@@ -6,75 +6,87 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from convexlab.experiments.barzilai_borwein import smooth_exhibits
-from convexlab.experiments.barzilai_borwein.comparison import READINGS, TABLES, compare
-from convexlab.experiments.barzilai_borwein.tables import METHODS, Method
+from convexlab.experiments.barzilai_borwein import analysis, smooth_exhibits
+from convexlab.experiments.barzilai_borwein.analysis import AVERAGE_NAMES
+from convexlab.experiments.barzilai_borwein.comparison import TABLES
+from convexlab.experiments.barzilai_borwein.speed import EXTENDED_BB
+from convexlab.experiments.barzilai_borwein.tables import METHODS, METHODS_BY_LABEL, Method
 from convexlab.experiments.barzilai_borwein.varying import PLAIN
 from convexlab.palette import BLUE, GREY, VERMILION
 from convexlab.report.plots import BOUND, Styles, against_published, bars, panels
 from convexlab.report.run import Run
 from convexlab.report.tables import Table, compared_table, plain_table
 
-RULES = {READINGS.as_printed: "(6) as printed", READINGS.best: "mean of steps"}
-_METHODS = {method.label: method for method in METHODS}
-line = Styles(steps=(BLUE, "o"), curvatures=(VERMILION, "^")).line
+_STYLES = Styles(steps=(BLUE, "o"), curvatures=(VERMILION, "^"))
+
+# The paper's symbols for a method's weights, delayed iterations and powers.
+_SYMBOLS = ["φ", "ν", "ρ"]
+
+# A logarithmic axis cannot show zero. Bars start at this count, and errors end at this size.
+_LEAST_COUNT_SHOWN = 10
+_LEAST_ERROR_SHOWN = 1e-12
 
 
-def _symbols(method: Method) -> list[str]:
-    delays = [f"k−{delay}" for delay in method.delays]
-    values = {"φ": map("{:g}".format, method.weights), "ν": delays, "ρ": map(str, method.powers)}
-    return [f"{symbol} = {', '.join(terms)}" for symbol, terms in values.items()]
+def _parameters(method: Method) -> tuple[str, str, str]:
+    """Write out a method's value of each of the paper's symbols."""
+    weights = ", ".join(f"{weight:g}" for weight in method.weights)
+    delays = ", ".join(f"k−{delay}" for delay in method.delays)
+    powers = ", ".join(str(power) for power in method.powers)
+    return weights, delays, powers
+
+
+def _column_heading(label: str) -> str:
+    """Head a method's column with a line for each symbol, which no browser will break."""
+    values = _parameters(METHODS_BY_LABEL[label])
+    lines = [f"{symbol} = {value}" for symbol, value in zip(_SYMBOLS, values, strict=True)]
+    return "\n".join(lines).replace(" ", "\N{NO-BREAK SPACE}")
+
+
+def _row_heading(problem: str) -> str:
+    """Spell out a key such as "n=100 cond=1000"."""
+    return problem.replace(" ", ", ").replace("=", " = ")
 
 
 def paper_table(label: int, average: str, run: Run) -> Table:
+    """Lay out the paper's table number `label`, with our value beside each published one."""
+    cells = analysis.all_cells(run, average)
     return compared_table(
-        run.compared(compare, average).query("table == @label"),
-        lambda key: "\n".join(_symbols(_METHODS[key])).replace(" ", "\xa0"),
+        cells[cells["table"] == label],
+        heading=_column_heading,
         bold_least=True,
-        stub=lambda key: key.replace(" ", ", ").replace("=", " = "),
+        stub=_row_heading,
     )
 
 
-def two_term_cells(run: Run, average: str) -> pd.DataFrame:
-    rows = run.compared(compare, average)
-    return rows[[len(_METHODS[key].weights) == 2 for key in rows["column"]]]
-
-
 def which_rule(run: Run) -> Figure:
-    cells = {name[0].upper() + name[1:]: two_term_cells(run, key) for key, name in RULES.items()}
+    """Draw the published counts of the mixes against our intervals, under both averages."""
+    cells = {
+        name.capitalize(): analysis.two_term_cells(run, average)
+        for average, name in AVERAGE_NAMES.items()
+    }
     return against_published(cells, "iterations")
 
 
-def costs(run: Run, average: str) -> dict[Method, float]:
-    """The geometric mean, over the problems, of each method's mean count."""
-    runs = run["iterations"].query("average == @average")
-    means = np.log(runs.pivot_table(index="problem", columns="method", values="iterations")).mean()
-    return {method: np.exp(means[method.label]) for method in METHODS}
-
-
 def relative(run: Run) -> Table:
-    table = pd.DataFrame({name: costs(run, key).values() for key, name in RULES.items()})
-    symbols = [tuple(text[4:] for text in _symbols(method)) for method in METHODS]
-    table.index = pd.MultiIndex.from_tuples(symbols, names=["φ", "ν", "ρ"])
-    return plain_table(table / table.iloc[0], ".2f")
-
-
-def varying_counts(run: Run) -> pd.DataFrame:
-    """Mean iterations under (6) as printed; empty where any run was capped."""
-    runs = run["varying"].query("average == @READINGS.as_printed")
-    groups = runs.groupby(["schedule", "spectrum"], sort=False)
-    return groups["iterations"].mean().where(groups["converged"].all()).unstack(sort=False)
+    """Tabulate each method's cost over the plain method's."""
+    ratios = analysis.relative_costs(run)
+    ratios.index = pd.MultiIndex.from_tuples(map(_parameters, METHODS), names=_SYMBOLS)
+    return plain_table(ratios, ".2f")
 
 
 def varying(run: Run) -> Figure:
-    counts = varying_counts(run)
-    figure, axes = panels(counts.shape[1], columns=3, height=2.4, sharex=True, sharey=True)
+    """Draw a bar for each schedule's mean iterations, with a panel for each kind of spectrum."""
+    counts = analysis.varying_counts(run)
     colours = [GREY if schedule == PLAIN else BLUE for schedule in counts.index]
-    for panel, (spectrum, own) in zip(axes, counts.items(), strict=True):
-        labels = ["capped" if np.isnan(count) else f"{count:,.0f}" for count in own]
-        drawn = panel.barh(own.index, own.fillna(10), color=colours, log=True)
+    limits = (_LEAST_COUNT_SHOWN, 8 * counts.max(axis=None))  # with room for the bars' labels
+
+    figure, axes = panels(counts.shape[1], columns=3, height=2.4, sharex=True, sharey=True)
+    for panel, (spectrum, means) in zip(axes, counts.items(), strict=True):
+        drawn = panel.barh(means.index, means.fillna(_LEAST_COUNT_SHOWN), color=colours, log=True)
+        labels = ["capped" if np.isnan(mean) else f"{mean:,.0f}" for mean in means]
         panel.bar_label(drawn, labels, padding=2, size=8)
-        panel.set(title=spectrum, xlabel="iterations", xlim=(10, 8 * counts.max(axis=None)))
+
+        panel.set(title=spectrum, xlabel="iterations", xlim=limits)
         panel.set_xticks([10, 100, 1000, 10000], ["10", "100", "1,000", "10⁴"], size=8)
         panel.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
         panel.grid(visible=False, axis="y")
@@ -83,45 +95,46 @@ def varying(run: Run) -> Figure:
 
 
 def theory(run: Run) -> Figure:
-    steps, (figure, (bracket, lemma)) = run["theory"], panels(2)
-    for average, own in steps.groupby("average"):
-        look = line(average, linestyle="", markersize=1.2, alpha=0.35, rasterized=True, label=None)
-        bracket.loglog(own["iteration"], own["curvature"], **look)
-        lemma.loglog(own["iteration"], own["first_error"].clip(lower=1e-12), **look)
-        lemma.plot([], [], **line(average, linestyle="", label=RULES[average]))
-    for edge in steps[["smallest", "largest"]].iloc[0]:
-        bracket.axhline(edge, **BOUND)
-    lemma.plot(steps.groupby("iteration")["bound"].first(), label="bound", **BOUND)
+    """Draw every step of every method against the eigenvalue bracket and the bound of Lemma 1."""
+    all_steps = run["theory"]
+    figure, (bracket, lemma) = panels(2)
+    for average, steps in all_steps.groupby("average"):
+        specks = _STYLES.line(
+            average, linestyle="", markersize=1.2, alpha=0.35, rasterized=True, label=None
+        )
+        errors = steps["first_error"].clip(lower=_LEAST_ERROR_SHOWN)
+        bracket.loglog(steps["iteration"], steps["curvature"], **specks)
+        lemma.loglog(steps["iteration"], errors, **specks)
+        # An empty line gives the legend a marker that is large enough to see.
+        lemma.plot([], [], **_STYLES.line(average, linestyle="", label=AVERAGE_NAMES[average]))
+
+    for eigenvalue in all_steps[["smallest", "largest"]].iloc[0]:
+        bracket.axhline(eigenvalue, **BOUND)
+    lemma.plot(all_steps.groupby("iteration")["bound"].first(), label="bound", **BOUND)
+
     bracket.set(title="Eigenvalue bracket", xlabel="iteration k", ylabel="αₖ")
     lemma.set(title="Lemma 1", xlabel="iteration k", ylabel="error along the first eigenvector")
     return figure
 
 
-def race(run: Run) -> pd.DataFrame:
-    groups = run["speed"].groupby(["form", "solver"], sort=False)
-    return pd.DataFrame(
-        {
-            "iterations": groups["iterations"].mean(),
-            "largest residual": groups["residual"].max(),
-            "time (ms)": 1000 * groups["seconds"].mean(),
-        }
-    )
-
-
 def speed(run: Run) -> Table:
-    return plain_table(race(run))
+    """Tabulate the race against conjugate gradients."""
+    return plain_table(analysis.race_summary(run))
 
 
 def speed_bars(run: Run) -> Figure:
-    times = race(run)["time (ms)"]
-    return bars(times, "time (ms)", [BLUE if "BB" in solver else GREY for _, solver in times.index])
+    """Draw the times of the race against conjugate gradients."""
+    times = analysis.race_summary(run)["time (ms)"]
+    colours = [BLUE if solver == EXTENDED_BB else GREY for _, solver in times.index]
+    return bars(times, "time (ms)", colours)
 
 
 EXHIBITS = {
-    f"table-{label}-{average}": partial(paper_table, label, average)
-    for average in RULES
-    for label in TABLES
-} | {
+    **{
+        f"table-{label}-{average}": partial(paper_table, label, average)
+        for average in AVERAGE_NAMES
+        for label in TABLES
+    },
     "which-rule": which_rule,
     "relative": relative,
     "theory": theory,

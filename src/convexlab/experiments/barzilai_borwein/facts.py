@@ -2,72 +2,98 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from convexlab.experiments.barzilai_borwein import choice, smooth, speed, theory, varying
-from convexlab.experiments.barzilai_borwein.claims import MIXED_DELAYS, MIXED_POWERS, parts, ratios
-from convexlab.experiments.barzilai_borwein.comparison import compare
-from convexlab.experiments.barzilai_borwein.exhibits import RULES, race, two_term_cells
-from convexlab.experiments.barzilai_borwein.smooth_exhibits import lead_on_lbfgs, leads
-from convexlab.experiments.barzilai_borwein.tables import TOLERANCE
+from convexlab.experiments.barzilai_borwein import (
+    analysis,
+    choice,
+    smooth,
+    smooth_analysis,
+    speed,
+    theory,
+    varying,
+)
+from convexlab.experiments.barzilai_borwein.analysis import AVERAGE_NAMES, worst_mixing_ratio
+from convexlab.experiments.barzilai_borwein.tables import MIXED_DELAYS, MIXED_POWERS, TOLERANCE
 from convexlab.experiments.sources import stand_ins
 from convexlab.report.reference import Headline
-from convexlab.report.run import Run, published_numbers
+from convexlab.report.run import Run
 from convexlab.report.verdicts import Tally
 
 
 def lead_on_cg(run: Run) -> pd.Series:
-    times = race(run)["time (ms)"].unstack()
-    return times["SciPy CG"] / times["extended BB"]
-
-
-def _published_mixing_cost() -> float:
-    """The worst mix of two delays in the paper's own Table 1, by the rule that judges ours."""
-    table = published_numbers("barzilai_borwein").query("table == 1")
-    cost = np.exp(np.log(table["value"]).groupby(table["column"]).mean())
-    return max(cost[mix.label] / max(cost[p.label] for p in parts(mix)) for mix in MIXED_DELAYS)
+    """Return the time of conjugate gradients over ours, for each form of the matrix."""
+    times = analysis.race_summary(run)["time (ms)"].unstack()
+    return times[speed.SCIPY_CG] / times[speed.EXTENDED_BB]
 
 
 def facts(run: Run) -> dict[str, Any]:
+    """Return the values that chapter.html reads, by name."""
+    return _on_the_paper(run) | _beyond_the_paper(run)
+
+
+def _on_the_paper(run: Run) -> dict[str, Any]:
+    tallies = {}
+    mixed = {}
+    delay_cost = {}
+    power_cost = {}
+    for average in AVERAGE_NAMES:
+        tallies[average] = Tally.of(analysis.all_cells(run, average))
+        mixed[average] = Tally.of(analysis.two_term_cells(run, average))
+        delay_cost[average] = worst_mixing_ratio(run, average, MIXED_DELAYS)
+        power_cost[average] = worst_mixing_ratio(run, average, MIXED_POWERS)
+
+    published_ratios = analysis.mixing_ratios(analysis.published_costs(table=1), MIXED_DELAYS)
     return {
-        "tallies": {average: Tally.of(run.compared(compare, average)) for average in RULES},
-        "mixed": {average: Tally.of(two_term_cells(run, average)) for average in RULES},
-        "delay_cost": {average: max(ratios(run, average, MIXED_DELAYS)) for average in RULES},
-        "power_cost": {average: max(ratios(run, average, MIXED_POWERS)) for average in RULES},
-        "published_delay_cost": _published_mixing_cost(),
+        "tallies": tallies,
+        "mixed": mixed,
+        "delay_cost": delay_cost,
+        "power_cost": power_cost,
+        "published_delay_cost": max(published_ratios),
         "unconverged": int((~run["iterations"]["converged"]).sum()),
         "tolerance": TOLERANCE,
         "lead": lead_on_cg(run),
         "race": {"delay": speed.DELAY, "instances": run["speed"]["draw"].nunique()},
         "theory_size": theory.SIZE,
         "varying": varying,
+    }
+
+
+def _beyond_the_paper(run: Run) -> dict[str, Any]:
+    return {
         "choice": choice,
-        "best_rule": choice.best_fixed_rule(run["choice"]),
-        "held_out": choice.relative_counts(run["choice"])[choice.CHECKED_ON],
+        "best_rule": smooth_analysis.best_fixed_rule(run["choice"]),
+        "held_out": smooth_analysis.held_out_counts(run["choice"]),
         "smooth_tolerance": smooth.TOLERANCE,
-        "at_scale": lead_on_lbfgs(run, smooth.SMOOTHING),
-        "on_logistic": lead_on_lbfgs(run, smooth.LOGISTIC),
-        "on_nonlinear_cg": leads(run)["nonlinear CG"].dropna(),
+        "at_scale": smooth_analysis.lead_on_lbfgs(run, smooth.SMOOTHING),
+        "on_logistic": smooth_analysis.lead_on_lbfgs(run, smooth.LOGISTIC),
+        "on_nonlinear_cg": smooth_analysis.leads(run)[smooth.NONLINEAR_CG].dropna(),
         "stand_ins": stand_ins(run),
     }
 
 
 def headlines(run: Run) -> dict[str, Headline]:
-    found: dict[str, Headline] = {}
-    for average, name in RULES.items():
-        cells, misses = Tally.of(two_term_cells(run, average))
-        delays, powers = (max(ratios(run, average, mix)) for mix in (MIXED_DELAYS, MIXED_POWERS))
-        found |= {
-            "two-term cells": Headline(cells, 0),
-            f"two-term cells consistent, {name}": Headline(cells - misses, 5),
-            f"cost of mixing delays, {name}": Headline.within(delays, 0.03),
-            f"cost of mixing powers, {name}": Headline.within(powers, 0.05),
-        }
-    held_out = choice.relative_counts(run["choice"])[choice.CHECKED_ON]
-    rules = {"adaptive": choice.ADAPTIVE, "CG": choice.CG}
-    rules["best fixed"] = choice.best_fixed_rule(run["choice"])
-    return found | {
-        f"held-out iterations, {name}": Headline.within(held_out[rule], 0.25)
-        for name, rule in rules.items()
+    """Return the figures that another machine's run should match, each with its tolerance.
+
+    The tolerances are wide because the counts are chaotic: other rounding draws them afresh.
+    """
+    found = {}
+    for average, name in AVERAGE_NAMES.items():
+        tally = Tally.of(analysis.two_term_cells(run, average))
+        consistent = tally.cells - tally.misses
+        delay_cost = worst_mixing_ratio(run, average, MIXED_DELAYS)
+        power_cost = worst_mixing_ratio(run, average, MIXED_POWERS)
+        found["two-term cells"] = Headline(tally.cells, tolerance=0)
+        found[f"two-term cells consistent, {name}"] = Headline(consistent, tolerance=5)
+        found[f"cost of mixing delays, {name}"] = Headline.within(delay_cost, share=0.03)
+        found[f"cost of mixing powers, {name}"] = Headline.within(power_cost, share=0.05)
+
+    held_out = smooth_analysis.held_out_counts(run["choice"])
+    rules = {
+        "adaptive": choice.ADAPTIVE,
+        "CG": choice.CG,
+        "best fixed": smooth_analysis.best_fixed_rule(run["choice"]),
     }
+    for name, rule in rules.items():
+        found[f"held-out iterations, {name}"] = Headline.within(held_out[rule], share=0.25)
+    return found

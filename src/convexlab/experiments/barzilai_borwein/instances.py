@@ -1,6 +1,7 @@
-"""Diagonal quadratics with eigenvalues 1, cond, and uniform ones between."""
+"""The paper's test problems: diagonal quadratics with a given condition number."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -10,15 +11,18 @@ from convexlab.pipeline.seeds import stream
 
 
 def spectrum(seed: int, n: int, condition: int, draw: int) -> Array:
+    """Return `n` ascending eigenvalues: 1, uniform draws in between, and `condition`."""
     rng = stream(seed, "barzilai_borwein", n, condition, draw)
-    return np.r_[1.0, np.sort(rng.uniform(1, condition, n - 2)), condition]
+    inner = np.sort(rng.uniform(1, condition, n - 2))
+    return np.r_[1.0, inner, condition]
 
 
 def make_instances(
     seed: int, sizes: Sequence[int], conditions: Sequence[int], draws: int
 ) -> Arrays:
-    return {
-        f"n={n} cond={condition}": np.stack([spectrum(seed, n, condition, d) for d in range(draws)])
-        for n in sizes
-        for condition in conditions
-    }
+    """Return a stack of spectra for each row of the tables, under keys like "n=100 cond=1000"."""
+    stacks = {}
+    for n, condition in product(sizes, conditions):
+        spectra = [spectrum(seed, n, condition, draw) for draw in range(draws)]
+        stacks[f"n={n} cond={condition}"] = np.stack(spectra)
+    return stacks

@@ -1,8 +1,12 @@
-"""`spectral_gradient` against SciPy's L-BFGS-B and nonlinear CG, to one projected gradient."""
+"""`spectral_gradient` against SciPy's L-BFGS-B and nonlinear CG, on functions not quadratic.
+
+Every solver runs until the projected gradient is within one tolerance.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -18,9 +22,32 @@ from convexlab.experiments.work import progress
 from convexlab.pipeline.results import ResultTable, Timed
 from convexlab.pipeline.seeds import stream
 
-TOLERANCE, SPECTRAL = 1e-6, "spectral gradient"
-LOGISTIC, SMOOTHING = "logistic regression", "smoothing"
-_ROUNDED, _JUMP_WEIGHT, _NOISE, _FEW_PAIRS = 0.1, 1.0, 0.3, 3
+# The solvers.
+SPECTRAL = "spectral gradient"
+LBFGS = "L-BFGS-B"
+LBFGS_FEW_PAIRS = "L-BFGS-B, few pairs"
+NONLINEAR_CG = "nonlinear CG"
+
+# The kinds of problem.
+LOGISTIC = "logistic regression"
+SMOOTHING = "smoothing"
+
+# A run stops when the projected gradient's largest entry is this small, or at this limit.
+TOLERANCE = 1e-6
+_MAX_ITER = 10_000
+
+# L-BFGS-B keeps ten correction pairs by default. Fewer make its own work per step cheap, which is
+# its best chance where gradients are cheap too.
+_FEW_PAIRS = 3
+
+# The smoothing problems: the noise's standard deviation, the weight of the penalty on jumps, and
+# bounds that cut off the signal's peaks of 1.5.
+_NOISE = 0.3
+_JUMP_WEIGHT = 1.0
+_SIGNAL_BOUND = 1.3
+
+# Total variation is made smooth by rounding the corner of |jump| over about this width.
+_CORNER_WIDTH = 0.1
 
 SMOOTH = ResultTable(
     "barzilai_borwein/smooth",
@@ -42,91 +69,119 @@ DATASETS = ResultTable(
 
 @dataclass
 class Problem:
+    """A smooth problem, whose `fun` returns the value and the gradient."""
+
     fun: Callable[[Array], tuple[float, Array]]
     x0: Array
     bounds: Bounds | None = None
 
     def optimality(self, x: Array, gradient: Array | None = None) -> float:
-        """Infinite outside the bounds."""
-        low, high = (self.bounds.lb, self.bounds.ub) if self.bounds else (-np.inf, np.inf)
-        slope = self.fun(x)[1] if gradient is None else gradient
-        inside = (low <= x).all() and (x <= high).all()
-        return float(np.abs(slope.clip(x - high, x - low)).max()) if inside else np.inf
+        """Return the projected gradient's largest entry, or infinity if `x` is out of bounds."""
+        lower = self.bounds.lb if self.bounds else -np.inf
+        upper = self.bounds.ub if self.bounds else np.inf
+        if gradient is None:
+            _, gradient = self.fun(x)
+
+        is_feasible = (lower <= x).all() and (x <= upper).all()
+        if not is_feasible:
+            return np.inf
+        return float(np.abs(gradient.clip(x - upper, x - lower)).max())
 
 
 def solvers(problem: Problem, tol: float, limit: int) -> dict[str, Callable[[], OptimizeResult]]:
-    """Only the gradient stops them. Few pairs make L-BFGS-B's own work cheap."""
+    """Return the call of each solver that applies. Only the gradient or the limit stops them."""
     run = partial(minimize, problem.fun, problem.x0, jac=True, bounds=problem.bounds)
-    shared = {"gtol": tol, "maxiter": limit}
-    lbfgs = shared | {"ftol": 0.0, "maxfun": limit}
-    found = {
-        SPECTRAL: partial(run, method=spectral_gradient, options=shared),
-        "L-BFGS-B": partial(run, method="L-BFGS-B", options=lbfgs),
-        "L-BFGS-B, few pairs": partial(
-            run, method="L-BFGS-B", options=lbfgs | {"maxcor": _FEW_PAIRS}
-        ),
-        "nonlinear CG": partial(run, method="CG", options=shared),
+    options = {"gtol": tol, "maxiter": limit}
+    lbfgs_options = options | {"ftol": 0.0, "maxfun": limit}
+    few_pairs_options = lbfgs_options | {"maxcor": _FEW_PAIRS}
+
+    calls: dict[str, Callable[[], OptimizeResult]] = {
+        SPECTRAL: partial(run, method=spectral_gradient, options=options),
+        LBFGS: partial(run, method="L-BFGS-B", options=lbfgs_options),
+        LBFGS_FEW_PAIRS: partial(run, method="L-BFGS-B", options=few_pairs_options),
     }
-    return {name: solve for name, solve in found.items() if "CG" not in name or not problem.bounds}
+    if problem.bounds is None:
+        calls[NONLINEAR_CG] = partial(run, method="CG", options=options)
+    return calls
 
 
 def logistic(dataset: Dataset) -> Problem:
-    """The mean multinomial loss, with a ridge of one over the number of rows."""
-    features, labels = dataset.data.features, dataset.data.labels
-    X, rows = np.column_stack([features, np.ones(len(labels))]), len(labels)
-    targets = (labels == np.unique(labels)[:, None]).astype(float)
+    """Return multinomial regression: the mean loss, with a ridge of one over the number of rows."""
+    labels = dataset.data.labels
+    rows = len(labels)
+    X = np.column_stack([dataset.data.features, np.ones(rows)])
+    one_hot = (labels == np.unique(labels)[:, None]).astype(float)
+    classes = len(one_hot)
 
     def fun(w: Array) -> tuple[float, Array]:
-        logs = log_softmax(w.reshape(len(targets), -1) @ X.T, axis=0)
-        gradient = ((np.exp(logs) - targets) @ X).ravel() + w
-        return (w @ w / 2 - np.vdot(targets, logs)) / rows, gradient / rows
+        log_probabilities = log_softmax(w.reshape(classes, -1) @ X.T, axis=0)
+        value = w @ w / 2 - np.vdot(one_hot, log_probabilities)
+        gradient = ((np.exp(log_probabilities) - one_hot) @ X).ravel() + w
+        return value / rows, gradient / rows
 
-    return Problem(fun, np.zeros(len(targets) * X.shape[1]))
+    return Problem(fun, x0=np.zeros(classes * X.shape[1]))
 
 
-def _rounded_size(jumps: Array) -> tuple[Array, Array]:
-    size = np.sqrt(jumps * jumps + _ROUNDED**2)
+def _total_variation(jumps: Array) -> tuple[Array, Array]:
+    """Return each jump's size, with the corner at zero rounded, and its derivative."""
+    size = np.sqrt(jumps * jumps + _CORNER_WIDTH**2)
     return size, jumps / size
 
 
 def _exponential(jumps: Array) -> tuple[Array, Array]:
+    """Return 10 (exp(jump) - 1 - jump) for each jump, and its derivative."""
     rise = np.expm1(jumps)
     return 10 * (rise - jumps), 10 * rise
 
 
-PENALTIES = {"total variation": _rounded_size, "exponential chain": _exponential}
+PENALTIES = {"total variation": _total_variation, "exponential chain": _exponential}
 
 
-def smoothing(seed: int, n: int, penalty: str, bounded: bool) -> Problem:
-    """A noisy signal with steps, and a penalty on its jumps. The bounds cut off its peaks."""
+def smoothing(seed: int, n: int, penalty: str, *, bounded: bool) -> Problem:
+    """Return the least-squares fit to a noisy signal with steps, under a penalty on its jumps."""
     wave = np.sin(np.arange(n) / 300)
-    noisy = wave + np.sign(wave) / 2 + stream(seed, "smoothing", n).normal(0, _NOISE, n)
+    signal = wave + np.sign(wave) / 2
+    noisy = signal + stream(seed, "smoothing", n).normal(0, _NOISE, n)
 
     def fun(x: Array) -> tuple[float, Array]:
-        gradient, (costs, slopes) = x - noisy, PENALTIES[penalty](np.diff(x))
-        value = gradient @ gradient / 2 + _JUMP_WEIGHT * costs.sum()
+        gradient = x - noisy  # so far, that of the squared error alone
+        penalties, slopes = PENALTIES[penalty](np.diff(x))
+        value = gradient @ gradient / 2 + _JUMP_WEIGHT * penalties.sum()
         gradient[1:] += _JUMP_WEIGHT * slopes
         gradient[:-1] -= _JUMP_WEIGHT * slopes
         return value, gradient
 
-    return Problem(fun, np.zeros(n), Bounds(np.full(n, -1.3), np.full(n, 1.3)) if bounded else None)
+    bounds = Bounds(np.full(n, -_SIGNAL_BOUND), np.full(n, _SIGNAL_BOUND)) if bounded else None
+    return Problem(fun, x0=np.zeros(n), bounds=bounds)
 
 
 def race(seed: int, n: int, datasets: Mapping[str, Dataset]) -> pd.DataFrame:
-    problems = {(LOGISTIC, name, False): logistic(each) for name, each in datasets.items()}
-    problems |= {
-        (SMOOTHING, penalty, bounded): smoothing(seed, n, penalty, bounded)
-        for penalty in PENALTIES
-        for bounded in (False, True)
-    }
+    """Time every solver on each data set and on signals of length `n`; return the table SMOOTH."""
+    problems = [(LOGISTIC, name, logistic(dataset)) for name, dataset in datasets.items()]
+    for penalty, bounded in product(PENALTIES, (False, True)):
+        problems.append((SMOOTHING, penalty, smoothing(seed, n, penalty, bounded=bounded)))
+
     rows = []
-    for case, problem in progress(problems.items(), "problems"):
-        small = smoothing(seed, 50, "total variation", problem.bounds is not None)
-        warm_ups = solvers(small, TOLERANCE, 2)
-        for solver, solve in solvers(problem, TOLERANCE, 10_000).items():
+    for kind, name, problem in progress(problems, "problems"):
+        # Two steps on a small problem load each solver's code before it is timed.
+        bounded = problem.bounds is not None
+        small = smoothing(seed, 50, "total variation", bounded=bounded)
+        warm_ups = solvers(small, TOLERANCE, limit=2)
+
+        for solver, solve in solvers(problem, TOLERANCE, _MAX_ITER).items():
             result, seconds = timed_result(solve, warm_ups[solver])
-            error = problem.optimality(result.x)
+            optimality = problem.optimality(result.x)
             rows.append(
-                (*case, problem.x0.size, solver, result.nfev, error, error <= TOLERANCE, seconds)
+                {
+                    "kind": kind,
+                    "problem": name,
+                    "bounded": bounded,
+                    "n": problem.x0.size,
+                    "solver": solver,
+                    "evaluations": result.nfev,
+                    "optimality": optimality,
+                    "reached": optimality <= TOLERANCE,
+                    "seconds": seconds,
+                }
             )
     return pd.DataFrame(rows, columns=list(SMOOTH.columns))

@@ -2,18 +2,19 @@
 
 import pandas as pd
 
-from convexlab.experiments.barzilai_borwein import choice
+from convexlab.experiments.barzilai_borwein import choice, smooth_analysis
 from convexlab.experiments.barzilai_borwein.smooth import LOGISTIC, SMOOTHING
-from convexlab.experiments.barzilai_borwein.smooth_exhibits import lead_on_lbfgs
 from convexlab.report.claims import OURS, Outcome, claim, held_if
 from convexlab.report.run import Run
 from convexlab.report.tables import number
 
-_LEAD = 3
+# "Much faster" is read as at least this many times as fast.
+_MUCH_FASTER = 3
 
 
 def _leads_by(run: Run, kind: str, factor: float) -> Outcome:
-    lead = lead_on_lbfgs(run, kind)
+    """Judge whether L-BFGS-B takes `factor` times our time on every problem of one kind."""
+    lead = smooth_analysis.lead_on_lbfgs(run, kind)
     span = f"{number(lead.min(), 2)} to {number(lead.max(), 2)}"
     return held_if((lead >= factor).all(), f"L-BFGS-B takes {span} times as long.")
 
@@ -22,14 +23,13 @@ def _leads_by(run: Run, kind: str, factor: float) -> Outcome:
     "On large problems with cheap gradients, spectral_gradient is much faster than L-BFGS-B.",
     source=OURS,
     rule="On every smoothing problem, the faster of two settings of L-BFGS-B takes at least "
-    f"{_LEAD} "
-    "times as long.",
+    f"{_MUCH_FASTER} times as long.",
     fixed="before",
     see="smooth",
     timed=True,
 )
 def faster_at_scale(run: Run) -> Outcome:
-    return _leads_by(run, SMOOTHING, _LEAD)
+    return _leads_by(run, SMOOTHING, factor=_MUCH_FASTER)
 
 
 @claim(
@@ -41,12 +41,14 @@ def faster_at_scale(run: Run) -> Outcome:
     timed=True,
 )
 def as_fast_on_logistic(run: Run) -> Outcome:
-    return _leads_by(run, LOGISTIC, 1)
+    return _leads_by(run, LOGISTIC, factor=1)
 
 
-def adaptive_against_fixed(table: pd.DataFrame) -> Outcome:
-    best, counts = choice.best_fixed_rule(table), choice.relative_counts(table)[choice.CHECKED_ON]
-    ratio = counts[choice.ADAPTIVE] / counts[best]
+def adaptive_against_fixed(counts: pd.DataFrame) -> Outcome:
+    """Judge whether the adaptive rule beats the best fixed one, on the problems held out."""
+    best = smooth_analysis.best_fixed_rule(counts)
+    held_out = smooth_analysis.held_out_counts(counts)
+    ratio = held_out[choice.ADAPTIVE] / held_out[best]
     return held_if(ratio < 1, f"It takes {ratio:.2f} times the iterations of “{best}”.")
 
 

@@ -1,70 +1,57 @@
-"""Beyond the paper: general functions, and the choice of rule."""
+"""Beyond the paper: functions that are not quadratic, and the choice of rule."""
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from convexlab.experiments.barzilai_borwein import choice
-from convexlab.experiments.barzilai_borwein.smooth import SPECTRAL
+from convexlab.experiments.barzilai_borwein import choice, smooth, smooth_analysis
 from convexlab.palette import BLUE, GREEN, ORANGE, VERMILION
 from convexlab.report.plots import Styles, dots
 from convexlab.report.run import Run
 from convexlab.report.tables import Table, plain_table
 
-styles = Styles(
+SOLVER_STYLES = Styles(
     {
-        SPECTRAL: (BLUE, "o"),
-        "L-BFGS-B": (VERMILION, "s"),
-        "L-BFGS-B, few pairs": (ORANGE, "D"),
-        "nonlinear CG": (GREEN, "^"),
-        choice.CHOSEN_ON: (ORANGE, "s"),
-        choice.CHECKED_ON: (BLUE, "o"),
+        smooth.SPECTRAL: (BLUE, "o"),
+        smooth.LBFGS: (VERMILION, "s"),
+        smooth.LBFGS_FEW_PAIRS: (ORANGE, "D"),
+        smooth.NONLINEAR_CG: (GREEN, "^"),
     }
 )
-line = styles.line
-
-
-def _named(run: Run) -> pd.DataFrame:
-    table = run["smooth"]
-    return table.assign(
-        problem=table["problem"] + table["bounded"].map({True: ", bounded", False: ""})
-    )
-
-
-def leads(run: Run) -> pd.DataFrame:
-    """Each solver's time over ours. A rival that stopped short keeps its time; we do not."""
-    table = _named(run).set_index(["kind", "problem", "solver"])
-    ours = table.xs(SPECTRAL, level="solver")
-    times = table["seconds"].unstack(sort=False)
-    return times.div(ours["seconds"].where(ours["reached"]), axis=0).loc[ours.index]
-
-
-def lead_on_lbfgs(run: Run, kind: str) -> pd.Series:
-    return leads(run).loc[kind].filter(like="L-BFGS-B").min(axis=1)
+_USE_STYLES = Styles({choice.CHOSEN_ON: (ORANGE, "s"), choice.CHECKED_ON: (BLUE, "o")})
 
 
 def race(run: Run) -> Figure:
-    return dots(leads(run).droplevel("kind"), "time, as a multiple of spectral_gradient's", styles)
+    """Draw each solver's time over ours, with a line for each smooth problem."""
+    leads = smooth_analysis.leads(run).droplevel("kind")
+    return dots(leads, "time, as a multiple of spectral_gradient's", SOLVER_STYLES)
 
 
 def race_table(run: Run) -> Table:
-    table = _named(run).assign(seconds=1000 * run["smooth"]["seconds"])
-    names = {"optimality": "projected gradient", "seconds": "time (ms)"}
-    shown = table.drop(columns=["kind", "bounded"]).set_index(["problem", "n", "solver"])
-    return plain_table(shown.rename(columns=names))
+    """Tabulate every run on the smooth problems."""
+    runs = smooth_analysis.named_runs(run).set_index(["problem", "n", "solver"])
+    columns = {
+        "evaluations": runs["evaluations"],
+        "projected gradient": runs["optimality"],
+        "reached": runs["reached"],
+        "time (ms)": 1000 * runs["seconds"],
+    }
+    return plain_table(pd.DataFrame(columns))
 
 
-def relative_to_plain(table: pd.DataFrame) -> Figure:
-    return dots(choice.relative_counts(table), "iterations, over the plain method's", styles)
+def relative_to_plain(counts: pd.DataFrame) -> Figure:
+    """Draw each rule's iterations over the plain method's, from a table like `choice.CHOICE`."""
+    ratios = smooth_analysis.relative_counts(counts)
+    return dots(ratios, "iterations, over the plain method's", _USE_STYLES)
 
 
 def rules(run: Run) -> Figure:
+    """Draw each rule's iterations over the plain method's, on the generated spectra."""
     return relative_to_plain(run["choice"])
 
 
 def rule_table(run: Run) -> Table:
-    return plain_table(
-        run["choice"].pivot_table("iterations", "rule", "problem", sort=False), ",.0f"
-    )
+    """Tabulate each rule's mean iterations on each kind of spectrum."""
+    return plain_table(smooth_analysis.mean_counts(run["choice"]), ",.0f")
 
 
 EXHIBITS = {"smooth": race, "smooth-table": race_table, "rules": rules, "rule-table": rule_table}

@@ -1,6 +1,5 @@
 """`extended_bb` with delay 4 against SciPy's conjugate gradients, to the same residual."""
 
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -12,11 +11,19 @@ from scipy.sparse.linalg import LinearOperator, cg
 from convexlab.barzilai_borwein import extended_bb
 from convexlab.core.checks import Array
 from convexlab.experiments.barzilai_borwein.instances import spectrum
+from convexlab.experiments.barzilai_borwein.tables import TOLERANCE
 from convexlab.experiments.timing import median_seconds
 from convexlab.experiments.work import progress
 from convexlab.pipeline.results import ResultTable, Timed
 
-_TOL, DELAY = 1e-8, 4
+EXTENDED_BB = "extended BB"
+SCIPY_CG = "SciPy CG"
+
+# One of the two long delays of the paper's Table 3.
+DELAY = 4
+
+# Each time is the median of this many runs. They take milliseconds, so several are cheap.
+_TIMED_RUNS = 7
 
 SPEED = ResultTable(
     "barzilai_borwein/speed",
@@ -32,26 +39,41 @@ SPEED = ResultTable(
 
 
 def against_conjugate_gradients(seed: int, n: int, instances: int) -> pd.DataFrame:
+    """Race on the paper's problems with cond = n, and return the table SPEED."""
     rows = []
     for draw in progress(range(instances), "instances"):
-        diagonal = spectrum(seed, n, n, draw)
+        diagonal = spectrum(seed, n, condition=n, draw=draw)
         operator = LinearOperator((n, n), partial(np.multiply, diagonal), dtype=float)
         matrix = sparse.diags_array(diagonal, format="csr")
-        for form, ours, theirs in (("diagonal", diagonal, operator), ("sparse", matrix, matrix)):
-            rows += [(n, draw, form, *row) for row in _race(diagonal, ours, theirs)]
+        races = {
+            "diagonal": _race(diagonal, for_bb=diagonal, for_cg=operator),
+            "sparse": _race(diagonal, for_bb=matrix, for_cg=matrix),
+        }
+        for form, runs in races.items():
+            rows += [{"n": n, "draw": draw, "form": form, **run} for run in runs]
     return pd.DataFrame(rows, columns=list(SPEED.columns))
 
 
-def _race(diagonal: Array, ours: Any, theirs: Any) -> Iterator[tuple[str, int, float, float]]:
-    b, x0 = np.zeros(diagonal.size), np.ones(diagonal.size)
+def _race(diagonal: Array, for_bb: Any, for_cg: Any) -> list[dict[str, object]]:
+    """Time both solvers on A x = 0 from all ones, each with A in the form that is given for it."""
+    b = np.zeros(diagonal.size)
+    x0 = np.ones(diagonal.size)
+    run_bb = partial(extended_bb, for_bb, b, x0, delays=(DELAY,), tol=TOLERANCE)
     # SciPy returns at once for b = 0, so CG solves for the correction x0 - x instead.
-    correction = partial(cg, theirs, diagonal * x0, rtol=0, atol=_TOL, maxiter=100 * b.size)
-    descent = partial(extended_bb, ours, b, x0, delays=(DELAY,), tol=_TOL)
-    seconds = median_seconds({"extended BB": descent, "SciPy CG": correction}, repeats=7)
-    steps: list[None] = []
-    x, result = x0 - correction(callback=lambda _: steps.append(None))[0], descent()
-    for solver, point, count in (
-        ("extended BB", result.x, result.nit),
-        ("SciPy CG", x, len(steps)),
-    ):
-        yield solver, count, float(np.linalg.norm(diagonal * point)), seconds[solver]
+    run_cg = partial(cg, for_cg, diagonal * x0, rtol=0, atol=TOLERANCE, maxiter=100 * b.size)
+    seconds = median_seconds({EXTENDED_BB: run_bb, SCIPY_CG: run_cg}, repeats=_TIMED_RUNS)
+
+    # One more run of each, untimed, gives its answer. SciPy tells its steps only to a callback.
+    cg_steps: list[Array] = []
+    correction, _ = run_cg(callback=cg_steps.append)
+    result = run_bb()
+
+    def row(solver: str, x: Array, iterations: int) -> dict[str, object]:
+        return {
+            "solver": solver,
+            "iterations": iterations,
+            "residual": float(np.linalg.norm(diagonal * x)),
+            "seconds": seconds[solver],
+        }
+
+    return [row(EXTENDED_BB, result.x, result.nit), row(SCIPY_CG, x0 - correction, len(cg_steps))]

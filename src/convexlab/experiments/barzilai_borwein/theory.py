@@ -7,8 +7,11 @@ import pandas as pd
 
 from convexlab.core.checks import Array
 from convexlab.experiments.barzilai_borwein.instances import spectrum
-from convexlab.experiments.barzilai_borwein.tables import AVERAGES, METHODS
+from convexlab.experiments.barzilai_borwein.tables import AVERAGES, METHODS, Method
 from convexlab.pipeline.results import ResultTable
+
+# The size and the condition number of the tables' smallest problem, since every step is kept.
+SIZE = 100
 
 THEORY = ResultTable(
     "barzilai_borwein/theory",
@@ -24,24 +27,31 @@ THEORY = ResultTable(
 )
 
 
-SIZE = 100
-
-
 def trace_all_methods(seed: int) -> pd.DataFrame:
-    diagonal, frames = spectrum(seed, SIZE, SIZE, 0), []
-    for method, average in product(METHODS, AVERAGES):
-        path: list[Array] = []
-        steps = method.run(diagonal, average, callback=path.append, trace=True).trace["step"]
-        k = np.arange(1, steps.size + 1)
-        columns = (
-            method.label,
-            average,
-            k,
-            1 / steps,
-            diagonal[0],
-            diagonal[-1],
-            np.abs(np.array(path)[:, 0]),
-            (1 - diagonal[0] / diagonal[-1]) ** k,
-        )
-        frames.append(pd.DataFrame(dict(zip(THEORY.columns, columns, strict=True))))
-    return pd.concat(frames, ignore_index=True)
+    """Record every step of every method under both averages, and return the table THEORY."""
+    diagonal = spectrum(seed, n=SIZE, condition=SIZE, draw=0)
+    traces = [_trace(method, average, diagonal) for method, average in product(METHODS, AVERAGES)]
+    return pd.concat(traces, ignore_index=True)
+
+
+def _trace(method: Method, average: str, diagonal: Array) -> pd.DataFrame:
+    """Return a row for each step of one run."""
+    iterates: list[Array] = []
+    steps = method.run(diagonal, average, callback=iterates.append, trace=True).trace["step"]
+
+    k = np.arange(1, steps.size + 1)
+    smallest = diagonal[0]
+    largest = diagonal[-1]
+    return pd.DataFrame(
+        {
+            "method": method.label,
+            "average": average,
+            "iteration": k,
+            "curvature": 1 / steps,
+            "smallest": smallest,
+            "largest": largest,
+            # The minimiser is zero and the matrix diagonal, so a coordinate is an error d_i^k.
+            "first_error": np.abs(np.array(iterates)[:, 0]),
+            "bound": (1 - smallest / largest) ** k,
+        }
+    )

@@ -5,7 +5,7 @@ These runs also test Lemma 2 and Theorem 1 away from the tables' uniform spectra
 
 from collections import deque
 from collections.abc import Callable
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,26 @@ from convexlab.experiments.work import mapped
 from convexlab.pipeline.results import ResultTable
 from convexlab.pipeline.seeds import stream
 
-SIZE, CONDITION, LONGEST_DELAY, LIMIT = 100, 1000.0, 5, 50_000
-PLAIN, RANDOM = "plain BB", "a random delay"
+# The problems are small and of middling condition, since the loop below is plain NumPy.
+SIZE = 100
+CONDITION = 1000.0
+
+# The longest delay in the paper's tables.
+LONGEST_DELAY = 5
+
+# A run is given up after this many iterations, or once its gradient's norm is this large. The
+# squares in the Rayleigh quotients are then still far from overflowing.
+LIMIT = 50_000
+_DIVERGED = 1e100
+
+# The powers that a schedule may choose: those of the tables, and the two negative ones that the
+# paper allows to a delayed term.
 _POWERS = np.arange(-2, 5)
+_POWER_ZERO = _POWERS.tolist().index(0)
+
+PLAIN = "plain BB"
+RANDOM = "a random delay"
+_TWO_TERMS = "two random delays and powers"
 
 VARYING = ResultTable(
     "barzilai_borwein/varying",
@@ -33,23 +50,45 @@ VARYING = ResultTable(
     first_factor="the largest |d_1^(k+1) / d_1^k|, divided by Lemma 1's 1 - 1 / cond",
 )
 
-# From k, the quotients by delay and power, and a generator: the quotients to average.
+# A schedule returns the Rayleigh quotients that iteration k averages. It picks them from a table
+# with a row for each delay from zero up, and a column for each of the powers above.
 Schedule = Callable[[int, Array, np.random.Generator], Array]
-_ZERO = int(np.flatnonzero(_POWERS == 0)[0])
+
+
+def _delay_one(k: int, quotients: Array, rng: np.random.Generator) -> Array:
+    return quotients[[1], _POWER_ZERO]
+
+
+def _random_delay(k: int, quotients: Array, rng: np.random.Generator) -> Array:
+    return quotients[rng.integers(1, len(quotients), size=1), _POWER_ZERO]
+
+
+def _cyclic_delay(k: int, quotients: Array, rng: np.random.Generator) -> Array:
+    return quotients[[k % len(quotients)], _POWER_ZERO]
 
 
 def _two_random_terms(k: int, quotients: Array, rng: np.random.Generator) -> Array:
     return quotients.ravel()[rng.integers(quotients.size, size=2)]
 
 
+def _longest_step(k: int, quotients: Array, rng: np.random.Generator) -> Array:
+    return quotients[:, _POWER_ZERO].min(keepdims=True)
+
+
+def _shortest_step(k: int, quotients: Array, rng: np.random.Generator) -> Array:
+    return quotients[:, _POWER_ZERO].max(keepdims=True)
+
+
 SCHEDULES: dict[str, Schedule] = {
-    PLAIN: lambda k, quotients, rng: quotients[[1], _ZERO],
-    RANDOM: lambda k, quotients, rng: quotients[rng.integers(1, len(quotients), size=1), _ZERO],
-    "delays in a cycle": lambda k, quotients, rng: quotients[[k % len(quotients)], _ZERO],
-    "two random delays and powers": _two_random_terms,
-    "the delay with the longest step": lambda k, quotients, rng: quotients[:, [_ZERO]].min(axis=0),
-    "the delay with the shortest step": lambda k, quotients, rng: quotients[:, [_ZERO]].max(axis=0),
+    PLAIN: _delay_one,
+    RANDOM: _random_delay,
+    "delays in a cycle": _cyclic_delay,
+    _TWO_TERMS: _two_random_terms,
+    "the delay with the longest step": _longest_step,
+    "the delay with the shortest step": _shortest_step,
 }
+
+# Each maps uniform draws on (0, 1) to the eigenvalues between 1 and CONDITION.
 SPECTRA: dict[str, Callable[[Array], Array]] = {
     "uniform": lambda u: 1 + (CONDITION - 1) * u,
     "log-uniform": lambda u: CONDITION**u,
@@ -58,36 +97,72 @@ SPECTRA: dict[str, Callable[[Array], Array]] = {
 
 
 def descend(diagonal: Array, schedule: Schedule, average: str, rng: np.random.Generator) -> Array:
-    """The paper's algorithm in plain NumPy, from all ones. Return every iterate."""
-    moments = diagonal ** np.r_[_POWERS, _POWERS[-1] + 1.0][:, None]
-    history: deque[Array] = deque(maxlen=LONGEST_DELAY + 1)
-    path = [np.ones(diagonal.size)]
+    """Run the algorithm of Section 2 on x' diag(diagonal) x / 2, and return every iterate.
+
+    A term of (6) with the power p is the Rayleigh quotient g' A^(p+1) g / g' A^p g of a past
+    gradient g. The schedule chooses each iteration's terms, which have equal weights.
+    """
+    exponents = np.r_[_POWERS, _POWERS[-1] + 1.0]
+    diagonal_powers = diagonal ** exponents[:, None]
+    past_quotients: deque[Array] = deque(maxlen=LONGEST_DELAY + 1)
+
+    # Step 0
+    x = np.ones(diagonal.size)
+    iterates = [x]
     for k in range(LIMIT):
-        gradient = diagonal * path[-1]
-        if not TOLERANCE < np.linalg.norm(gradient) < 1e100:
+        # Step 3, and the test of Step 0
+        gradient = diagonal * x
+        if not TOLERANCE < np.linalg.norm(gradient) < _DIVERGED:
             break
-        sums = moments @ gradient**2
-        history.extendleft([sums[1:] / sums[:-1]] * (1 if k else LONGEST_DELAY + 1))
-        chosen = schedule(k, np.array(history), rng)
-        step = (1 / chosen).mean() if average == "steps" else 1 / chosen.mean()
-        path.append(path[-1] - step * gradient)
-    return np.array(path)
+
+        # Step 1: the step 1 / alpha_k
+        moments = diagonal_powers @ gradient**2
+        quotients = moments[1:] / moments[:-1]
+        past_quotients.appendleft(quotients)
+        if k == 0:
+            # A delay that reaches before the start uses the first iterate.
+            past_quotients.extend([quotients] * LONGEST_DELAY)
+        terms = schedule(k, np.array(past_quotients), rng)
+        step = (1 / terms).mean() if average == "steps" else 1 / terms.mean()
+
+        # Step 2
+        x = x - step * gradient
+        iterates.append(x)
+    return np.array(iterates)
 
 
 def varying_terms(seed: int, draws: int) -> pd.DataFrame:
-    def one(spectrum: str, schedule: str, draw: int) -> list[tuple[object, ...]]:
-        inner = stream(seed, "barzilai_borwein", "varying", draw).random(SIZE - 2)
-        diagonal, rows = np.r_[1.0, np.sort(SPECTRA[spectrum](inner)), CONDITION], []
-        for average in AVERAGES:
-            if average == AVERAGES[0] or SCHEDULES[schedule] is _two_random_terms:
-                rng = stream(seed, "barzilai_borwein", schedule, draw)
-                path = np.abs(descend(diagonal, SCHEDULES[schedule], average, rng))
-            first = path[path[:, 0] > 0, 0]
-            factor = (first[1:] / first[:-1]).max() / (1 - 1 / CONDITION)
-            converged = np.linalg.norm(diagonal * path[-1]) <= TOLERANCE
-            ending = (len(path) - 1, converged, path.min(axis=0).max(), factor)
-            rows.append((spectrum, schedule, average, draw, *ending))
-        return list(rows)
+    """Run every schedule on every kind of spectrum, and return the table VARYING."""
 
-    runs = mapped(one, product(SPECTRA, SCHEDULES, range(draws)), "runs")
-    return pd.DataFrame([row for rows in runs for row in rows], columns=list(VARYING.columns))
+    def rows_of(spectrum: str, schedule: str, draw: int) -> list[dict[str, object]]:
+        uniform = stream(seed, "barzilai_borwein", "varying", draw).random(SIZE - 2)
+        diagonal = np.r_[1.0, np.sort(SPECTRA[spectrum](uniform)), CONDITION]
+
+        def outcome(average: str) -> dict[str, object]:
+            rng = stream(seed, "barzilai_borwein", schedule, draw)
+            return _measure(diagonal, descend(diagonal, SCHEDULES[schedule], average, rng))
+
+        if schedule == _TWO_TERMS:
+            outcomes = {average: outcome(average) for average in AVERAGES}
+        else:
+            # One term has nothing to average, so the same run serves both.
+            outcomes = dict.fromkeys(AVERAGES, outcome("steps"))
+        keys = {"spectrum": spectrum, "schedule": schedule, "draw": draw}
+        return [{**keys, "average": average, **outcomes[average]} for average in AVERAGES]
+
+    rows = chain.from_iterable(mapped(rows_of, product(SPECTRA, SCHEDULES, range(draws)), "runs"))
+    return pd.DataFrame(rows, columns=list(VARYING.columns))
+
+
+def _measure(diagonal: Array, iterates: Array) -> dict[str, object]:
+    """Return how a run ended, and what the two lemmas speak of, in the columns of VARYING."""
+    # The minimiser is zero and the matrix diagonal, so a coordinate is an error d_i^k.
+    errors = np.abs(iterates)
+    first_errors = errors[errors[:, 0] > 0, 0]
+    worst_factor = (first_errors[1:] / first_errors[:-1]).max()
+    return {
+        "iterations": len(iterates) - 1,
+        "converged": np.linalg.norm(diagonal * iterates[-1]) <= TOLERANCE,
+        "least_component": errors.min(axis=0).max(),
+        "first_factor": worst_factor / (1 - 1 / CONDITION),
+    }

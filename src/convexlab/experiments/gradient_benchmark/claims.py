@@ -1,27 +1,29 @@
 """Our claims about the gradient methods on public test sets."""
 
-from convexlab.experiments.barzilai_borwein.smooth import SPECTRAL
+from convexlab.experiments.barzilai_borwein.smooth import LBFGS, SPECTRAL
 from convexlab.experiments.barzilai_borwein.smooth_claims import adaptive_against_fixed
-from convexlab.experiments.gradient_benchmark.exhibits import evaluations
+from convexlab.experiments.gradient_benchmark import analysis
 from convexlab.experiments.gradient_benchmark.matrices import STAND_IN
 from convexlab.report.claims import OURS, Outcome, claim, held_if, undecided
 from convexlab.report.run import Run
 
-_SHARE = 0.9
+# "Nearly as many" is read as at least this share.
+_NEARLY_ALL = 0.9
 
 
 @claim(
     "spectral_gradient solves nearly as many CUTEst problems as L-BFGS-B.",
     source=OURS,
-    rule=f"Within the budget, it solves at least {_SHARE:.0%} as many.",
+    rule=f"Within the budget, it solves at least {_NEARLY_ALL:.0%} as many.",
     fixed="before",
     see="profiles",
 )
 def nearly_as_robust(run: Run) -> Outcome:
-    counts = evaluations(run)
-    ours, theirs = counts[[SPECTRAL, "L-BFGS-B"]].count()
-    evidence = f"Of {len(counts)} problems it solves {ours}, and L-BFGS-B {theirs}."
-    return held_if(ours >= _SHARE * theirs, evidence)
+    evaluations = analysis.evaluations(run)
+    ours = evaluations[SPECTRAL].count()
+    theirs = evaluations[LBFGS].count()
+    evidence = f"Of {len(evaluations)} problems it solves {ours}, and L-BFGS-B {theirs}."
+    return held_if(ours >= _NEARLY_ALL * theirs, evidence)
 
 
 @claim(

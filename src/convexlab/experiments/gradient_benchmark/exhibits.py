@@ -1,76 +1,68 @@
 """Performance profiles on CUTEst, and the real matrices."""
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from convexlab.experiments.barzilai_borwein import choice
-from convexlab.experiments.barzilai_borwein.smooth import SPECTRAL
-from convexlab.experiments.barzilai_borwein.smooth_exhibits import line, relative_to_plain
-from convexlab.experiments.gradient_benchmark.matrices import RACED
+from convexlab.experiments.barzilai_borwein.smooth_exhibits import SOLVER_STYLES, relative_to_plain
+from convexlab.experiments.gradient_benchmark import analysis
+from convexlab.experiments.gradient_benchmark.matrices import TIMED_RULES
 from convexlab.report.plots import panels
+from convexlab.report.profiles import draw_profiles
 from convexlab.report.run import Run
 from convexlab.report.tables import Table, plain_table
 
-KINDS = {False: "no bounds", True: "bounds"}
-
-
-def evaluations(run: Run) -> pd.DataFrame:
-    """Empty where a solver failed, or does not apply."""
-    table = run["cutest"].set_index(["bounded", "problem", "solver"])
-    return table["evaluations"].where(table["solved"]).unstack()[run["cutest"]["solver"].unique()]
+# What the problems have, by the column "bounded".
+_KINDS = {False: "no bounds", True: "bounds"}
 
 
 def profiles(run: Run) -> Figure:
-    groups = evaluations(run).groupby("bounded")
+    """Draw the performance profiles in evaluations, without bounds and with them."""
+    groups = analysis.evaluations(run).groupby("bounded")
     figure, axes = panels(len(groups), height=3.2, sharey=True)
     for panel, (bounded, counts) in zip(axes, groups, strict=True):
-        ratios = counts.dropna(axis=1, how="all").div(counts.min(axis=1), axis=0)
-        for solver in ratios:
-            factors = np.sort(ratios[solver].dropna())
-            shares = 100 * np.arange(factors.size + 1) / len(ratios)
-            x, y = np.r_[1, factors, 2 * ratios.max(axis=None)], np.r_[shares, shares[-1]]
-            panel.step(x, y, where="post", **line(solver, markers=False))
-        panel.set(title=f"{len(ratios)} problems with {KINDS[bounded]}", ylim=(0, 100))
-        panel.set(xscale="log", xlabel="evaluations, as a multiple of the fewest")
+        # A solver that takes no bounds has an empty column, and gets no curve.
+        draw_profiles(panel, counts.dropna(axis=1, how="all"), SOLVER_STYLES)
+        panel.set(
+            title=f"{len(counts)} problems with {_KINDS[bounded]}",
+            xlabel="evaluations, as a multiple of the fewest",
+            ylim=(0, 100),
+        )
     axes[0].set_ylabel("problems solved (%)")
     return figure
 
 
 def solved(run: Run) -> Table:
-    table = run["cutest"].assign(problems=run["cutest"]["bounded"].map(KINDS))
-    groups = table.groupby(["problems", "solver"], sort=False)["solved"]
-    return plain_table(
-        groups.agg(lambda each: f"{each.sum()} of {len(each)}").to_frame().sort_index()
-    )
+    """Tabulate how many problems each solver solved."""
+    counts = analysis.solved_counts(run).rename(index=_KINDS, level="bounded")
+    text = counts["solved"].astype(str) + " of " + counts["tried"].astype(str)
+    return plain_table(text.to_frame("solved").rename_axis(["problems", "solver"]).sort_index())
 
 
 def lost(run: Run) -> pd.DataFrame:
-    counts = evaluations(run).droplevel("bounded")
-    return counts[counts[SPECTRAL].isna() & counts["L-BFGS-B"].notna()]
+    """List, for the notebook, the problems that L-BFGS-B solves and we do not."""
+    return analysis.solved_only_by_lbfgs(run)
 
 
 def every_problem(run: Run) -> Table:
-    return plain_table(evaluations(run).droplevel("bounded").sort_index(), ",.0f")
+    """Tabulate each solver's evaluations on every CUTEst problem."""
+    return plain_table(analysis.evaluations(run).droplevel("bounded").sort_index(), ",.0f")
 
 
 def rules(run: Run) -> Figure:
+    """Draw each rule's iterations over the plain method's, on the real matrices."""
     return relative_to_plain(run["matrices"])
 
 
-def against_cg(run: Run) -> pd.DataFrame:
-    """The adaptive rule's cost over that of conjugate gradients."""
-    table = run["matrices"].set_index(["rule", "problem", "jacobi"])
-    ours, theirs = (table.loc[rule] for rule in (choice.ADAPTIVE, choice.CG))
-    return ours[["iterations", "seconds"]] / theirs[["iterations", "seconds"]]
-
-
 def matrices(run: Run) -> Table:
-    table = run["matrices"].query(f"rule in {list(RACED)}")
-    table = table.assign(**{"time (ms)": 1000 * table["seconds"]})
-    names = {"problem": "matrix", "jacobi": "Jacobi"}
-    shown = table.rename(columns=names).set_index([*names.values(), "rule"])
-    return plain_table(shown[["iterations", "reached", "time (ms)"]])
+    """Tabulate the timed rules' iterations and times on each matrix."""
+    runs = run["matrices"]
+    runs = runs[runs["rule"].isin(TIMED_RULES)].set_index(["problem", "jacobi", "rule"])
+    columns = {
+        "iterations": runs["iterations"],
+        "reached": runs["reached"],
+        "time (ms)": 1000 * runs["seconds"],
+    }
+    return plain_table(pd.DataFrame(columns).rename_axis(["matrix", "Jacobi", "rule"]))
 
 
 EXHIBITS = {

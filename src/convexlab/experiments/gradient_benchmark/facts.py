@@ -1,31 +1,35 @@
-"""The numbers in the chapter's prose."""
+"""The numbers in the chapter's prose, and those held against the reference run."""
 
 from typing import Any
 
 from convexlab.experiments.barzilai_borwein import choice
-from convexlab.experiments.barzilai_borwein.smooth import SPECTRAL, TOLERANCE
+from convexlab.experiments.barzilai_borwein.smooth import LBFGS, SPECTRAL, TOLERANCE
+from convexlab.experiments.gradient_benchmark import analysis
 from convexlab.experiments.gradient_benchmark.cutest import LARGEST_FILE
-from convexlab.experiments.gradient_benchmark.exhibits import against_cg, evaluations, lost
 from convexlab.report.reference import Headline
 from convexlab.report.run import Run
 
 
 def facts(run: Run) -> dict[str, Any]:
-    counts = evaluations(run)
+    """Return the values that chapter.html reads, by name."""
+    evaluations = analysis.evaluations(run)
     return {
-        "problems": len(counts),
-        "ours": counts[SPECTRAL].count(),
-        "theirs": counts["L-BFGS-B"].count(),
-        "cost": (counts[SPECTRAL] / counts["L-BFGS-B"]).median(),
-        "lost": list(lost(run).index),
-        "against_cg": against_cg(run),
-        "matrices": list(run["matrices"]["problem"].unique()),
+        # CUTEst
+        "problems": len(evaluations),
+        "ours": evaluations[SPECTRAL].count(),
+        "theirs": evaluations[LBFGS].count(),
+        "cost": (evaluations[SPECTRAL] / evaluations[LBFGS]).median(),
+        "lost": list(analysis.solved_only_by_lbfgs(run).index),
         "tolerance": TOLERANCE,
+        "largest_file": LARGEST_FILE,
+        # Real matrices
+        "against_cg": analysis.against_cg(run),
+        "matrices": list(run["matrices"]["problem"].unique()),
         "limit": choice.LIMIT,
         "accuracy": choice.ACCURACY,
-        "largest_file": LARGEST_FILE,
     }
 
 
 def headlines(run: Run) -> dict[str, Headline]:
-    return {"problems": Headline(len(evaluations(run)), 0)}
+    """Return the one figure that another machine's run should match."""
+    return {"problems": Headline(len(analysis.evaluations(run)), tolerance=0)}

@@ -14,7 +14,9 @@ from convexlab.pipeline.results import ResultTable, Timed
 from convexlab.pipeline.seeds import stream
 
 STAND_IN = "generated Laplacian"
-RACED = (choice.PLAIN, choice.ADAPTIVE, choice.CG)
+
+# The rules that are timed. The others only have their iterations counted.
+TIMED_RULES = (choice.PLAIN, choice.ADAPTIVE, choice.CG)
 
 MATRICES = ResultTable(
     "gradient_benchmark/matrices",
@@ -27,28 +29,41 @@ MATRICES = ResultTable(
 
 
 def _laplacian(side: int, dimensions: int) -> sparse.csr_array:
-    return -sparse.csr_array(
-        LaplacianNd((side,) * dimensions, boundary_conditions="dirichlet").tosparse(), dtype=float
-    )
+    """Return the positive definite Laplacian of a grid with `side` points along each axis."""
+    operator = LaplacianNd((side,) * dimensions, boundary_conditions="dirichlet")
+    return -sparse.csr_array(operator.tosparse(), dtype=float)
 
 
 def load(mirror: str | None) -> dict[str, sparse.csr_array]:
-    """Two generated ones stand in for a mirror that holds fewer."""
-    paths = sorted(Path(mirror).expanduser().glob("matrices/*.mtx")) if mirror else []
-    found = {path.stem: sparse.csr_array(io.mmread(path)) for path in paths}
-    stand_ins = {f"{STAND_IN}, plane": _laplacian(40, 2), f"{STAND_IN}, space": _laplacian(12, 3)}
-    return found if len(found) > 1 else found | stand_ins
+    """Return the mirror's matrices by name, with two generated ones if it holds fewer than two."""
+    matrices = {}
+    if mirror:
+        for path in sorted(Path(mirror).expanduser().glob("matrices/*.mtx")):
+            matrices[path.stem] = sparse.csr_array(io.mmread(path))
+    if len(matrices) < 2:
+        matrices[f"{STAND_IN}, plane"] = _laplacian(side=40, dimensions=2)
+        matrices[f"{STAND_IN}, space"] = _laplacian(side=12, dimensions=3)
+    return matrices
 
 
 def study(seed: int, mirror: str | None) -> pd.DataFrame:
-    """In the order of their names, the matrices are checked on and chosen on by turns."""
+    """Run every rule on every matrix, with Jacobi and without, and return the table MATRICES.
+
+    Every second matrix, in the order of their names, serves to choose the best fixed rule. The
+    others are held out.
+    """
     rows = []
-    for place, (name, A) in enumerate(progress(load(mirror).items(), "matrices")):
-        use = (choice.CHECKED_ON, choice.CHOSEN_ON)[place % 2]
-        b = A @ stream(seed, "matrices", name).normal(size=A.shape[0])
+    for index, (name, A) in enumerate(progress(load(mirror).items(), "matrices")):
+        use = choice.CHECKED_ON if index % 2 == 0 else choice.CHOSEN_ON
+        solution = stream(seed, "matrices", name).normal(size=A.shape[0])
+        b = A @ solution
+
         for jacobi in (False, True):
-            for rule, iterations, reached in choice.counts(A, b, jacobi):
-                solve = choice.solver(rule, A, b, jacobi)
-                seconds = timed_result(solve, solve)[1] if reached and rule in RACED else np.nan
-                rows.append((len(b), jacobi, name, use, rule, iterations, reached, seconds))
+            keys = {"n": len(b), "jacobi": jacobi, "problem": name, "use": use}
+            for count in choice.counts(A, b, jacobi=jacobi):
+                seconds = np.nan
+                if count.reached and count.rule in TIMED_RULES:
+                    solve = choice.solver(count.rule, A, b, jacobi=jacobi)
+                    _, seconds = timed_result(solve, solve)
+                rows.append({**keys, **count._asdict(), "seconds": seconds})
     return pd.DataFrame(rows, columns=list(MATRICES.columns))
