@@ -1,4 +1,10 @@
-"""Rebalancing under transaction costs, in a backtest."""
+"""Rebalancing under transaction costs, in a backtest.
+
+- ``prices``: the example prices.
+- ``protocol``: the walk-forward backtest, and its check by cvxpy.
+- ``analysis``: the statistics of both result tables.
+- ``exhibits``, ``claims``, ``facts`` and ``chapter.html``: the chapter.
+"""
 
 from convexlab.experiments.portfolio.prices import make_instances
 from convexlab.experiments.portfolio.protocol import (

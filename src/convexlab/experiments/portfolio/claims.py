@@ -1,10 +1,12 @@
 """Our claims about the backtest, each with the rule that decides it."""
 
-from convexlab.experiments.portfolio.exhibits import at_the_highest_cost
-from convexlab.report.claims import OURS, Outcome, claim, held_if
+from convexlab.experiments.portfolio import analysis
+from convexlab.experiments.portfolio.protocol import COST_AWARE, COST_BLIND
+from convexlab.report.claims import OURS, Outcome, claim, held_if, undecided
 from convexlab.report.run import Run
 from convexlab.report.tables import number
 
+# Two objectives agree if they differ by at most this, which leaves room for both solvers' errors.
 _AGREEMENT = 1e-8
 
 
@@ -16,10 +18,14 @@ _AGREEMENT = 1e-8
     see="costs",
 )
 def cuts_turnover(run: Run) -> Outcome:
-    cost, table = at_the_highest_cost(run)
-    aware, blind = table.loc[["cost-aware", "cost-blind"], "turnover (% a year)"]
+    cost = analysis.highest_cost(run)
+    turnover = analysis.at_the_highest_cost(run)[analysis.TURNOVER]
+    aware = turnover[COST_AWARE]
+    blind = turnover[COST_BLIND]
     evidence = f"At {cost:g} basis points it is {aware:.0f}% a year, against {blind:.0f}%."
-    return held_if(aware < blind if cost else None, evidence)
+    if cost == 0:
+        return undecided(evidence)
+    return held_if(aware < blind, evidence)
 
 
 @claim(

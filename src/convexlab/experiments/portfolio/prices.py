@@ -9,8 +9,12 @@ from convexlab.experiments.instances import Arrays
 
 
 def make_instances() -> Arrays:
-    # The file itself, since importing skfolio takes seconds.
+    """Return the prices, with a row per day, and the dates and the assets' names as text."""
+    # Read the file itself, since importing skfolio takes seconds.
     path = distribution("skfolio").locate_file("skfolio/datasets/data/sp500_dataset.csv.gz")
     prices = pd.read_csv(str(path), index_col=0, parse_dates=True)
-    dates, assets = np.array(prices.index.strftime("%Y-%m-%d"), str), np.array(prices.columns, str)
-    return {"prices": prices.to_numpy(float), "dates": dates, "assets": assets}
+    return {
+        "prices": prices.to_numpy(float),
+        "dates": np.array(prices.index.strftime("%Y-%m-%d"), str),
+        "assets": np.array(prices.columns, str),
+    }

@@ -1,7 +1,8 @@
 """A walk-forward backtest on the daily prices of 20 stocks that skfolio ships as an example."""
 
+import math
 from collections.abc import Iterator, Sequence
-from itertools import chain, product
+from itertools import product
 from typing import NamedTuple
 
 import cvxpy as cp
@@ -16,10 +17,19 @@ from convexlab.experiments.work import mapped
 from convexlab.pipeline.results import ResultTable
 from convexlab.portfolio import rebalance
 
-POLICIES = ("cost-aware", "cost-blind", "equal weights")
-_CHECKS_PER_LEVEL = 4
+# The policies: to rebalance knowing the cost, to rebalance as if trades were free, or to go back to
+# equal weights.
+COST_AWARE = "cost-aware"
+COST_BLIND = "cost-blind"
+EQUAL_WEIGHTS = "equal weights"
+POLICIES = (COST_AWARE, COST_BLIND, EQUAL_WEIGHTS)
 
-Row = tuple[object, ...]
+# At each cost, cvxpy solves at most this many rebalances again, since it is far slower than they.
+_CHECKS_PER_COST = 4
+
+_BASIS_POINTS_IN_ONE = 1e4
+
+_Row = dict[str, object]
 
 BACKTEST = ResultTable(
     "portfolio/backtest",
@@ -44,92 +54,135 @@ CHECKS = ResultTable(
 
 
 class Settings(NamedTuple):
-    window: int
-    holding: int
+    """What every rebalance of a backtest has in common."""
+
+    window: int  # trading days that each estimate sees
+    holding: int  # trading days between two rebalances
     risk_aversion: float
-    upper: float
-
-
-def daily_returns(data: Arrays, start: str) -> pd.DataFrame:
-    return (
-        pd.DataFrame(data["prices"], data["dates"], data["assets"])
-        .loc[start:]
-        .pct_change()
-        .iloc[1:]
-    )
+    upper: float  # the cap on each weight
 
 
 class Period(NamedTuple):
-    past: pd.DataFrame
-    held: Array
-    weights: Array
+    """One rebalance, and what it earned until the next."""
+
+    past: pd.DataFrame  # the returns that the decision saw
+    held: Array  # the weights before trading
+    weights: Array  # the weights after trading
     gap: float
     certified: bool
     net_return: float
+
+    @property
+    def date(self) -> str:
+        """The day at whose close the trades are made."""
+        return self.past.index[-1]
+
+
+def daily_returns(data: Arrays, start: str) -> pd.DataFrame:
+    """Return the daily returns after the date `start`, from the arrays of `make_instances`."""
+    prices = pd.DataFrame(data["prices"], index=data["dates"], columns=data["assets"])
+    return prices.loc[start:].pct_change().iloc[1:]
 
 
 def walk_forward(
     returns: pd.DataFrame, policy: str, cost: float, settings: Settings
 ) -> Iterator[Period]:
-    """Each decision sees the window up to that day's close, and earns only what comes after."""
-    held = equal = np.full(returns.shape[1], 1 / returns.shape[1])
-    for today in range(settings.window, len(returns) - settings.holding + 1, settings.holding):
-        past, weights, gap, certified = (
-            returns.iloc[today - settings.window : today],
-            equal,
-            0.0,
-            True,
-        )
-        if policy != "equal weights":
+    """Yield the holding periods of one policy, from equal weights. `cost` is a share of each trade.
+
+    Each decision sees the window up to that day's close, and earns only what comes after.
+    """
+    days, assets = returns.shape
+    equal_weights = np.full(assets, 1 / assets)
+    held = equal_weights
+    for today in range(settings.window, days - settings.holding + 1, settings.holding):
+        past = returns.iloc[today - settings.window : today]
+        future = returns.iloc[today : today + settings.holding]
+
+        # Decide.
+        if policy == EQUAL_WEIGHTS:
+            weights = equal_weights
+            gap = 0.0
+            certified = True
+        else:
             result = rebalance(
                 past,
                 pd.Series(held, returns.columns),
-                cost=cost if policy == "cost-aware" else 0.0,
+                cost=cost if policy == COST_AWARE else 0.0,
                 risk_aversion=settings.risk_aversion,
                 horizon=settings.holding,
                 upper=settings.upper,
             )
-            weights, gap, certified = result.x, result.gap, result.success
-        grown = weights * (1 + returns.iloc[today : today + settings.holding].to_numpy()).prod(
-            axis=0
-        )
-        net_return = (1 - cost * np.abs(weights - held).sum()) * grown.sum() - 1
-        yield Period(past, held, weights, gap, certified, net_return)
+            weights = result.x
+            gap = result.gap
+            certified = result.success
+
+        # Pay for the trades, and let the weights drift with the prices.
+        share_left = 1 - cost * np.abs(weights - held).sum()
+        grown = weights * (1 + future.to_numpy()).prod(axis=0)
+        yield Period(past, held, weights, gap, certified, net_return=share_left * grown.sum() - 1)
         held = grown / grown.sum()
 
 
+# scikit-learn's checks of its input would be repeated at every rebalance, on the same clean data.
 @config_context(skip_parameter_validation=True, assume_finite=True)
 def backtest(
     returns: pd.DataFrame, costs: Sequence[float], settings: Settings
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the periods and the checks. Costs are in basis points."""
+    """Run every policy at every cost, in basis points; return the tables BACKTEST and CHECKS."""
     if len(returns) < settings.window + 2 * settings.holding:
         raise ValueError(f"{len(returns)} days are too few for the window and two holding periods")
 
-    def one_policy(basis_points: float, policy: str) -> tuple[list[Row], list[Row]]:
-        cost, rows = basis_points / 1e4, list[Row]()
+    def rows_of(basis_points: float, policy: str) -> tuple[list[_Row], list[_Row]]:
+        cost = basis_points / _BASIS_POINTS_IN_ONE
         periods = list(walk_forward(returns, policy, cost, settings))
-        for period in periods:
-            trades, date = np.abs(period.weights - period.held), period.past.index[-1]
-            outcome = trades.sum(), (trades > 0).sum(), period.net_return, period.certified
-            rows.append((basis_points, policy, date, *outcome))
-        checked = periods[:: -(-len(periods) // _CHECKS_PER_LEVEL)] * (policy == "cost-aware")
-        return rows, [
-            (basis_points, each.past.index[-1], *_against_cvxpy(each, cost, settings), each.gap)
-            for each in checked
-        ]
+        outcomes = [{"cost": basis_points, "policy": policy, **_outcome(each)} for each in periods]
+        if policy != COST_AWARE:
+            return outcomes, []
 
-    rows, checks = zip(*mapped(one_policy, product(costs, POLICIES), "backtests"), strict=True)
-    table = pd.DataFrame(chain(*rows), columns=list(BACKTEST.columns))
-    return table, pd.DataFrame(chain(*checks), columns=list(CHECKS.columns))
+        checked = periods[:: math.ceil(len(periods) / _CHECKS_PER_COST)]
+        checks = [{"cost": basis_points, **_check(each, cost, settings)} for each in checked]
+        return outcomes, checks
+
+    all_outcomes = []
+    all_checks = []
+    for outcomes, checks in mapped(rows_of, product(costs, POLICIES), "backtests"):
+        all_outcomes += outcomes
+        all_checks += checks
+    return (
+        pd.DataFrame(all_outcomes, columns=list(BACKTEST.columns)),
+        pd.DataFrame(all_checks, columns=list(CHECKS.columns)),
+    )
 
 
-def _against_cvxpy(period: Period, cost: float, settings: Settings) -> tuple[float, float]:
-    estimate, w = LedoitWolf().fit(period.past.to_numpy()), cp.Variable(period.held.size)
-    risk = cp.sum_squares(np.linalg.cholesky(estimate.covariance_).T @ w)
-    loss = settings.holding * (settings.risk_aversion * risk / 2 - estimate.location_ @ w)
+def _outcome(period: Period) -> _Row:
+    """Return a holding period in the columns of BACKTEST."""
+    trades = np.abs(period.weights - period.held)
+    return {
+        "date": period.date,
+        "turnover": trades.sum(),
+        "trades": (trades > 0).sum(),
+        "net_return": period.net_return,
+        "certified": period.certified,
+    }
+
+
+def _check(period: Period, cost: float, settings: Settings) -> _Row:
+    """Solve a rebalance again by cvxpy, and return the differences in the columns of CHECKS."""
+    estimate = LedoitWolf().fit(period.past.to_numpy())
+    w = cp.Variable(period.held.size)
+    variance = cp.sum_squares(np.linalg.cholesky(estimate.covariance_).T @ w)
+    loss = settings.holding * (settings.risk_aversion * variance / 2 - estimate.location_ @ w)
     loss += cost * cp.norm1(w - period.held)
+
     program = cp.Problem(cp.Minimize(loss), [cp.sum(w) == 1, w >= 0, w <= settings.upper])
     optimum = program.solve(cp.CLARABEL, tol_gap_abs=1e-12, tol_gap_rel=1e-12, tol_feas=1e-12)
-    theirs, w.value = w.value, period.weights
-    return loss.value - optimum, np.abs(theirs - period.weights).max()
+    their_weights = w.value
+
+    # Evaluate the same expression at our weights.
+    w.value = period.weights
+    return {
+        "date": period.date,
+        "objective_difference": loss.value - optimum,
+        "weight_difference": np.abs(their_weights - period.weights).max(),
+        "gap": period.gap,
+    }
