@@ -2,14 +2,24 @@
 
 import pandas as pd
 
-from convexlab.experiments.speed import exhibits
-from convexlab.experiments.speed.case_exhibits import with_leads
+from convexlab.experiments.speed import analysis, contenders
+from convexlab.experiments.speed.capped import SOLVED
 from convexlab.experiments.speed.pilots import ACCURACY
 from convexlab.report.claims import HELD, OURS, Outcome, claim, held_if, undecided
 from convexlab.report.run import Run
 from convexlab.report.tables import number
 
-_LARGE, _ILL_CONDITIONED, _LIMITED_LEAD, _LEAD, _AGREEMENT = 2000, 1000, 15, 10, 1e-5
+# From how many variables a problem counts as large.
+_LARGE_FACTOR_MODEL = 2000
+_LARGE_DENSE = 1000
+
+# "Far ahead" is read as at least this lead, and on the limited factor models as the second.
+_LEAD = 10
+_LIMITED_LEAD = 15
+
+# The same as `portfolios.AGREEMENT`. Importing that module would load skfolio before the notebook's
+# race, and make each of its forks dearer.
+_AGREEMENT = 1e-5
 
 
 @claim(
@@ -21,9 +31,10 @@ _LARGE, _ILL_CONDITIONED, _LIMITED_LEAD, _LEAD, _AGREEMENT = 2000, 1000, 15, 10,
     timed=True,
 )
 def accurate(run: Run) -> Outcome:
-    ours = run["race"][run["race"]["solver"] == exhibits.OURS]
+    race = run["race"]
+    ours = race[race["solver"] == contenders.OURS]
     return held_if(
-        (ours["status"] == "solved").all(),
+        (ours["status"] == SOLVED).all(),
         f"The largest error in {len(ours)} problems is {number(ours['objective_error'].max())}.",
     )
 
@@ -37,47 +48,51 @@ def accurate(run: Run) -> Outcome:
     timed=True,
 )
 def fastest(run: Run) -> Outcome:
-    lead = exhibits.standings(run)["lead (×)"]
+    lead = analysis.leads_by_problem(run)["lead"]
     span = f"{number(lead.min(), 2)} to {number(lead.max(), 2)}"
     return held_if((lead > 1).all(), f"The fastest takes {span} times as long.")
 
 
 def _leads_by(table: pd.DataFrame, factor: float) -> Outcome:
-    if not len(lead := with_leads(table)["lead"]):
+    """Judge whether our lead is at least `factor` in every row of the table."""
+    lead = analysis.with_leads(table)["lead"]
+    if lead.empty:
         return undecided("This run has no such problem.")
-    span = " to ".join(dict.fromkeys(number(end, 2) for end in (lead.min(), lead.max())))
+
+    least = number(lead.min(), 2)
+    most = number(lead.max(), 2)
+    span = least if least == most else f"{least} to {most}"
     return held_if((lead >= factor).all(), f"The lead is {span} times.")
 
 
 @claim(
     "With group limits and a cap on turnover, solve_qp is far ahead on large factor models.",
     source=OURS,
-    rule=f"On every instance of {_LARGE:,} variables or more, the fastest general solver takes at "
-    f"least {_LIMITED_LEAD} times as long.",
+    rule=f"On every instance of {_LARGE_FACTOR_MODEL:,} variables or more, the fastest general "
+    f"solver takes at least {_LIMITED_LEAD} times as long.",
     fixed="before",
     see="leads",
     timed=True,
 )
 def ahead_with_limits(run: Run) -> Outcome:
-    return _leads_by(
-        run["cases"].query(f"case == 'limited factor' and n >= {_LARGE}"), _LIMITED_LEAD
-    )
+    cases = run["cases"]
+    is_limited = cases["case"] == "limited factor"
+    return _leads_by(cases[is_limited & (cases["n"] >= _LARGE_FACTOR_MODEL)], _LIMITED_LEAD)
 
 
 @claim(
     "solve_qp is far ahead on large ill-conditioned problems.",
     source=OURS,
-    rule=f"On every instance of {_ILL_CONDITIONED:,} variables or more, with costs or with an "
+    rule=f"On every instance of {_LARGE_DENSE:,} variables or more, with costs or with an "
     f"interior optimum, the lead is at least {_LEAD} times.",
     fixed="before",
     see="leads",
     timed=True,
 )
 def ahead_when_ill_conditioned(run: Run) -> Outcome:
-    table = run["cases"]
-    return _leads_by(
-        table[table["case"].str.contains("1e") & (table["n"] >= _ILL_CONDITIONED)], _LEAD
-    )
+    cases = run["cases"]
+    names_a_condition_number = cases["case"].str.contains("1e")
+    return _leads_by(cases[names_a_condition_number & (cases["n"] >= _LARGE_DENSE)], _LEAD)
 
 
 @claim(
@@ -90,11 +105,12 @@ def ahead_when_ill_conditioned(run: Run) -> Outcome:
     timed=True,
 )
 def backtest(run: Run) -> Outcome:
-    table = run["portfolios"].query("task == 'backtest'")
-    (verdict, evidence), worst = _leads_by(table, _LEAD), table["difference"].max()
+    backtests = run["portfolios"].query("task == 'backtest'")
+    speed = _leads_by(backtests, _LEAD)
+    difference = backtests["difference"].max()
     return held_if(
-        verdict == HELD and worst <= _AGREEMENT,
-        f"{evidence} Weights differ by up to {number(worst, 2)}.",
+        speed.verdict == HELD and difference <= _AGREEMENT,
+        f"{speed.evidence} Weights differ by up to {number(difference, 2)}.",
     )
 
 

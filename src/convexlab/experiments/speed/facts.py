@@ -2,10 +2,8 @@
 
 from typing import Any
 
-from convexlab.experiments.speed import portfolios
-from convexlab.experiments.speed.case_exhibits import with_leads
+from convexlab.experiments.speed import analysis, portfolios
 from convexlab.experiments.speed.contenders import LARGEST_DENSE
-from convexlab.experiments.speed.exhibits import standings
 from convexlab.experiments.speed.families import BAND, FACTORS, GROUPS, TURNOVER
 from convexlab.experiments.speed.pilots import ACCURACY
 from convexlab.report.reference import Headline
@@ -13,23 +11,29 @@ from convexlab.report.run import Run
 
 
 def facts(run: Run) -> dict[str, Any]:
-    leads = standings(run)[["lead (×)", "lead on first-order (×)"]]
-    medians = with_leads(run["cases"]).groupby(["case", "n"], sort=False)["lead"].median()
+    """Return the values that chapter.html reads, by name."""
+    every_lead = analysis.leads_by_problem(run)["lead"]
+    leads_at_largest_size = every_lead.groupby("family", sort=False).tail(1)
+
+    cases = run["cases"]
+    limited_cases = cases[cases["case"].str.startswith("limited")]
+    case_leads = analysis.case_summary(run)["lead"]
     return {
-        "every_lead": leads["lead (×)"],
+        "every_lead": every_lead,
         "sizes": run["race"]["n"].agg(["min", "max"]),
-        "leads": leads["lead (×)"].groupby("family", sort=False).tail(1),
-        "losses": leads.min(axis=1).loc[lambda lead: lead < 1],
+        "leads": leads_at_largest_size,
+        "losses": analysis.losses(run),
         "curve": run["accuracy"].iloc[0],
         "accuracy": ACCURACY,
         "largest_dense": LARGEST_DENSE,
         "factors": FACTORS,
         "limits": {"groups": GROUPS, "band": BAND, "turnover": TURNOVER},
-        "binds": run["cases"].query("case.str.startswith('limited')")["turnover_binds"],
-        "case_losses": medians[medians < 1],
+        "binds": limited_cases["turnover_binds"],
+        "case_losses": case_leads[case_leads < 1],
         "portfolio": portfolios,
     }
 
 
 def headlines(run: Run) -> dict[str, Headline]:
-    return {"problems": Headline(len(standings(run)), 0)}
+    """Return the one figure that another machine's run should match."""
+    return {"problems": Headline(len(analysis.leads_by_problem(run)), tolerance=0)}

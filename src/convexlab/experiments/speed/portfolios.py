@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,13 +19,45 @@ from convexlab.pipeline.seeds import stream
 from convexlab.portfolio import frontier
 from convexlab.portfolio.skfolio import Rebalancer
 
-POINTS, WINDOW, HOLDING, FOLDS, AGREEMENT = 25, 252, 21, 12, 1e-5
-FRONTIER, BACKTEST = "frontier", "backtest"
-_AVERSION, _COST, _UPPER, _FACTORS = 10.0, 0.001, 0.2, 5
+FRONTIER = "frontier"
+BACKTEST = "backtest"
+
+# The points on our frontier.
+POINTS = 25
+
+# The covariance is shrunk by this much toward its diagonal, which makes it definite.
+_SHRINKAGE = 0.1
+
+# The backtest looks back a year and holds for a month, in trading days, for a year in all.
+WINDOW = 252
+HOLDING = 21
+FOLDS = 12
+_BACKTEST_DAYS = WINDOW + FOLDS * HOLDING
+
+# Its investor, who pays ten basis points on each trade and caps each weight.
+_RISK_AVERSION = 10.0
+_COST = 0.001
+_UPPER = 0.2
+
+# skfolio's solver tries these tolerances in turn, until no weight differs from ours by more than
+# AGREEMENT, which is a tenth of a basis point.
 _TOLERANCES = (1e-8, 1e-9, 1e-10, 1e-11, 1e-12, 1e-13)
+AGREEMENT = 1e-5
+
+# The common factors of the generated returns.
+_FACTORS = 5
+
+
+class _Outcome(NamedTuple):
+    """The largest difference between the two sets of weights, and the two times."""
+
+    difference: float
+    seconds: float
+    peer_seconds: float
 
 
 def result_table(folder: str) -> ResultTable:
+    """Describe the table of `race`, for the default run's folder or the benchmark's."""
     return ResultTable(
         f"{folder}/portfolios",
         "A row per task and set of returns",
@@ -37,81 +70,98 @@ def result_table(folder: str) -> ResultTable:
     )
 
 
-def _generated(seed: int, n: int) -> pd.DataFrame:
-    rng, periods = stream(seed, "speed", "returns", n), WINDOW + FOLDS * HOLDING
-    common = rng.normal(0, 0.006, (periods, _FACTORS)) @ rng.normal(0.4, 0.5, (_FACTORS, n))
-    return pd.DataFrame(4e-4 + common + rng.normal(size=(periods, n)) * rng.uniform(0.008, 0.02, n))
+def race(seed: int, assets: Sequence[int], mirror: str | None) -> pd.DataFrame:
+    """Race on real stocks and on generated returns, with each number of assets in `assets`."""
+    prices = pd.DataFrame(stock_prices()["prices"])
+    data_sets = [("US stocks", prices.pct_change().iloc[1:])]
+    data_sets += [("generated", _generated_returns(seed, n)) for n in assets]
+    index_and_stocks = real.index_returns(mirror)
+    if index_and_stocks is not None:
+        data_sets.append(("S&P 500", index_and_stocks.iloc[:, 1:]))
+
+    rows = []
+    for name, returns in progress(data_sets, "sets of returns"):
+        periods, n = returns.shape
+        outcomes = {FRONTIER: _race_frontiers(returns)}
+        # With no more periods in the window than assets, the optimal weights are not unique.
+        if n < WINDOW and periods >= _BACKTEST_DAYS:
+            outcomes[BACKTEST] = _race_backtests(returns)
+        for task, outcome in outcomes.items():
+            rows.append({"task": task, "data": name, "n": n, **outcome._asdict()})
+    return pd.DataFrame(rows, columns=list(result_table("").columns))
 
 
-def _frontiers(returns: pd.DataFrame) -> tuple[float, float, float]:
-    """Both get one definite covariance. cvxcla finds every corner, so its curve is exact."""
-    mean, sample, n = returns.mean(), returns.cov(), returns.shape[1]
-    covariance = 0.9 * sample + 0.1 * np.diag(np.diag(sample))
+def _generated_returns(seed: int, n: int) -> pd.DataFrame:
+    """Draw daily returns of `n` assets from a factor model, for as long as a backtest needs."""
+    rng = stream(seed, "speed", "returns", n)
+    factors = rng.normal(0, 0.006, (_BACKTEST_DAYS, _FACTORS))
+    loadings = rng.normal(0.4, 0.5, (_FACTORS, n))
+    specific = rng.normal(size=(_BACKTEST_DAYS, n)) * rng.uniform(0.008, 0.02, n)
+    mean = 4e-4
+    return pd.DataFrame(mean + factors @ loadings + specific)
+
+
+def _race_frontiers(returns: pd.DataFrame) -> _Outcome:
+    """Time `frontier` and cvxcla on one mean and covariance."""
+    n = returns.shape[1]
+    mean = returns.mean()
+    sample = returns.cov()
+    covariance = (1 - _SHRINKAGE) * sample + _SHRINKAGE * np.diag(np.diag(sample))
+
     ours = partial(frontier, mean=mean, covariance=covariance, points=POINTS, cost=0.0)
-    given = (
-        mean.to_numpy(),
-        covariance.to_numpy(),
-        np.zeros(n),
-        np.ones(n),
-        np.ones((1, n)),
-        np.ones(1),
-    )
-    (found, seconds), (exact, peer_seconds) = (
-        timed_result(task, task) for task in (ours, partial(CLA, *given))
-    )
-    corners = np.array([point.weights for point in exact.turning_points[::-1]])
-    between = [
-        np.interp(found.table["expected_return"], corners @ given[0], path) for path in corners.T
-    ]
-    return float(np.abs(found.weights.to_numpy().T - between).max()), seconds, peer_seconds
-
-
-def _backtests(returns: pd.DataFrame) -> tuple[float, float, float]:
-    """skfolio gets the loosest tolerance at which the weights agree, or else its closest."""
-    X = returns.iloc[-(WINDOW + FOLDS * HOLDING) :].rename(columns=str)
-    walk = partial(cross_val_predict, X=X, cv=WalkForward(test_size=HOLDING, train_size=WINDOW))
-    ours = partial(
-        walk, Rebalancer(risk_aversion=_AVERSION, cost=_COST, horizon=HOLDING, upper=_UPPER)
+    theirs = partial(
+        CLA,
+        mean=mean.to_numpy(),
+        covariance=covariance.to_numpy(),
+        lower_bounds=np.zeros(n),
+        upper_bounds=np.ones(n),
+        a=np.ones((1, n)),
+        b=np.ones(1),
     )
     found, seconds = timed_result(ours, ours)
-    weights, attempts = np.array([each.weights for each in found]), []
+    exact, peer_seconds = timed_result(theirs, theirs)
+
+    # cvxcla finds every corner, and between two corners each weight is linear in the return.
+    corners = np.array([point.weights for point in exact.turning_points[::-1]])
+    corner_returns = corners @ mean.to_numpy()
+    our_returns = found.table["expected_return"]
+    exact_weights = [np.interp(our_returns, corner_returns, weights) for weights in corners.T]
+    difference = np.abs(found.weights.to_numpy().T - exact_weights).max()
+    return _Outcome(float(difference), seconds, peer_seconds)
+
+
+def _race_backtests(returns: pd.DataFrame) -> _Outcome:
+    """Time both estimators in skfolio's own walk-forward loop.
+
+    skfolio gets the loosest tolerance at which the weights agree, or else the one that is closest.
+    """
+    X = returns.iloc[-_BACKTEST_DAYS:].rename(columns=str)
+    walk = partial(cross_val_predict, X=X, cv=WalkForward(test_size=HOLDING, train_size=WINDOW))
+
+    estimator = Rebalancer(risk_aversion=_RISK_AVERSION, cost=_COST, horizon=HOLDING, upper=_UPPER)
+    ours = partial(walk, estimator)
+    found, seconds = timed_result(ours, ours)
+    weights = np.array([portfolio.weights for portfolio in found])
+
+    outcomes = []
     for tol in _TOLERANCES:
-        peer = MeanRisk(
-            objective_function=ObjectiveFunction.MAXIMIZE_UTILITY,
-            risk_aversion=_AVERSION / 2,
-            transaction_costs=_COST / HOLDING,
-            max_weights=_UPPER,
-            solver_params={"tol_gap_abs": tol, "tol_gap_rel": tol, "max_threads": 1},
-        )
-        theirs, peer_seconds = timed_result(
-            partial(walk, peer), partial(peer.fit, X.iloc[:WINDOW, :6])
-        )
-        attempts.append(
-            (
-                float(np.abs(weights - [each.weights for each in theirs]).max()),
-                seconds,
-                peer_seconds,
-            )
-        )
-        if attempts[-1][0] <= AGREEMENT:
+        peer = _mean_risk(tol)
+        small_fit = partial(peer.fit, X.iloc[:WINDOW, :6])  # a warm-up far cheaper than a walk
+        theirs, peer_seconds = timed_result(partial(walk, peer), small_fit)
+
+        difference = np.abs(weights - [portfolio.weights for portfolio in theirs]).max()
+        outcomes.append(_Outcome(float(difference), seconds, peer_seconds))
+        if difference <= AGREEMENT:
             break
-    return min(attempts)
+    return min(outcomes)  # by the difference, which comes first
 
 
-def race(seed: int, assets: Sequence[int], mirror: str | None) -> pd.DataFrame:
-    prices = pd.DataFrame(stock_prices()["prices"])
-    sets = [
-        ("US stocks", prices.pct_change().iloc[1:]),
-        *(("generated", _generated(seed, n)) for n in assets),
-    ]
-    if (index := real.index_returns(mirror)) is not None:
-        sets.append(("S&P 500", index.iloc[:, 1:]))
-    rows = []
-    for name, returns in progress(sets, "sets of returns"):
-        about = name, returns.shape[1]
-        rows.append((FRONTIER, *about, *_frontiers(returns)))
-        if (
-            returns.shape[1] < WINDOW <= len(returns) - FOLDS * HOLDING
-        ):  # or the answer is not unique
-            rows.append((BACKTEST, *about, *_backtests(returns)))
-    return pd.DataFrame(rows, columns=list(result_table("").columns))
+def _mean_risk(tol: float) -> MeanRisk:
+    """Pose our investor to skfolio, which does not halve the variance and counts costs per day."""
+    return MeanRisk(
+        objective_function=ObjectiveFunction.MAXIMIZE_UTILITY,
+        risk_aversion=_RISK_AVERSION / 2,
+        transaction_costs=_COST / HOLDING,
+        max_weights=_UPPER,
+        solver_params={"tol_gap_abs": tol, "tol_gap_rel": tol, "max_threads": 1},
+    )
