@@ -1,1 +1,9 @@
-"""The method of the paper."""
+"""Kadomoto's proximal gradient method with the entropy as its distance.
+
+- ``method.py``: the paper's loop.
+- ``prox.py``: its subproblem, solved exactly by sorting.
+- ``problem.py``: the objective, and the points at which it has been evaluated.
+- ``acceptance.py``: the paper's test of a step, and a stricter one.
+- ``stopping.py``: when to stop.
+- ``solver.py``: `proximal_gradient`, which checks its input, runs the loop and builds the result.
+"""

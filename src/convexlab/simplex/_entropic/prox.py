@@ -1,12 +1,12 @@
-"""The subproblem of Kadomoto's proximal gradient method, solved exactly in O(n log n).
+"""The subproblem (11) of Kadomoto's method, solved exactly in O(n log n) as in his section 3.2.
 
-T. Kadomoto, "Proximal gradient method for convex programs with a simplex constraint and an L1
-term", section 3.2. With a = log x - t grad, the minimiser of (11) is
+With exponent = log x - t grad, the three cases of (23) are one formula:
 
-    log y_i = clip(log c_i, a_i + s - t, a_i + s + t),
+    log y_i = clip(log c_i, exponent_i + s - t, exponent_i + s + t).
 
-where the shift s (the paper's t lambda) makes y sum to 1. Working in logarithms keeps
-coordinates alive that would underflow.
+The shift s, which is the paper's t lambda, makes y sum to 1. Coordinate i sits at its centre while
+s is within t of kink_i = log c_i - exponent_i. Working in logarithms keeps coordinates alive that
+would underflow.
 """
 
 import numpy as np
@@ -16,11 +16,18 @@ from convexlab.core import checks
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
 
-_LARGEST_EXPONENT = 600.0  # up to here, whatever has underflowed beside it is negligible
+# Up to this exponent, a term that has underflowed (below e^-745) is negligible even when it is
+# multiplied by the exponential, and the exponential itself is far from overflow (e^709).
+_LARGEST_EXPONENT = 600.0
+
+# A mass below this, left over from 1 by a sum of centres, is only the rounding of that sum.
+_NEGLIGIBLE_MASS = 1e-14
 
 
 def entropic_prox(x: ArrayLike, grad: ArrayLike, step: float, center: ArrayLike) -> Array:
     """Minimise ``grad @ y + KL(y, x) / step + sum(abs(y - center))`` over the simplex.
+
+    This is one step of `proximal_gradient`. It is exact, and takes O(n log n) operations.
 
     Parameters
     ----------
@@ -37,6 +44,24 @@ def entropic_prox(x: ArrayLike, grad: ArrayLike, step: float, center: ArrayLike)
     -------
     ndarray, shape (n,)
         The minimiser of the paper's (11). Coordinates at their centre equal it exactly.
+
+    Raises
+    ------
+    ValueError
+        If an argument is not finite or has the wrong shape or sign.
+
+    References
+    ----------
+    T. Kadomoto, "Proximal gradient method for convex programs with a simplex constraint and an L1
+    term" (in Japanese), section 3.2.
+
+    Examples
+    --------
+    The first coordinate comes to rest at its centre, and the others share what is left.
+
+    >>> from convexlab.simplex import entropic_prox
+    >>> entropic_prox([0.4, 0.3, 0.3], grad=[0, 0, 1], step=1.0, center=[0.5, 0, 0]).round(4)
+    array([0.5   , 0.3655, 0.1345])
     """
     x = checks.vector("x", x)
     grad = checks.vector("grad", grad, x.size)
@@ -44,20 +69,29 @@ def entropic_prox(x: ArrayLike, grad: ArrayLike, step: float, center: ArrayLike)
     step = checks.positive("step", step)
     if x.min() < 0 or x.max() == 0:
         raise ValueError("x must be non-negative with at least one positive entry")
-    return prox_in_logs(log_or_minus_inf(x), grad, step, center, log_or_minus_inf(center))[0]
+    y, _ = prox_in_logs(log_or_minus_inf(x), grad, step, center, log_or_minus_inf(center))
+    return y
 
 
 def log_or_minus_inf(values: Array) -> Array:
+    """Return the logarithm of each positive value, and -inf for the others."""
     return np.log(values, out=np.full(values.size, -np.inf), where=values > 0)
 
 
 def prox_in_logs(
     log_x: Array, grad: Array, step: float, center: Array, log_center: Array
 ) -> tuple[Array, Array]:
-    """Return the minimiser and its logarithm."""
+    """Return the minimiser of (11) and its logarithm, by the steps that end section 3.2."""
+    # Step 1: the breakpoints (24) and (25).
     exponent, kink, breakpoints = _breakpoints(log_x, grad, step, log_center)
-    breakpoints.sort()  # NumPy's vectorised sort is several times faster than Numba's
+
+    # Step 2: sort them. NumPy's vectorised sort is several times faster than Numba's.
+    breakpoints.sort()
+
+    # Steps 3 to 5: bisect. The paper tests the intervals' midpoints (31), and we test their ends.
     low, high = _bisect(breakpoints, exponent, kink, step, center)
+
+    # Step 6: the shift (29), and the point (23).
     return _solve_between(low, high, exponent, kink, step, center, log_center)
 
 
@@ -65,9 +99,11 @@ def prox_in_logs(
 def _breakpoints(
     log_x: Array, grad: Array, step: float, log_center: Array
 ) -> tuple[Array, Array, Array]:
-    """(24), (25): coordinate i sits at its centre while s is within `step` of kink[i]."""
+    """Return the exponents, the kinks, and the 2n shifts at which a coordinate changes its case."""
     n = log_x.size
-    exponent, kink, breakpoints = np.empty(n), np.empty(n), np.empty(2 * n)
+    exponent = np.empty(n)
+    kink = np.empty(n)
+    breakpoints = np.empty(2 * n)
     for i in range(n):
         exponent[i] = log_x[i] - step * grad[i]
         kink[i] = -np.inf if log_center[i] == -np.inf else log_center[i] - exponent[i]
@@ -88,12 +124,13 @@ def _bisect(
     for i in range(exponent.size):
         scaled[i] = np.exp(exponent[i] - top)
 
-    left, right = -1, breakpoints.size
+    left = -1
+    right = breakpoints.size
     while right - left > 1:
         middle = (left + right) // 2
         shift = breakpoints[middle]
         if abs(shift) == np.inf:
-            total = shift
+            total = shift  # only its side of 1 matters
         elif shift + top + step < _LARGEST_EXPONENT:
             total = _total_by_scaling(shift, scaled, top, kink, step, center)
         else:
@@ -102,6 +139,7 @@ def _bisect(
             left = middle
         else:
             right = middle
+
     low = breakpoints[left] if left >= 0 else -np.inf
     high = breakpoints[right] if right < breakpoints.size else np.inf
     return low, high
@@ -109,6 +147,7 @@ def _bisect(
 
 @compiled
 def _total(shift: float, exponent: Array, kink: Array, step: float, center: Array) -> float:
+    """Return the sum (28) of the coordinates (23) at this shift."""
     total = 0.0
     for i in range(kink.size):
         if shift < kink[i] - step:
@@ -124,10 +163,13 @@ def _total(shift: float, exponent: Array, kink: Array, step: float, center: Arra
 def _total_by_scaling(
     shift: float, scaled: Array, top: float, kink: Array, step: float, center: Array
 ) -> float:
-    """The same sum from two exponentials instead of n, given scaled = exp(exponent - top)."""
-    below = above = resting = 0.0
+    """Return the same sum from two exponentials instead of n; scaled is exp(exponent - top)."""
+    below = 0.0
+    above = 0.0
+    resting = 0.0
     for i in range(kink.size):
-        is_below, is_above = shift < kink[i] - step, shift > kink[i] + step
+        is_below = shift < kink[i] - step
+        is_above = shift > kink[i] + step
         below += scaled[i] if is_below else 0.0
         above += scaled[i] if is_above else 0.0
         resting += 0.0 if is_below | is_above else center[i]
@@ -144,34 +186,42 @@ def _solve_between(
     center: Array,
     log_center: Array,
 ) -> tuple[Array, Array]:
-    """(29): the coordinates off their centres share what the others leave of the unit mass."""
+    """Return the minimiser and its logarithm, given that the shift lies between low and high."""
     n = kink.size
-    y, log_y = center.copy(), log_center.copy()
-    moving = np.ones(n, np.bool_)
-    left_over, largest = 1.0, -np.inf
+    y = center.copy()
+    log_y = log_center.copy()
+
+    # Sort the coordinates into the sets (26): below their centre, above it, or at it.
+    off_center = np.ones(n, np.bool_)
+    left_over = 1.0
+    largest = -np.inf
     for i in range(n):
         if kink[i] - step >= high:
             log_y[i] = exponent[i] + step
         elif kink[i] + step <= low:
             log_y[i] = exponent[i] - step
         else:
-            moving[i] = False
+            off_center[i] = False
             left_over -= center[i]
             continue
         largest = max(largest, log_y[i])
 
-    shift = 0.0  # (29) is undefined when nothing moves, and then any shift serves
+    # (29): those off their centres share the mass that is left over. The formula is undefined
+    # when there are none, and then any shift serves.
+    shift = 0.0
     if largest > -np.inf:
         mass = 0.0
         for i in range(n):
-            if moving[i]:
+            if off_center[i]:
                 log_y[i] -= largest
                 mass += np.exp(log_y[i])
         shift = np.log(max(left_over, 0.0) / mass)
-        if left_over < 1e-14:  # what is left over is rounding; the bracket knows better
+        if left_over < _NEGLIGIBLE_MASS:
+            # The bracket is then more accurate than the formula.
             shift = min(max(shift, low + largest), high + largest)
+
     for i in range(n):
-        if moving[i]:
+        if off_center[i]:
             log_y[i] += shift
             y[i] = np.exp(log_y[i])
     return y, log_y

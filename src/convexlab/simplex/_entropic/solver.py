@@ -1,7 +1,4 @@
-"""Kadomoto's proximal gradient method (section 3.1) for
-
-minimise f(x) + sum |x_i - c_i|  subject to  sum x = 1, x >= 0.
-"""
+"""`proximal_gradient`: check the input, run the paper's loop, and build the result."""
 
 from collections.abc import Callable
 from typing import Any
@@ -15,15 +12,16 @@ from convexlab.core.checks import Array
 from convexlab.core.monitor import Callback, Monitor
 from convexlab.core.smooth import Jacobian, SmoothObjective
 from convexlab.core.tolerance import Default, Tolerance
-from convexlab.simplex._certificate import linearisation_gap
-from convexlab.simplex._entropic.prox import log_or_minus_inf, prox_in_logs
-from convexlab.simplex.costs import piecewise_costs
+from convexlab.simplex._entropic.acceptance import RULES
+from convexlab.simplex._entropic.method import iterates
+from convexlab.simplex._entropic.problem import Problem
+from convexlab.simplex._entropic.stopping import GapRule, TargetRule
 
 # A step that has shrunk this far without lowering F meets only rounding noise.
 _SMALLEST_STEP = 1e-100
-# The share of the predicted fall that a step must deliver. Near 0, oscillations would barely fade.
-_SUFFICIENT = 0.25
-_ROUNDING = 4 * float(np.finfo(float).eps)
+
+# How far from 1 the sum of x0 may be: enough for weights that were printed to nine decimals.
+_START_SUM_TOLERANCE = 1e-8
 
 
 def proximal_gradient(
@@ -42,159 +40,132 @@ def proximal_gradient(
     callback: Callback | None = None,
     trace: bool = False,
 ) -> OptimizeResult:
-    """Minimise ``F(x) = fun(x) + sum(abs(x - center))`` over the simplex.
+    """Minimise ``F(x) = fun(x) + sum(abs(x - center))`` over the simplex, by Kadomoto's method.
+
+    Each step is an `entropic_prox`. For a quadratic `fun`, `solve_qp` is faster and more accurate.
 
     Parameters
     ----------
-    fun, jac : callable
-        A smooth convex f and its gradient. With ``jac=True``, `fun` returns both.
+    fun : callable
+        A smooth convex function f, called as ``fun(x)``.
+    jac : callable or True
+        The gradient of f, called as ``jac(x)``. With True, `fun` returns the value and the
+        gradient.
     center : array_like, shape (n,)
         The centre c of the L1 term.
     x0 : array_like, shape (n,), optional
-        A positive point that sums to 1; uniform by default.
-    step, shrink : float
-        The first step t_0, and the factor gamma applied whenever a step is rejected.
-    acceptance : {"sufficient", "paper"}
+        The start, a positive point that sums to 1. It is uniform by default.
+    step : float, default 10
+        The first step t_0. Steps only shrink, so start large if f is small.
+    shrink : float, default 0.5
+        The factor gamma, between 0 and 1, that multiplies the step whenever one is rejected.
+    acceptance : {"sufficient", "paper"}, default "sufficient"
         Keep a step if F falls by a quarter of what the tangent predicts; or, as in the paper,
         whenever F does not rise. The paper's rule can settle into a cycle of two points.
-    tol, rtol : float
-        Limits on `gap`: absolute, and relative to how much F rises when the entries of x change
-        by half. Any that you give is enough; if you give none, both must hold.
+    tol : float, default 1e-6
+        The absolute limit on `gap`.
+    rtol : float, default 1e-4
+        The limit on `gap` relative to how much F rises when the entries of x change by half.
+        Any of `tol` and `rtol` that you give is enough; if you give neither, both must hold.
     target : float, optional
         Stop when F falls below this value instead, as in the paper's rule (34).
-    max_iter : int
-        Limit on steps, rejected ones included.
+    max_iter : int, default 10000
+        The limit on steps, rejected ones included.
     callback : callable, optional
-        Called with the iterate after every step.
-    trace : bool
+        Called as ``callback(x)`` after every step. It may raise StopIteration to end the run.
+    trace : bool, default False
         Keep `fun` and `step` at the start and after every step.
 
     Returns
     -------
     OptimizeResult
-        `gap` (also `optimality`) is an upper bound on F(x) - F*. `nit` counts all steps, and
-        `accepted` those that were kept.
+        With these fields:
+
+        - ``x``: the last iterate.
+        - ``fun``: F at ``x``, the L1 term included.
+        - ``gap``, also ``optimality``: an upper bound on ``fun`` less the optimum.
+        - ``success``: whether the tolerances, or the target, were met.
+        - ``message``: why the run ended.
+        - ``nit``: the number of steps, rejected ones included.
+        - ``accepted``: the number of steps that were kept.
+        - ``trace``: if asked for, a dict of the arrays ``fun`` and ``step``.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or f or its gradient is not finite at the start.
+
+    References
+    ----------
+    T. Kadomoto, "Proximal gradient method for convex programs with a simplex constraint and an L1
+    term" (in Japanese), section 3.1.
+
+    Examples
+    --------
+    >>> from convexlab.simplex import proximal_gradient
+    >>> result = proximal_gradient(lambda x: 5 * x @ x, lambda x: 10 * x, center=[0.7, 0.2, 0.1])
+    >>> result.success, result.x.round(3)
+    (True, array([0.467, 0.267, 0.267]))
     """
     center = checks.vector("center", center)
-    n = center.size
-    x = np.full(n, 1 / n) if x0 is None else _interior_point(x0, n)
-    step, shrink = checks.positive("step", step), checks.fraction("shrink", shrink)
-    as_printed = checks.one_of("acceptance", acceptance, ("sufficient", "paper")) == "paper"
+    start = _checked_start(x0, center.size)
+    step = checks.positive("step", step)
+    shrink = checks.fraction("shrink", shrink)
+    accept = RULES[checks.one_of("acceptance", acceptance, RULES)]
     tolerance = Tolerance(tol, rtol)
     max_iter = checks.count("max_iter", max_iter)
     if target is not None:
         checks.finite("target", target)
-    smooth, monitor = SmoothObjective(fun, jac), Monitor(callback, trace)
-    costs = piecewise_costs(center)
-    tilts = 1 + np.sin(np.outer([2.4, 4.1], np.arange(1, n + 1))) / 2  # irregular, and fixed
-    value, gradient = smooth.finite_start(x) + _l1(x - center), smooth.gradient(x)
+    problem = Problem(SmoothObjective(fun, jac), center)
+    monitor = Monitor(callback, trace)
+    stopping = GapRule(problem, tolerance) if target is None else TargetRule(target)
 
-    def objective(point: Array) -> float:
-        return smooth.trial_value(point) + _l1(point - center)
+    point = problem.start_at(start)
+    monitor.record(fun=point.value, step=step)
+    method = iterates(problem, point, step, shrink, accept)
+    reason, point = stopping.check(point)
 
-    def gap() -> float:
-        return linearisation_gap(x, gradient, *costs)[0]
-
-    def is_small(point: Array, level: float, slope: Array, limit: float) -> bool:
-        """Changes in proportion to x leave out a penalty on a coordinate that is not held."""
-        excess = linearisation_gap(point, slope, *costs)[0]
-        excess -= _ROUNDING * (1 + float(np.abs(slope) @ point))
-        tilted = (point * tilt / (point @ tilt) for tilt in tilts)
-        return excess <= 0 or any(excess <= limit * (objective(y) - level) < np.inf for y in tilted)
-
-    def is_within(limit: float) -> bool:
-        nonlocal x, value, gradient
-        if is_small(x, value, gradient, limit):
-            return True
-        # Entries on their way to zero are never small beside themselves, so try them there.
-        face = np.where(x > np.sqrt(limit) * x.max(), x, np.finfo(float).tiny)
-        face /= face.sum()
-        if (level := objective(face)) > value or (slope := smooth.trial_gradient(face)) is None:
-            return False
-        bound = linearisation_gap(face, slope, *costs)[0]
-        if found := bound <= gap() and is_small(face, level, slope, limit):
-            x, value, gradient = face, level, slope
-        return found
-
-    def finished() -> str | None:
-        if target is None:
-            return tolerance.met_by(gap(), is_within)
-        return "target" if value < target else None
-
-    def gradient_if_kept(candidate: Array, candidate_value: float) -> Array | None:
-        if as_printed:
-            return None if candidate_value > value else smooth.trial_gradient(candidate)
-        return _if_sufficient(smooth, center, x, value, gradient, candidate, candidate_value)
-
-    log_x, log_center = np.log(x), log_or_minus_inf(center)
-    nit = accepted = 0
-    monitor.record(fun=value, step=step)
-    reason = finished()
+    nit = 0
+    accepted = 0
     while not reason and nit < max_iter and not monitor.stopped and step > _SMALLEST_STEP:
-        candidate, log_candidate = prox_in_logs(log_x, gradient, step, center, log_center)
-        candidate_value = objective(candidate)
-        if (slope := gradient_if_kept(candidate, candidate_value)) is None:
-            step *= shrink
-        else:
-            x, log_x, value, gradient = candidate, log_candidate, candidate_value, slope
-            accepted += 1
-            reason = finished()
+        next_point, step = next(method)
         nit += 1
-        monitor.record(fun=value, step=step)
-        monitor.notify(x)
+        if next_point is not point:
+            accepted += 1
+            reason, point = stopping.check(next_point)
+        monitor.record(fun=point.value, step=step)
+        monitor.notify(point.x)
 
-    bound, message = gap(), None
-    if reason:
-        message = (
-            f"The gap is within {reason}." if target is None else "The objective is below target."
-        )
-    elif step <= _SMALLEST_STEP:
-        message = "No step lowers the objective: check jac, or raise tol."
+    gap = problem.gap(point)
     return monitor.result(
         bool(reason),
-        message,
-        tolerance.remark(bound, reason, nit) if target is None else "",
-        x=x,
-        fun=value,
+        _message(reason, step),
+        tolerance.remark(gap, reason, nit) if target is None else "",
+        x=point.x,
+        fun=point.value,
         nit=nit,
         accepted=accepted,
-        gap=bound,
-        optimality=bound,
+        gap=gap,
+        optimality=gap,
     )
 
 
-def _if_sufficient(
-    smooth: SmoothObjective,
-    center: Array,
-    x: Array,
-    value: float,
-    gradient: Array,
-    candidate: Array,
-    candidate_value: float,
-) -> Array | None:
-    """Return the gradient at `candidate` if the step there passes Armijo's test."""
-    move, price = candidate - x, 1 + np.abs(gradient) @ x
-    # The move sums to zero only to rounding, so the price common to all coordinates is taken out.
-    kink = np.clip(center, np.minimum(x, candidate), np.maximum(x, candidate))
-    prices = gradient + (np.abs(candidate - kink) - np.abs(x - kink)) / np.where(move, move, 1.0)
-    fall = (prices[np.abs(move).argmax()] - prices) @ move
-    surplus = value - candidate_value - _SUFFICIENT * fall
-    noise = _ROUNDING * (abs(value) + price + _l1(x - center))
-    slope = smooth.trial_gradient(candidate) if surplus >= -noise else None
-    if slope is None or surplus > noise:
-        return slope
-    # The values are too close to tell, but the gradients still show the curvature.
-    bend = (slope - gradient) @ move / 2
-    return slope if bend <= (1 - _SUFFICIENT) * fall + _ROUNDING * price * _l1(move) else None
-
-
-def _l1(v: Array) -> float:
-    """Not BLAS's dasum, whose last bit depends on where in memory the vector happens to lie."""
-    return float(np.abs(v).sum())
-
-
-def _interior_point(x0: ArrayLike, n: int) -> Array:
+def _checked_start(x0: ArrayLike | None, n: int) -> Array:
+    """Return the start as a point inside the simplex."""
+    if x0 is None:
+        return np.full(n, 1 / n)
     x = checks.vector("x0", x0, n)
-    if x.min() <= 0 or abs(x.sum() - 1) > 1e-8:
+    if x.min() <= 0 or abs(x.sum() - 1) > _START_SUM_TOLERANCE:
         raise ValueError("x0 must be positive and sum to 1: entropic steps never leave a zero")
     return x / x.sum()
+
+
+def _message(reason: str | None, step: float) -> str | None:
+    """Say why the run ended, or return None if `max_iter` or the callback ended it."""
+    if reason == "target":
+        return "The objective is below target."
+    if reason:
+        return f"The gap is within {reason}."
+    if step <= _SMALLEST_STEP:
+        return "No step lowers the objective: check jac, or raise tol."
+    return None

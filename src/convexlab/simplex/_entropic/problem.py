@@ -1,0 +1,76 @@
+"""The objective F(x) = f(x) + sum |x_i - c_i|, and the points at which it has been evaluated."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from convexlab.core.checks import Array
+from convexlab.core.rounding import EPSILON
+from convexlab.core.smooth import SmoothObjective
+from convexlab.simplex._certificate import linearisation_gap
+from convexlab.simplex._entropic.prox import log_or_minus_inf
+from convexlab.simplex.costs import cost_schedule, within_bounds
+
+# The noise in a value of F or in a gap, relative to the size of its terms: a few roundings.
+VALUE_NOISE = 4 * EPSILON
+
+
+class Trial(NamedTuple):
+    """A point with its value of F. The gradient is computed only if the point may be kept."""
+
+    x: Array
+    log_x: Array
+    value: float
+
+
+class Point(NamedTuple):
+    """An iterate, with F and the gradient of f there.
+
+    The logarithm is carried along, so that a coordinate which underflows to zero can come back.
+    """
+
+    x: Array
+    log_x: Array
+    value: float
+    gradient: Array
+
+
+class Problem:
+    """The paper's problem (10), given by the smooth term f and the centre c."""
+
+    def __init__(self, smooth: SmoothObjective, center: Array) -> None:
+        self._smooth = smooth
+        self._pieces = within_bounds(cost_schedule(center))
+        self.center = center
+        self.log_center = log_or_minus_inf(center)
+
+    def start_at(self, x: Array) -> Point:
+        """Return the first iterate. It is an error if f or its gradient is not finite there."""
+        value = self._smooth.finite_start(x) + l1_norm(x - self.center)
+        return Point(x, np.log(x), value, self._smooth.gradient(x))
+
+    def value(self, x: Array) -> float:
+        """Return F(x), or inf where f cannot be computed."""
+        return self._smooth.trial_value(x) + l1_norm(x - self.center)
+
+    def with_gradient(self, trial: Trial) -> Point | None:
+        """Return the trial as an iterate, or None if the gradient is not finite there."""
+        gradient = self._smooth.trial_gradient(trial.x)
+        if gradient is None:
+            return None
+        return Point(trial.x, trial.log_x, trial.value, gradient)
+
+    def gap(self, point: Point) -> float:
+        """Return an upper bound on F(x) - F*."""
+        gap, _ = linearisation_gap(point.x, point.gradient, *self._pieces)
+        return gap
+
+
+def slope_size(point: Point) -> float:
+    """Return the size of F's slopes: 1 for the L1 term, plus the mean of |gradient| under x."""
+    return 1 + float(np.abs(point.gradient) @ point.x)
+
+
+def l1_norm(v: Array) -> float:
+    """Return sum |v_i|. The last bit of BLAS's dasum would depend on where v lies in memory."""
+    return float(np.abs(v).sum())
