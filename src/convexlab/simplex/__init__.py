@@ -1,4 +1,13 @@
-"""Convex problems on the simplex with an L1 term: Kadomoto's method, and a certified QP solver."""
+"""Convex problems on the simplex with an L1 term: Kadomoto's method, and a certified QP solver.
+
+- ``_entropic/``: the paper's method, `proximal_gradient`. Start at ``method.py``.
+- ``_qp/``: `solve_qp` and its algorithms. Start at ``choice.py``.
+- ``_certificate.py``: the bound on the objective's error, on which both solvers stop.
+- ``costs.py``: bounds and trading costs as a table of linear pieces.
+- ``euclidean_prox.py``: the prox of those costs under a budget.
+- ``_hessian.py`` and ``_conflict.py``: `FactorModel` and `InfeasibleError`. Pickles name these two
+  modules, so the classes cannot move.
+"""
 
 from convexlab.simplex._conflict import InfeasibleError
 from convexlab.simplex._entropic.prox import entropic_prox

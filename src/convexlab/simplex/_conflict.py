@@ -1,56 +1,63 @@
-"""Proving that limits cannot all be met, and finding which."""
+"""The error that names conflicting limits. ``_qp/infeasibility.py`` proves the conflict."""
 
-from collections.abc import Callable, Sequence
-
-import numpy as np
-
-from convexlab.core.checks import Array
-from convexlab.simplex._certificate import linearisation_gap
-from convexlab.simplex._qp.limits import Limits, standing
-
-_MARGIN = 1e-11
+from collections.abc import Sequence
 
 
 class InfeasibleError(ValueError):
-    """The limits cannot all be met. `limits` names a small set that conflicts.
+    """The limits cannot all be met by weights that keep their bounds and sum to 1.
 
-    `rows` gives their places among the rows of `constraints`, where -1 is the turnover.
+    Parameters
+    ----------
+    message : str
+        The text of the error.
+    limits : sequence of str, optional
+        The names of the conflicting limits.
+    rows : sequence of int, optional
+        Their places among the rows of `constraints`.
+
+    Attributes
+    ----------
+    limits : tuple of str
+        The names of a small set of limits that is proved to conflict.
+    rows : tuple of int
+        The place of each among all the rows of `constraints`. The cap on turnover is -1.
+
+    Examples
+    --------
+    >>> from scipy.optimize import LinearConstraint
+    >>> from convexlab.simplex import InfeasibleError, solve_qp
+    >>> half_in_first = LinearConstraint([[1, 0]], lb=0.5)
+    >>> try:
+    ...     solve_qp(0, [0, 0], center=[0, 1], constraints=half_in_first, max_turnover=0.1)
+    ... except InfeasibleError as error:
+    ...     print(error.limits, error.rows)
+    ('constraints', 'max_turnover') (0, -1)
     """
 
     def __init__(self, message: str, limits: Sequence[str] = (), rows: Sequence[int] = ()) -> None:
         super().__init__(message)
-        self.limits, self.rows = tuple(limits), tuple(rows)
+        self.limits = tuple(limits)
+        self.rows = tuple(rows)
 
     @classmethod
     def of(cls, names: list[str], rows: list[int]) -> "InfeasibleError":
-        together = " together" if names[1:] else ""
+        """Return the error for these limits, with the usual message.
+
+        Parameters
+        ----------
+        names : list of str
+            The names of the conflicting limits.
+        rows : list of int
+            Their places among the rows of `constraints`, where -1 is the cap on turnover.
+
+        Returns
+        -------
+        InfeasibleError
+            The error, ready to be raised.
+        """
+        together = " together" if len(names) > 1 else ""
         message = (
             f"infeasible limits: {', '.join(names)} cannot be met{together} by weights that keep "
             "their bounds and sum to 1"
         )
         return cls(message, names, rows)
-
-
-def is_proof(limits: Limits, knots: Array, x: Array, multipliers: Array) -> bool:
-    """Farkas: this blend of the limits is broken even at its best. x must meet the budget."""
-    charges = limits.slopes(np.zeros((len(knots) - 1, x.size)), multipliers)
-    gain = linearisation_gap(x, limits.prices(multipliers), knots, charges)[0]
-    slack, unsigned_slack, forces, _ = standing(limits, x, multipliers)
-    return -slack - gain > _MARGIN * (forces + unsigned_slack + gain)
-
-
-def least_conflict(
-    limits: Limits, knots: Array, x: Array, proof: Array, search: Callable[[Limits], Array]
-) -> list[int]:
-    """Drop each limit without which there is still a proof. `search` proposes one."""
-    for r in 1 + np.argsort(np.abs(proof[1:])):
-        if proof[r] == 0:
-            continue
-        without = np.where(np.arange(proof.size) == r, 0.0, proof)
-        if not is_proof(limits, knots, x, without):
-            kept = np.r_[True, without[1:] != 0]
-            low, high = np.where(kept, limits.low, -np.inf), np.where(kept, limits.high, np.inf)
-            without = search(limits._replace(low=low, high=high))
-        if is_proof(limits, knots, x, without):
-            proof = without
-    return np.flatnonzero(proof[1:]).tolist()

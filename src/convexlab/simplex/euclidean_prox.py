@@ -1,12 +1,31 @@
-"""The prox of piecewise-linear costs under bounds and a budget, in a diagonal metric."""
+"""The prox of piecewise-linear costs under bounds and a budget, in a diagonal metric.
+
+Given the budget's multiplier, each coordinate is found alone. Their sum is piecewise linear and
+rises with the multiplier, so the prox is a search for the root of one function of one variable.
+"""
 
 import numpy as np
 
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
+from convexlab.core.rounding import EPSILON, ROUNDING
 
-_EPSILON = float(np.finfo(np.float64).eps)
+# Newton's method needs a few passes. This leaves room to find a bracket and bisect it to the end.
 _MAX_PASSES = 200
+
+# A sum of mostly positive terms that is this many budgets large grows about exponentially with the
+# multiplier, as ever more coordinates leave their lower bounds.
+_FAR_ABOVE_BUDGET = 3
+
+# The share of Newton's step on the logarithm that is taken. A whole step tends to overshoot, since
+# the sum falls to zero sooner than an exponential.
+_LOG_STEP_SHARE = 0.7
+
+# Where the sum is flat, the search for a bracket lengthens its stride by this factor a pass.
+_STRIDE_GROWTH = 8
+
+# The shortest stride, relative to the multiplier: a few units in its last place.
+_SHORTEST_STRIDE = 4 * EPSILON
 
 
 @compiled
@@ -20,46 +39,54 @@ def budgeted_prox(
     multiplier: float,
     y: Array,
 ) -> float:
-    """Set y = argmin gradient'y + cost(y) + sum (y - x)^2 / (2 steps) with sum y = budget.
+    """Set y to the prox, and return the budget's multiplier. The search starts at `multiplier`.
 
-    The sum is piecewise linear and rising in the multiplier, so Newton's method from the last
-    multiplier needs few passes; a bracket guards it. Returns the new multiplier.
+        y = argmin gradient'y + cost(y) + sum (y - x)^2 / (2 steps)  subject to  sum y = budget
+
+    It is Newton's method, safeguarded by a bracket.
     """
-    low, high, stride = -np.inf, np.inf, 0.0
-    excess = rate = 0.0
+    low = -np.inf
+    high = np.inf
+    stride = 0.0
+    excess = 0.0
     for _ in range(_MAX_PASSES):
-        total, size, rate = _respond(x, gradient, steps, knots, slopes, multiplier, y)
+        total, size, rate = _minimise_at(x, gradient, steps, knots, slopes, multiplier, y)
         excess = total - budget
-        if abs(excess) <= 8 * _EPSILON * size:
+        if abs(excess) <= ROUNDING * size:
             return multiplier
         if excess > 0:
             high = multiplier
         else:
             low = multiplier
+
+        # Newton's step on the sum, or on its logarithm.
         proposal = multiplier - excess / rate
-        if total > 3 * budget > 0 and size < 2 * total:
-            # Far above the budget the sum is like an exponential: take Newton's step on its log.
-            proposal = multiplier - 0.7 * total / rate * np.log(total / budget)
+        if total > _FAR_ABOVE_BUDGET * budget > 0 and size < 2 * total:
+            proposal = multiplier - _LOG_STEP_SHARE * total / rate * np.log(total / budget)
         if proposal == multiplier:
             break
+
+        # If that leaves the bracket, bisect; or stride on, while the bracket lacks an end.
         if not low < proposal < high:
             if low > -np.inf and high < np.inf:
                 proposal = (low + high) / 2
                 if not low < proposal < high:
                     break
             else:
-                smallest = max(abs(excess) / steps.sum(), 4 * _EPSILON * abs(multiplier))
-                stride = max(8 * stride, smallest)
+                shortest = max(abs(excess) / steps.sum(), _SHORTEST_STRIDE * abs(multiplier))
+                stride = max(_STRIDE_GROWTH * stride, shortest)
                 proposal = multiplier - np.sign(excess) * stride
-                if _at_bound(y, knots[0] if excess > 0 else knots[-1]):
+                bound = knots[0] if excess > 0 else knots[-1]
+                if _are_equal(y, bound):
                     break
         multiplier = proposal
+
     absorb(excess, knots, y)
     return multiplier
 
 
 @compiled
-def _respond(
+def _minimise_at(
     x: Array,
     gradient: Array,
     steps: Array,
@@ -68,18 +95,27 @@ def _respond(
     multiplier: float,
     y: Array,
 ) -> tuple[float, float, float]:
-    """Set y for this multiplier. Return sum y, sum |y| and the derivative of sum y."""
+    """Set y for this multiplier. Return sum y, sum |y| and the derivative of sum y.
+
+    The slopes rise from piece to piece, so y is the largest of the pieces' own minimisers, each
+    capped at its piece's end. The loops have no branches, so that they are vectorised.
+    """
     rate = 0.0
     for i in range(x.size):
         y[i] = knots[0, i]
     for j in range(slopes.shape[0]):
-        starts, ends, slope = knots[j], knots[j + 1], slopes[j]
+        starts = knots[j]
+        ends = knots[j + 1]
+        slope = slopes[j]
         for i in range(x.size):
-            free = x[i] - steps[i] * (gradient[i] + slope[i] - multiplier)
-            rate += steps[i] if (starts[i] < free) & (free < ends[i]) else 0.0
-            capped = free if free < ends[i] else ends[i]
+            minimiser = x[i] - steps[i] * (gradient[i] + slope[i] - multiplier)
+            is_inside = (starts[i] < minimiser) & (minimiser < ends[i])
+            rate += steps[i] if is_inside else 0.0
+            capped = minimiser if minimiser < ends[i] else ends[i]
             y[i] = capped if capped > y[i] else y[i]
-    total = size = 0.0
+
+    total = 0.0
+    size = 0.0
     for i in range(x.size):
         total += y[i]
         size += abs(y[i])
@@ -87,7 +123,7 @@ def _respond(
 
 
 @compiled
-def _at_bound(y: Array, bound: Array) -> bool:
+def _are_equal(y: Array, bound: Array) -> bool:
     for i in range(y.size):  # noqa: SIM110 (Numba has no generator expressions)
         if y[i] != bound[i]:
             return False
@@ -97,11 +133,12 @@ def _at_bound(y: Array, bound: Array) -> bool:
 @compiled
 def absorb(excess: float, knots: Array, y: Array) -> None:
     """Take a rounding-sized excess out of sum y, from coordinates between knots if possible."""
-    for between_knots_only in (True, False):
+    for may_leave_a_knot in (False, True):
         for i in range(y.size):
             for j in range(knots.shape[0] - 1):
-                start, end = knots[j, i], knots[j + 1, i]
-                if start < y[i] < end or (not between_knots_only and start <= y[i] <= end):
+                start = knots[j, i]
+                end = knots[j + 1, i]
+                if start < y[i] < end or (may_leave_a_knot and start <= y[i] <= end):
                     wanted = y[i] - excess
                     moved_to = min(max(wanted, start), end)
                     excess -= y[i] - moved_to

@@ -1,128 +1,235 @@
 """Proximal gradient with Barzilai-Borwein steps and a non-monotone safeguard.
 
-The prox's optimality condition gives, for its direction d and any 0 < t <= 1,
+Coordinate i takes the step ``step / metric[i]``, where the metric M is about diag(Q). The prox's
+optimality condition gives, for its direction d and any 0 < t <= 1,
 
-    F(x + t d) - F(x) <= -t sum(d^2 / steps) + t^2 d'Qd / 2.
+    F(x + t d) - F(x) <= -t d'Md / step + t^2 d'Qd / 2.
 
 The running total of these bounds must fall sufficiently below its maximum over the last few
 steps (Grippo, Lampariello and Lucidi); otherwise t minimises the bound. Since F is bounded below,
 the residual tends to zero for any steps kept within fixed limits.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
-from convexlab.simplex._qp.products import Indices, Parts, multiply
+from convexlab.core.spectral_step import adaptive_step, are_aligned, short_step_memory
+from convexlab.simplex._qp.finish_cost import (
+    WORK_PER_COORDINATE,
+    WORK_PER_STEP,
+    cost_of_finish,
+    is_too_slow,
+)
+from convexlab.simplex._qp.grading import Graded
+from convexlab.simplex._qp.hessian import CURVATURE_NOISE, NegativeCurvatureError
+from convexlab.simplex._qp.problem import Problem
+from convexlab.simplex._qp.products import multiply
+from convexlab.simplex._qp.working_set import Arrays, Progress, WorkingSet, could_move
 from convexlab.simplex.euclidean_prox import budgeted_prox
 
-CONVERGED, SHRINKABLE, SLOW, EXHAUSTED, NEGATIVE_CURVATURE = range(5)
+# Why the steps ended.
+CONVERGED = 0  # the residual is within the round's target
+SHRINKABLE = 1  # so many coordinates have come to rest that a smaller working set pays
+SLOW = 2  # an exact finish would be cheaper than going on
+OUT_OF_STEPS = 3
+_NEGATIVE_CURVATURE = 4
 
-# Above this many coordinates a sparse or factor Q is never expanded, and its finish is cheap.
-LARGEST_EXPANDED, _STEPS_PER_FINISH = 3000, 300.0
-FEWEST_FOR_BLOCKS = 300  # below this, one exchange at a time is as fast
-_MEMORY = 10
+# The first round aims at a residual of this share of the gap that counts as success, as on the
+# simplex the gap is at most twice the residual. Each round that falls short tightens the share,
+# down to a floor.
+_FIRST_TARGET_SHARE = 0.25
+_TARGET_TIGHTENING = 3
+_LEAST_TARGET_SHARE = 1e-4
+
+# A later round works on the coordinates whose reduced cost is within this many gaps of a move.
+_MARGIN_IN_GAPS = 4.0
+
+# The metric's floor is at most this share of the gap or the scale, so that one huge entry of the
+# data does not shorten the steps of all coordinates.
+_LARGEST_FLOOR_SHARE = 0.01
+
+# The gradient is updated step by step. After this many it is computed afresh, to shed its error.
+_MOST_STEPS_PER_ROUND = 2000
+
+# The usual memory and sufficient decrease of a non-monotone line search.
+_LINE_SEARCH_MEMORY = 10
 _SUFFICIENT_DECREASE = 1e-4
-_LONGEST_STEP = 1e6  # in units of the inverse diagonal, as are all steps here
-_CURVATURE_ROUNDING = 1e-9
-_SHRINK_TO = 0.7  # a smaller working set pays for its copy once it is this share of the present
-_SMALL_ENOUGH = 128  # below this, a copy costs more than the steps that it would shorten
-_REVIEW_EVERY = 2
-# A step's cost beside its product, in matrix entries read.
-_WORK_PER_STEP, _WORK_PER_COORDINATE = 2000.0, 60.0
+
+# The step along a direction without curvature: long enough to reach a knot, but finite.
+_LONGEST_STEP = 1e6
+
+# The adaptive rule remembers this many short steps. Its threshold starts in the middle, and moves
+# against the kind of step just taken, so that neither kind is taken for ever.
+_SHORT_STEP_MEMORY = 4
+_FIRST_THRESHOLD = 0.5
+_THRESHOLD_AFTER_SHORT = 0.9
+_THRESHOLD_AFTER_LONG = 1.1
+
+# A smaller working set pays for its copy once it is this share of the present one, unless that is
+# small already. Looking for it costs a pass, so it is not done after every step.
+_SHRINK_TO = 0.7
+_SMALL_ENOUGH = 128
+_STEPS_PER_LOOK = 2
+
+# Dropping a coordinate wrongly costs another round. That is cheap if under this share of them
+# move, and the margin is then cut to this share of the residual.
+_FEW_MOVING = 0.3
+_BOLD_MARGIN = 0.25
+
+
+class _Settings(NamedTuple):
+    target: float  # for the residual
+    patience: float  # the work allowed, as a multiple of the cost of a finish
+    finish: int  # the kind of that finish
+    is_cold_start: bool
+    max_iter: int
+
+
+def begin_round(
+    problem: Problem, x: Array, gradient: Array, latest: Graded, progress: Progress
+) -> WorkingSet:
+    """Set the round's aims from the certificate of x, and return all coordinates as a set."""
+    if progress.target_share is None:
+        progress.target_share = _FIRST_TARGET_SHARE
+    else:
+        progress.target_share = max(progress.target_share / _TARGET_TIGHTENING, _LEAST_TARGET_SHARE)
+    progress.target = progress.target_share * problem.tol * latest.scale
+    progress.multiplier = latest.budget_multiplier
+    progress.margin = _MARGIN_IN_GAPS * latest.gap if progress.nit > 0 else np.inf
+
+    floor = min(problem.least_curvature, _LARGEST_FLOOR_SHARE * max(latest.gap, latest.scale))
+    metric = np.maximum(problem.diagonal, floor)
+    return WorkingSet(problem.hessian, metric, *problem.pieces, x, gradient)
+
+
+def descend(part: WorkingSet, progress: Progress, finish: int) -> int:
+    """Take gradient steps on the working set, and return why they ended.
+
+    `finish` is the kind of finish, from `finish_cost`, whose cost decides when they are slow.
+    """
+    is_cold_start = progress.nit == 0 and not progress.is_warm
+    max_iter = min(_MOST_STEPS_PER_ROUND, progress.steps_left)
+    settings = _Settings(progress.target, progress.patience, finish, is_cold_start, max_iter)
+    status, taken, progress.step, progress.multiplier, progress.margin = _spectral_steps(
+        part.arrays(part.hessian), settings, progress.step, progress.multiplier
+    )
+    progress.nit += taken
+    if status == _NEGATIVE_CURVATURE:
+        raise NegativeCurvatureError
+    return status
 
 
 @compiled
-def spectral_steps(
-    parts: Parts,
-    metric: Array,
-    knots: Array,
-    slopes: Array,
-    x: Array,
-    gradient: Array,
-    step: float,
-    multiplier: float,
-    target: float,
-    patience: float,
-    cold_start: bool,
-    max_iter: int,
+def _spectral_steps(
+    arrays: Arrays, settings: _Settings, step: float, multiplier: float
 ) -> tuple[int, int, float, float, float]:
-    """Advance x and its gradient in place, until the residual is below `target`.
+    """Advance x and its gradient in place.
 
-    Stops early when most coordinates have come to rest, or when the work done exceeds `patience`
-    times that of an exact finish. Returns the status, the steps taken, the last step and
-    multiplier, and the margin within which a coordinate may still move.
+    Return the status, the steps taken, and the next step, multiplier and margin.
     """
+    parts, metric, knots, slopes, x, gradient = arrays
     n = x.size
-    y, direction, change, steps = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
+    y = np.empty(n)
+    direction = np.empty(n)
+    change = np.empty(n)  # Q times the direction
+    steps = np.empty(n)
     inverse_metric = 1.0 / metric
-    # The first steps from a cold start go unchecked: whole steps reach the knots soonest.
-    recent_levels = np.full(_MEMORY, np.inf if cold_start else 0.0)
-    recent_short_steps = np.full(4, np.inf)
-    first_residual = 0.0
-    budget, level, work, residual, threshold = x.sum(), 0.0, 0.0, np.inf, 0.5
+    budget = x.sum()
 
-    for iteration in range(1, max_iter + 1):
+    # `level` bounds the change of F so far. The first steps from a cold start go unchecked,
+    # because whole steps reach the knots soonest.
+    level = 0.0
+    recent_levels = np.full(_LINE_SEARCH_MEMORY, np.inf if settings.is_cold_start else 0.0)
+    short_steps = short_step_memory(_SHORT_STEP_MEMORY)
+    threshold = _FIRST_THRESHOLD
+    first_residual = 0.0
+    residual = np.inf
+    work = 0.0
+
+    for iteration in range(1, settings.max_iter + 1):
+        # The direction is the move to the prox.
         for i in range(n):
             steps[i] = step * inverse_metric[i]
         multiplier = budgeted_prox(x, gradient, steps, knots, slopes, budget, multiplier, y)
         for i in range(n):
             direction[i] = y[i] - x[i]
-        work += multiply(parts, direction, change) + _WORK_PER_STEP + _WORK_PER_COORDINATE * n
-        length, curvature, bend, moved = _moments(direction, change, metric, inverse_metric)
+        work += multiply(parts, direction, change) + WORK_PER_STEP + WORK_PER_COORDINATE * n
+        length, curvature, change_size, moved = _moments(direction, change, metric, inverse_metric)
         if moved == 0:
             return CONVERGED, iteration, step, multiplier, 0.0
-        if curvature < -_CURVATURE_ROUNDING * length:
-            return NEGATIVE_CURVATURE, iteration, step, multiplier, residual
+        if curvature < -CURVATURE_NOISE * length:
+            return _NEGATIVE_CURVATURE, iteration, step, multiplier, residual
 
+        # Go all the way if the line search allows it, and else to the minimum of the bound.
         descent = length / step
         allowed = recent_levels.max() - _SUFFICIENT_DECREASE * descent
-        full_step = level - descent + curvature / 2 <= allowed
-        share = 1.0 if full_step else min(1.0, descent / curvature)
+        is_whole_step = level - descent + curvature / 2 <= allowed
+        share = 1.0 if is_whole_step else min(1.0, descent / curvature)
         level += share * (share * curvature / 2 - descent)
-        recent_levels[iteration % _MEMORY] = level
+        recent_levels[iteration % _LINE_SEARCH_MEMORY] = level
         for i in range(n):
             gradient[i] += share * change[i]
-            x[i] = y[i] if full_step else x[i] + share * direction[i]
-        if full_step:
+            x[i] = y[i] if is_whole_step else x[i] + share * direction[i]
+        if is_whole_step:
             residual = _residual(direction, change, metric, step)
             first_residual = first_residual or residual
 
-        # Adaptive choice between the two Barzilai-Borwein steps (Frassoldati, Zanni, Zanghirati).
-        long_step = length / max(curvature, length / _LONGEST_STEP)
-        short_step = min(curvature / bend, long_step) if curvature > 0 < bend else long_step
-        recent_short_steps[iteration % recent_short_steps.size] = short_step
-        if short_step < threshold * long_step:
-            step, threshold = max(recent_short_steps.min(), 1.0 / n), threshold * 0.9
-        else:
-            step, threshold = long_step, threshold * 1.1
+        step, threshold = _next_step(length, curvature, change_size, short_steps, threshold, n)
 
-        if full_step and residual <= target:
+        # Stop if the target is met, or if a finish or a smaller working set would get there sooner.
+        if is_whole_step and residual <= settings.target:
             return CONVERGED, iteration, step, multiplier, residual
-        is_large = n > LARGEST_EXPANDED and parts[0].size == 0
-        finish = (
-            _STEPS_PER_FINISH * work / iteration if is_large else _cost_of_exact_finish(moved, n)
-        )
-        affordable = patience * finish
-        if work > affordable:
-            nearly_there = np.log(residual / target) < 0.7 * np.log(first_residual / residual)
-            if work > 2 * affordable or not nearly_there:
-                return SLOW, iteration, step, multiplier, residual
-        worth_a_look = n > _SMALL_ENOUGH and iteration % _REVIEW_EVERY == 0
-        if worth_a_look and full_step and moved < _SHRINK_TO * n:
-            # Dropping a coordinate wrongly costs another round, which is cheap if few move.
-            margin = residual * (0.25 if moved < 0.3 * n else 1.0)
-            if unsettled(x, gradient, knots, slopes, multiplier, margin).size < _SHRINK_TO * n:
+        allowance = settings.patience * cost_of_finish(settings.finish, moved, n, work, iteration)
+        if is_too_slow(work, allowance, first_residual, residual, settings.target):
+            return SLOW, iteration, step, multiplier, residual
+        is_time_to_look = n > _SMALL_ENOUGH and iteration % _STEPS_PER_LOOK == 0
+        if is_time_to_look and is_whole_step and moved < _SHRINK_TO * n:
+            margin = residual * (_BOLD_MARGIN if moved < _FEW_MOVING * n else 1.0)
+            if could_move(x, gradient, knots, slopes, multiplier, margin).size < _SHRINK_TO * n:
                 return SHRINKABLE, iteration, step, multiplier, margin
-    return EXHAUSTED, max_iter, step, multiplier, residual
+    return OUT_OF_STEPS, settings.max_iter, step, multiplier, residual
+
+
+@compiled
+def _next_step(
+    length: float,
+    curvature: float,
+    change_size: float,
+    short_steps: Array,
+    threshold: float,
+    n: int,
+) -> tuple[float, float]:
+    """Return the next Barzilai-Borwein step, and the next threshold between the long and short."""
+    long_step = length / max(curvature, length / _LONGEST_STEP)
+    short_step = long_step
+    if curvature > 0 and change_size > 0:
+        short_step = min(curvature / change_size, long_step)
+
+    aligned = are_aligned(short_step, long_step, threshold)
+    step = adaptive_step(long_step, short_step, short_steps, aligned)
+    if aligned:
+        return step, threshold * _THRESHOLD_AFTER_LONG
+    # In the metric, no eigenvalue of Q exceeds its trace, n. So no step need be shorter than 1 / n.
+    return max(step, 1.0 / n), threshold * _THRESHOLD_AFTER_SHORT
 
 
 @compiled
 def _moments(
     direction: Array, change: Array, metric: Array, inverse_metric: Array
 ) -> tuple[float, float, float, float]:
-    """Return d'Md, d'Qd, the squared size of Qd along the current face, and the count moved."""
-    length = curvature = square = total = mass = moved = 0.0
+    """Return d'Md, d'Qd, the squared size of Qd along the face, and how many coordinates moved.
+
+    Along the face, only those that moved count, and the mean that the budget absorbs is taken out.
+    """
+    length = 0.0
+    curvature = 0.0
+    square = 0.0
+    total = 0.0
+    mass = 0.0
+    moved = 0.0
     for i in range(direction.size):
         length += metric[i] * direction[i] * direction[i]
         curvature += direction[i] * change[i]
@@ -136,32 +243,9 @@ def _moments(
 
 @compiled
 def _residual(direction: Array, change: Array, metric: Array, step: float) -> float:
-    """The largest entry of a subgradient of the Lagrangian at the new point."""
-    largest, inverse_step = 0.0, 1.0 / step
+    """Return the largest entry of a subgradient of the Lagrangian after a whole step."""
+    largest = 0.0
+    inverse_step = 1.0 / step
     for i in range(direction.size):
         largest = max(largest, abs(change[i] - direction[i] * metric[i] * inverse_step))
     return largest
-
-
-@compiled
-def _cost_of_exact_finish(free: float, n: int) -> float:
-    """A factorisation and the exchanges after it, in entries read; fitted to the benchmarks."""
-    one_at_a_time = 0.7 * free**3 + 100.0 * free * n + 5e5
-    by_blocks = 0.04 * free**3 + 20.0 * free * n + 1e7
-    return min(one_at_a_time, by_blocks) if n > FEWEST_FOR_BLOCKS else one_at_a_time
-
-
-@compiled
-def unsettled(
-    x: Array, gradient: Array, knots: Array, slopes: Array, multiplier: float, margin: float
-) -> Indices:
-    """Return the coordinates that could move if their gradient changed by `margin`."""
-    loose = np.zeros(x.size, np.bool_)
-    for j in range(slopes.shape[0]):
-        starts, ends, slope = knots[j], knots[j + 1], slopes[j]
-        for i in range(x.size):
-            excess = gradient[i] + slope[i] - multiplier
-            may_rise = (x[i] < ends[i]) & (excess <= margin)
-            may_fall = (x[i] > starts[i]) & (excess >= -margin)
-            loose[i] |= (starts[i] < ends[i]) & (may_rise | may_fall)
-    return np.flatnonzero(loose)

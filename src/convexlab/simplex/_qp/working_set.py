@@ -1,144 +1,113 @@
-"""One round of `solve_qp`: gradient steps on ever fewer coordinates, then an exact finish."""
+"""The problem in some of its coordinates, and the state that the algorithms on it share."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from convexlab.core.checks import Array
-from convexlab.simplex._hessian import DenseHessian, FactorHessian, Hessian, NegativeCurvatureError
-from convexlab.simplex._qp import spectral as _spectral
-from convexlab.simplex._qp.active_set import finish_exactly
-from convexlab.simplex._qp.blocks import exchange_blocks
-from convexlab.simplex._qp.limits import Limits
-from convexlab.simplex._qp.products import Indices
+from convexlab.core.compiled import compiled
+from convexlab.simplex._qp.hessian import Hessian
+from convexlab.simplex._qp.products import Indices, Parts
 
-_FEW_AT_BOUNDS = 0.15
-_STEPS_PER_ROUND = 2000  # then the gradient is computed afresh, so that its error stays small
+# Copying a block of Q does not pay if the block keeps more than this share of the coordinates.
+_LARGEST_SHARE_COPIED = 0.8
 
 
-@dataclass
-class WorkingSet:
-    """The problem in some of its coordinates, the others held where they are."""
+class Arrays(NamedTuple):
+    """A working set in the form that compiled code takes."""
 
-    index: Indices
-    hessian: Hessian
+    parts: Parts
     metric: Array
     knots: Array
     slopes: Array
     x: Array
     gradient: Array
 
+
+@dataclass(slots=True)
+class WorkingSet:
+    """The problem in some of its coordinates, while the others are held where they are.
+
+    The algorithms change `x` and `gradient` in place.
+    """
+
+    hessian: Hessian
+    metric: Array  # a positive stand-in for diag(Q), in whose units steps and ridges are measured
+    knots: Array
+    slopes: Array
+    x: Array
+    gradient: Array
+    index: Indices | None = None  # the coordinates' places in the whole problem; None for all
+
+    def arrays(self, hessian: Hessian) -> Arrays:
+        """Return the set for compiled code, with Q in the form of `hessian`."""
+        return Arrays(hessian.parts, self.metric, self.knots, self.slopes, self.x, self.gradient)
+
     def near_moving(self, multiplier: float, margin: float) -> "WorkingSet":
-        keep = _spectral.unsettled(
-            self.x, self.gradient, self.knots, self.slopes, multiplier, margin
-        )
-        if keep.size < 2 or keep.size > 0.8 * self.x.size:
+        """Return the subset that `could_move` finds, or this set if that is not worth a copy."""
+        if margin == np.inf:
+            return self
+        keep = could_move(self.x, self.gradient, self.knots, self.slopes, multiplier, margin)
+        # Under the budget, one coordinate cannot move alone.
+        if keep.size < 2 or keep.size > _LARGEST_SHARE_COPIED * self.x.size:
             return self
         return WorkingSet(
-            self.index[keep],
             self.hessian.block(keep),
             self.metric[keep],
             self.knots.take(keep, axis=1),
             self.slopes.take(keep, axis=1),
             self.x[keep],
             self.gradient[keep],
+            index=keep if self.index is None else self.index[keep],
         )
 
+    def update_from(self, part: "WorkingSet") -> None:
+        """Copy the x of a subset back into this set, which must be the whole problem."""
+        if part is not self:
+            self.x[part.index] = part.x
 
-@dataclass
+
+@dataclass(slots=True)
 class Progress:
-    """What carries over from one round to the next."""
+    """What carries over from one algorithm to the next in a run without limits."""
 
-    cold_start: bool
-    step: float = 1.0
-    multiplier: float = 0.0
-    patience: float = 1.0
+    max_iter: int
+    is_warm: bool
+    patience: float  # what gradient steps may spend, as a multiple of an exact finish's cost
     nit: int = 0
-    needs_factors: bool = False  # a large factor model goes on by the proximal point method
+    step: float = 1.0  # the latest spectral step
+    multiplier: float = 0.0  # the latest estimate of the budget's multiplier
+    margin: float = np.inf  # a fixed coordinate with a larger reduced cost is taken to stay fixed
+    target: float = 0.0  # the residual at which the present round ends
+    target_share: float | None = None  # that, as a share of the gap that counts as success
+    needs_proximal_points: bool = False
+
+    @property
+    def steps_left(self) -> int:
+        return self.max_iter - self.nit
 
 
-def improve(
-    whole: WorkingSet, progress: Progress, margin: float, target: float, max_iter: int
-) -> None:
-    """Advance `whole.x`, starting from the coordinates within `margin` of moving."""
-    part = whole.near_moving(progress.multiplier, margin) if margin < np.inf else whole
-    status = _spectral.SHRINKABLE
-    while status == _spectral.SHRINKABLE and progress.nit < max_iter:
-        status, taken, progress.step, progress.multiplier, margin = _spectral.spectral_steps(
-            part.hessian.parts,
-            part.metric,
-            part.knots,
-            part.slopes,
-            part.x,
-            part.gradient,
-            progress.step,
-            progress.multiplier,
-            target,
-            progress.patience,
-            progress.cold_start and progress.nit == 0,
-            min(_STEPS_PER_ROUND, max_iter - progress.nit),
-        )
-        progress.nit += taken
-        if status == _spectral.NEGATIVE_CURVATURE:
-            raise NegativeCurvatureError
-        if status in (_spectral.SLOW, _spectral.EXHAUSTED):
-            progress.patience = 0.1  # this problem has shown its conditioning
-        if status == _spectral.SLOW:
-            _finish(part, progress, target, max_iter)
-        if part is not whole:
-            whole.x[part.index] = part.x
-        if status == _spectral.SHRINKABLE:
-            part = part.near_moving(progress.multiplier, margin)
+@compiled
+def could_move(
+    x: Array, gradient: Array, knots: Array, slopes: Array, multiplier: float, margin: float
+) -> Indices:
+    """Return the coordinates that could gain by moving if their gradient changed by `margin`."""
+    is_loose = np.zeros(x.size, np.bool_)
+    for j in range(slopes.shape[0]):
+        starts = knots[j]
+        ends = knots[j + 1]
+        slope = slopes[j]
+        for i in range(x.size):
+            reduced_cost = gradient[i] + slope[i] - multiplier
+            may_rise = (x[i] < ends[i]) & (reduced_cost <= margin)
+            may_fall = (x[i] > starts[i]) & (reduced_cost >= -margin)
+            is_loose[i] |= (starts[i] < ends[i]) & (may_rise | may_fall)
 
-
-def _finish(part: WorkingSet, progress: Progress, target: float, max_iter: int) -> None:
-    n, hessian, pieces = part.x.size, part.hessian, (part.knots, part.slopes)
-    if progress.nit >= max_iter:
-        return
-    if n > _spectral.LARGEST_EXPANDED and isinstance(hessian, FactorHessian):
-        progress.needs_factors = True
-        return
-    if n > _spectral.FEWEST_FOR_BLOCKS and (
-        _ends_inside(part, progress) or _ends_by_blocks(part, progress, target, max_iter)
-    ):
-        return
-    if n > _spectral.LARGEST_EXPANDED and not isinstance(hessian, DenseHessian):
-        progress.patience = 1.0
-        return
-    limit = min(20 * n, max_iter - progress.nit)
-    progress.nit += finish_exactly(
-        hessian.to_dense(), part.metric, *pieces, part.x, part.gradient, target, limit
-    )
-
-
-def _ends_inside(part: WorkingSet, progress: Progress) -> bool:
-    """Without costs, and with few coordinates at a bound, the minimum may well touch none."""
-    at_a_bound = (part.x == part.knots[0]) | (part.x == part.knots[-1])
-    if at_a_bound.mean() > _FEW_AT_BOUNDS or (part.slopes != part.slopes[0]).any():
-        return False
-    x, gradient, ones = part.x.copy(), part.gradient, np.ones(part.x.size)
-    try:
-        solve = part.hessian.face_solver(np.arange(x.size), 1e-13 * part.metric)
-    except NegativeCurvatureError:  # singular, to rounding
-        return False
-    (response,), progress.nit = solve(ones[:, None]).T, progress.nit + 1
-    for _ in range(2):
-        (descent,) = solve((gradient + part.slopes[0] - progress.multiplier)[:, None]).T
-        x -= descent - descent.sum() / response.sum() * response
-        gradient = part.gradient + part.hessian.times(x - part.x)
-    if is_inside := bool(((part.knots[0] <= x) & (x <= part.knots[-1])).all()):
-        part.x[:] = x
-    return is_inside
-
-
-def _ends_by_blocks(part: WorkingSet, progress: Progress, target: float, max_iter: int) -> bool:
-    start = part.x, part.gradient, np.array([-progress.multiplier, 0.0])
-    problem = part.hessian, part.metric, (part.knots, part.slopes), Limits.of_a_budget(part.x)
-    try:
-        finish = exchange_blocks(*problem, start, target, max_iter - progress.nit, is_rough=True)
-    except NegativeCurvatureError:  # the next method tries larger ridges before it says so
-        return False
-    progress.nit += finish.rounds
-    if finish.is_optimal:
-        part.x[:] = finish.x
-    return finish.is_optimal
+    # np.flatnonzero would take longer to compile than all of the above.
+    found = np.empty(x.size, np.int64)
+    count = 0
+    for i in range(x.size):
+        found[count] = i
+        count += 1 if is_loose[i] else 0
+    return found[:count]
