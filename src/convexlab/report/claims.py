@@ -8,42 +8,76 @@ from typing import Any, Literal, NamedTuple
 from convexlab.report.run import Run
 from convexlab.report.verdicts import NOT_COMPARABLE, Readings
 
-HELD, DID_NOT_HOLD, NOT_REPRODUCED = "held", "did not hold", "not reproduced"
+HELD = "held"
+DID_NOT_HOLD = "did not hold"
+NOT_REPRODUCED = "not reproduced"
 VERDICTS = (HELD, DID_NOT_HOLD, NOT_REPRODUCED, NOT_COMPARABLE)
+
+# The source of a claim that no paper makes.
 OURS = None
+
+# A hyphen that stands before a digit and joins it to nothing is a minus sign.
+_MINUS_SIGN = re.compile(r"(?<![\w-])-(?=\d)")
+
+# A claim with its outcomes on one run, as plain data for the templates and for JSON.
+Record = dict[str, Any]
 
 
 class Outcome(NamedTuple):
+    """One of the VERDICTS, and the figures behind it in a sentence."""
+
     verdict: str
     evidence: str
 
 
 def held_if(condition: object, evidence: object) -> Outcome:
-    """For what a run can refute. A condition of None cannot be judged."""
-    return _outcome(condition, DID_NOT_HOLD, evidence)
+    """Judge a claim that a run can refute. A condition of None means that it cannot be judged."""
+    return _outcome(condition, evidence, otherwise=DID_NOT_HOLD)
 
 
 def seen_if(condition: object, evidence: object) -> Outcome:
-    """For what no finite run refutes: that something can happen, or does so in the limit."""
-    return _outcome(condition, NOT_REPRODUCED, evidence)
+    """Judge a claim that no finite run refutes: that something can happen, or does in the limit."""
+    return _outcome(condition, evidence, otherwise=NOT_REPRODUCED)
 
 
 def undecided(reason: str) -> Outcome:
+    """Return the outcome of a claim that this run cannot judge."""
     return Outcome(NOT_COMPARABLE, reason)
 
 
-def _outcome(condition: object, otherwise: str, evidence: object) -> Outcome:
-    verdict = NOT_COMPARABLE if condition is None else HELD if condition else otherwise
-    return Outcome(verdict, re.sub(r"(?<![\w-])-(?=\d)", "−", str(evidence)))
+def _outcome(condition: object, evidence: object, otherwise: str) -> Outcome:
+    text = _MINUS_SIGN.sub("−", str(evidence))
+    if condition is None:
+        return Outcome(NOT_COMPARABLE, text)
+    return Outcome(HELD if condition else otherwise, text)
 
 
 @dataclass(frozen=True)
 class Claim:
-    """`source` is where the paper makes it, or OURS. `see` names a table or figure.
+    """A statement, with the rule by which a run judges it.
 
-    `fixed` says whether `rule` was settled before or after any result was seen. With `readings`,
-    `judge` takes the reading as a second argument. A check follows from the algebra, so it tests
-    our code and is no finding. A `timed` verdict depends on the machine.
+    Attributes
+    ----------
+    judge : callable
+        Applies the rule to a run, and returns an Outcome. Its name is the claim's name.
+    statement : str
+        What is claimed.
+    source : str or None
+        Where the paper makes the claim, or OURS.
+    rule : str
+        The rule, in words.
+    fixed : {"before", "after"}
+        Whether the rule was settled before or after any result was seen.
+    see : str
+        The key of the table or figure that shows the evidence.
+    readings : Readings, optional
+        Two readings of the paper. ``judge`` then takes the reading as its second argument.
+    first_form : Claim, optional
+        The claim as it was first stated, if it was reworded after a result was seen.
+    is_check : bool
+        Whether the claim follows from the algebra, so that it tests our code and is no finding.
+    timed : bool
+        Whether the verdict rests on a time, and so depends on the machine.
     """
 
     judge: Callable[..., Outcome]
@@ -61,13 +95,22 @@ class Claim:
     def name(self) -> str:
         return self.judge.__name__
 
+    @property
+    def kind(self) -> str:
+        """The total in which the claim counts: "check", "paper" or "ours"."""
+        if self.is_check:
+            return "check"
+        return "paper" if self.source else "ours"
+
     def outcomes(self, run: Run) -> tuple[Outcome, Outcome]:
-        """As the paper is printed, and under its best reading."""
+        """Return the outcome as the paper is printed, and that under its best reading."""
         if self.readings is None:
-            return (outcome := self.judge(run)), outcome
+            outcome = self.judge(run)
+            return outcome, outcome
         return self.judge(run, self.readings.as_printed), self.judge(run, self.readings.best)
 
-    def record(self, run: Run) -> dict[str, Any]:
+    def record(self, run: Run) -> Record:
+        """Judge the claim on a run, and return all that the report says of it."""
         as_printed, best = self.outcomes(run)
         return {
             "name": self.name,
@@ -76,18 +119,18 @@ class Claim:
             "rule": self.rule,
             "fixed": self.fixed,
             "anchor": f"{run.name}-{self.see}",
-            "kind": "check" if self.is_check else "paper" if self.source else "ours",
+            "kind": self.kind,
             "timed": self.timed,
             "as_printed": as_printed._asdict(),
             "best": best._asdict(),
-            "readings": self.readings and self.readings._asdict(),
-            "first_form": self.first_form and self.first_form.record(run),
+            "readings": self.readings._asdict() if self.readings else None,
+            "first_form": self.first_form.record(run) if self.first_form else None,
         }
 
 
-def claim(statement: str, **facts: Any) -> Callable[[Callable[..., Outcome]], Claim]:
-    """Make a Claim of the function that applies its rule."""
-    return lambda judge: Claim(judge, statement, **facts)
+def claim(statement: str, **fields: Any) -> Callable[[Callable[..., Outcome]], Claim]:
+    """Return a decorator that makes a Claim, with these fields, of the function that judges it."""
+    return lambda judge: Claim(judge, statement, **fields)
 
 
 # Each numbered item of a paper, with the claims that judge it or the reason why none does.

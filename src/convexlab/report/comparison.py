@@ -1,8 +1,9 @@
-"""`comparison.csv`: every published number beside ours, with a verdict."""
+"""The table ``comparison.csv``: every published number beside ours, with a verdict."""
 
 import importlib
 from collections import Counter
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -12,6 +13,7 @@ from convexlab.pipeline.results import ResultTable, Timed
 from convexlab.report.run import Run
 from convexlab.report.verdicts import RESULT
 
+# The two readings of a paper, as they end the names of columns.
 READINGS = ("as_printed", "best_reading")
 
 COMPARISON = ResultTable(
@@ -42,32 +44,49 @@ COMPARISON = ResultTable(
 
 
 def comparison_of(run: Run, package: str) -> pd.DataFrame | None:
-    """By `compare` in the paper's package; None if the paper prints no numbers.
+    """Return a paper's rows of the comparison, or None if it prints no numbers.
 
-    Beside it may stand `READINGS`, and `COUNTED_AS` for the tables that hold no new result.
+    The package's module ``comparison`` gives our counterparts by ``compare``. It may also define
+    ``READINGS``, and ``COUNTED_AS`` for those of the paper's tables that hold no new result.
     """
     if not published_file(run.name).exists():
         return None
     module = importlib.import_module(f"{package}.comparison")
-    rows, readings = run.compared(module.compare), getattr(module, "READINGS", None)
-    roles = getattr(module, "COUNTED_AS", {})
-    added = {"counted_as": [roles.get(table, RESULT) for table in rows["table"]]}
-    for index, name in enumerate(READINGS):
-        own = run.compared(module.compare, readings[index]) if readings else rows
-        added |= {f"{part}_{name}": own[part] for part in ("verdict", "ours", "low", "high")}
-    return rows.assign(**added)[list(COMPARISON.columns)]
+    readings = getattr(module, "READINGS", None)
+    counted_as = getattr(module, "COUNTED_AS", {})
+
+    default = run.compared(module.compare)
+    if readings:
+        as_printed = run.compared(module.compare, readings.as_printed)
+        best = run.compared(module.compare, readings.best)
+    else:
+        as_printed = best = default
+
+    comparison = default.copy()
+    comparison["counted_as"] = [counted_as.get(table, RESULT) for table in default["table"]]
+    for column in ("verdict", "ours", "low", "high"):
+        comparison[f"{column}_as_printed"] = as_printed[column]
+        comparison[f"{column}_best_reading"] = best[column]
+    return comparison[list(COMPARISON.columns)]
 
 
 def totals(comparison: pd.DataFrame) -> dict[str, dict[str, int]]:
-    """Each reading's verdicts on the results, and apart from them the other numbers' verdicts."""
+    """Count the verdicts: of the results under each reading, and of each other kind of number."""
     is_result = comparison["counted_as"] == RESULT
-    groups = {name: comparison.loc[is_result, f"verdict_{name}"] for name in READINGS}
-    groups |= dict(list(comparison[~is_result].groupby("counted_as")["verdict_as_printed"]))
-    return {name: dict(Counter(verdicts)) for name, verdicts in groups.items()}
+    counts = {}
+    for reading in READINGS:
+        counts[reading] = dict(Counter(comparison.loc[is_result, f"verdict_{reading}"]))
+    for kind, rows in comparison[~is_result].groupby("counted_as"):
+        counts[kind] = dict(Counter(rows["verdict_as_printed"]))
+    return counts
 
 
 def write_comparison(
-    results: str, packages: Mapping[str, str], settings: Mapping[str, Mapping[str, Any]]
+    results: str | Path, packages: Mapping[str, str], settings: Mapping[str, Mapping[str, Any]]
 ) -> None:
-    frames = [comparison_of(Run(p, settings[p], results), packages[p]) for p in packages]
+    """Write the comparison of all papers. ``packages`` and ``settings`` are keyed by paper."""
+    frames = []
+    for paper, package in packages.items():
+        run = Run(paper, settings[paper], results)
+        frames.append(comparison_of(run, package))
     COMPARISON.save(pd.concat(frames, ignore_index=True), results)

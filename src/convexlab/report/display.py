@@ -17,26 +17,36 @@ from convexlab.report.tables import Table
 
 
 def show(run: Run, *exhibits: Callable[[Run], Figure | Table]) -> None:
+    """Make each exhibit from the run, and show it as the report does."""
     for make in exhibits:
         with mpl.rc_context(plots.STYLE):
             exhibit = make(run)
             if isinstance(exhibit, Figure):
-                picture = io.BytesIO()
-                plots.finished(exhibit).savefig(picture, format="png", dpi=100)
-                display({"image/png": picture.getvalue(), "text/plain": "A figure"}, raw=True)
+                _show_figure(exhibit)
             else:
-                _display("table", exhibit.data.to_string(), exhibit)
+                _show_html(_macros().table(exhibit), plain_text=exhibit.data.to_string())
 
 
 def conclude(run: Run, *claims: Claim) -> None:
-    """Judge the claims on this run, and say if its settings are not the report's."""
-    found, protocol = [claim.record(run) for claim in claims], default_config()[run.name]
-    own = {key: value for key, value in run.settings.items() if key in protocol}
-    changed = list(changed_keys(own, protocol))
-    text = "\n".join(f"{each['statement']} {each['as_printed']['verdict']}" for each in found)
-    _display("conclusions", text, found, changed)
+    """Judge the claims on this run, and say which of its settings are not the report's."""
+    records = [claim.record(run) for claim in claims]
+    lines = [f"{record['statement']} {record['as_printed']['verdict']}" for record in records]
+
+    defaults = default_config()[run.name]
+    settings = {key: value for key, value in run.settings.items() if key in defaults}
+    changed = list(changed_keys(settings, defaults))
+    _show_html(_macros().conclusions(records, changed), plain_text="\n".join(lines))
 
 
-def _display(macro: str, text: str, *arguments: Any) -> None:
-    html = getattr(templates().get_template("cells.html").module, macro)(*arguments)
-    display({"text/html": str(html), "text/plain": text}, raw=True)
+def _macros() -> Any:
+    return templates().get_template("cells.html").module
+
+
+def _show_figure(figure: Figure) -> None:
+    picture = io.BytesIO()
+    plots.finished(figure).savefig(picture, format="png", dpi=100)
+    display({"image/png": picture.getvalue(), "text/plain": "A figure"}, raw=True)
+
+
+def _show_html(html: str, plain_text: str) -> None:
+    display({"text/html": str(html), "text/plain": plain_text}, raw=True)

@@ -16,19 +16,18 @@ from convexlab.report.markup import templates, typeset
 
 
 def notebook_page(path: Path) -> str:
-    formatter, markdown = HtmlFormatter(), MarkdownIt("commonmark")
+    """Return the HTML of an executed notebook, with its text, code and outputs."""
+    formatter = HtmlFormatter()
+    markdown = MarkdownIt("commonmark")
     cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
     for cell in cells:
         source = "".join(cell["source"])
-        is_code = cell["cell_type"] == "code"
-        cell["html"] = Markup(
-            highlight(source, PythonLexer(), formatter)
-            if is_code
-            else markdown.render(typeset(source))
-        )
+        if cell["cell_type"] == "code":
+            html = highlight(source, PythonLexer(), formatter)
+        else:
+            html = markdown.render(typeset(source))
+        cell["html"] = Markup(html)
+
     colours = Markup(formatter.get_style_defs(".highlight"))
-    return (
-        templates()
-        .get_template("notebook.html")
-        .render(name=path.stem, cells=cells, colours=colours)
-    )
+    template = templates().get_template("notebook.html")
+    return template.render(name=path.stem, cells=cells, colours=colours)

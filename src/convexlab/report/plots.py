@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -30,15 +31,32 @@ STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,
 }
 LINE_STYLES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+# The look of a theoretical bound, or of any other line that is not measured.
 BOUND: dict[str, Any] = {"color": BLACK, "linestyle": "--", "linewidth": 1.1}
+
+# Widths in inches: of a single panel, and of several, which fill the page's column.
+_NARROW = 6.0
+_WIDE = 8.4
+# Height in inches for the legend below the panels.
+_LEGEND_HEIGHT = 0.4
+# A logarithmic axis whose ends differ by more than this factor has enough ticks at the powers of
+# ten. A shorter one also has ticks at 2 and 5.
+_LONG_LOG_AXIS = 50
+# The resolution of pictures inside an SVG or a PDF, which trades sharpness against size.
+_RASTER_DPI = 160
 
 
 def panels(
     count: int = 1, columns: int = 2, height: float = 2.9, **options: Any
 ) -> tuple[Figure, list[Axes]]:
+    """Return a figure and its ``count`` panels, row by row, each ``height`` inches high.
+
+    Further keywords, such as ``sharex``, go to ``Figure.subplots``.
+    """
     columns = min(columns, count)
-    rows = -(-count // columns)
-    figure = Figure((8.4 if columns > 1 else 6.0, rows * height + 0.4), layout="constrained")
+    rows = math.ceil(count / columns)
+    width = _WIDE if columns > 1 else _NARROW
+    figure = Figure((width, rows * height + _LEGEND_HEIGHT), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
     for unused in axes[count:]:
         unused.remove()
@@ -49,26 +67,30 @@ class Styles(dict[str, tuple[str, str]]):
     """A paper's methods, each with a colour, and a marker for grey-scale print."""
 
     def line(self, method: str, *, markers: bool = True, **overrides: Any) -> dict[str, Any]:
-        """Keywords for `plot`. Without markers at every point, a few still identify the method."""
+        """Return the keywords with which ``plot`` draws a method.
+
+        Without ``markers`` at every point, a few along the line still identify the method.
+        """
         colour, marker = self[method]
-        style = {"color": colour, "marker": marker, "label": method}
-        return style | ({} if markers else {"markevery": 0.25}) | overrides
+        style: dict[str, Any] = {"color": colour, "marker": marker, "label": method}
+        if not markers:
+            style["markevery"] = 0.25
+        return style | overrides
 
 
 def log_ticks(axes: Axes, values: Sequence[float], template: str = "{:,g}") -> None:
-    """A logarithmic x axis, labelled at the values that were run."""
+    """Make the x axis logarithmic, and label it at the values that were run."""
     axes.set_xscale("log")
     axes.set_xticks(list(values), [template.format(value) for value in values])
     axes.xaxis.set_minor_locator(NullLocator())
 
 
 def bars(values: pd.Series, label: str, colours: Any = BLUE, log: bool = False) -> Figure:
-    """A labelled horizontal bar for each value, the first on top."""
+    """Return a figure with a labelled horizontal bar for each value, the first on top."""
     figure, (axes,) = panels(height=0.5 + 0.36 * len(values))
     names = [", ".join(key) if isinstance(key, tuple) else key for key in values.index]
-    axes.bar_label(
-        axes.barh(names, values, color=colours, log=log), list(map(number, values)), padding=3
-    )
+    rectangles = axes.barh(names, values, color=colours, log=log)
+    axes.bar_label(rectangles, [number(value) for value in values], padding=3)
     axes.set(xlabel=label, xmargin=0.15)
     axes.grid(visible=False, axis="y")
     axes.invert_yaxis()
@@ -76,7 +98,7 @@ def bars(values: pd.Series, label: str, colours: Any = BLUE, log: bool = False) 
 
 
 def dots(values: pd.DataFrame, label: str, styles: Styles) -> Figure:
-    """A line for each row, the first on top, with a mark for each column on a logarithmic axis."""
+    """Return a dot plot on a logarithmic axis: a line for each row, and a mark for each column."""
     figure, (axes,) = panels(height=1.0 + 0.26 * len(values))
     for column in values:
         look = styles.line(column, linestyle="", markersize=6, alpha=0.9)
@@ -87,53 +109,66 @@ def dots(values: pd.DataFrame, label: str, styles: Styles) -> Figure:
 
 
 def against_published(comparisons: Mapping[str, pd.DataFrame], quantity: str) -> Figure:
-    """A panel for each reading: every published number against our interval for it."""
+    """Return a figure of every published number against our interval, by reading of the paper."""
     figure, axes = panels(len(comparisons), height=3.5, sharex=True, sharey=True)
-    looks = {CONSISTENT: (BLUE, "o"), INCONSISTENT: (VERMILION, "X")}
-    for panel, (title, rows) in zip(axes, comparisons.items(), strict=True):
-        for verdict, (colour, marker) in looks.items():
-            own = rows[rows["verdict"] == verdict]
-            middle = (own["low"] * own["high"]) ** 0.5
-            panel.vlines(own["published"], own["low"], own["high"], colour, alpha=0.45, lw=1)
-            panel.plot(own["published"], middle, marker, color=colour, ms=3.5, label=verdict)
-        if len(ends := rows.dropna(subset="low")["published"]):
-            panel.loglog(*[[ends.min(), ends.max()]] * 2, label="equality", zorder=1, **BOUND)
-        cells, misses = Tally.of(rows)
+    for panel, (title, comparison) in zip(axes, comparisons.items(), strict=True):
+        _draw_intervals(panel, comparison, CONSISTENT, colour=BLUE, marker="o")
+        _draw_intervals(panel, comparison, INCONSISTENT, colour=VERMILION, marker="X")
+
+        published = comparison.dropna(subset="low")["published"]
+        if len(published):
+            ends = [published.min(), published.max()]
+            panel.loglog(ends, ends, label="equality", zorder=1, **BOUND)
+
+        cells, misses = Tally.of(comparison)
         panel.set(title=f"{title}: {cells - misses} of {cells}", xlabel=f"published {quantity}")
     axes[0].set_ylabel(f"our interval for the {quantity}")
     return figure
 
 
+def _draw_intervals(
+    panel: Axes, comparison: pd.DataFrame, verdict: str, colour: str, marker: str
+) -> None:
+    """Draw the intervals that have this verdict, each with a mark at its geometric middle."""
+    rows = comparison[comparison["verdict"] == verdict]
+    middle = (rows["low"] * rows["high"]) ** 0.5
+    panel.vlines(rows["published"], rows["low"], rows["high"], colour, alpha=0.45, linewidth=1)
+    panel.plot(rows["published"], middle, marker, color=colour, markersize=3.5, label=verdict)
+
+
 def finished(figure: Figure) -> Figure:
-    """Label the logarithmic axes, and add one legend for all panels."""
-    entries: dict[str, Any] = {}
+    """Label the figure's logarithmic axes, add one legend for all its panels, and return it."""
+    legend: dict[str, Any] = {}
     for axes in figure.axes:
         _label_log_axis(axes.xaxis)
         _label_log_axis(axes.yaxis)
         handles, labels = axes.get_legend_handles_labels()
-        entries |= dict(zip(labels, handles, strict=True))
-    if entries:
-        columns = min(len(entries), 4 if figure.get_figwidth() > 7 else 3)
+        legend.update(zip(labels, handles, strict=True))
+    if legend:
+        is_wide = figure.get_figwidth() > 7  # between _NARROW and _WIDE
+        columns = min(len(legend), 4 if is_wide else 3)
         figure.legend(
-            list(entries.values()), list(entries), loc="outside lower center", ncols=columns
+            list(legend.values()), list(legend), loc="outside lower center", ncols=columns
         )
     return figure
 
 
 def save(figure: Figure, stem: Path) -> None:
-    """Write SVG and PDF, without dates in them."""
+    """Finish the figure and write it as SVG and PDF, without dates, so that runs can agree."""
     with mpl.rc_context(STYLE):
-        finished(figure).savefig(
-            stem.with_suffix(".svg"), dpi=160, metadata={"Date": None, "Creator": None}
-        )
-        figure.set_layout_engine("none")
-        figure.savefig(stem.with_suffix(".pdf"), dpi=160, metadata={"CreationDate": None})
+        finished(figure)
+        svg = stem.with_suffix(".svg")
+        figure.savefig(svg, dpi=_RASTER_DPI, metadata={"Date": None, "Creator": None})
+        figure.set_layout_engine("none")  # the PDF reuses the layout that was just computed
+        figure.savefig(stem.with_suffix(".pdf"), dpi=_RASTER_DPI, metadata={"CreationDate": None})
 
 
 def _label_log_axis(axis: Axis) -> None:
-    """Plain labels and no minor ticks, which between them take half the time of drawing."""
-    if isinstance(axis.get_major_locator(), LogLocator):
-        low, high = sorted(axis.get_view_interval())
-        axis.set_major_locator(LogLocator(subs=(1,) if high > 50 * low else (1, 2, 5), numticks=7))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
-        axis.set_minor_locator(NullLocator())
+    """Give a logarithmic axis plain labels and no minor ticks, which halves the time to draw."""
+    if not isinstance(axis.get_major_locator(), LogLocator):
+        return
+    low, high = sorted(axis.get_view_interval())
+    multiples = (1,) if high > _LONG_LOG_AXIS * low else (1, 2, 5)
+    axis.set_major_locator(LogLocator(subs=multiples, numticks=7))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+    axis.set_minor_locator(NullLocator())

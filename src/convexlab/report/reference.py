@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from convexlab.pipeline.project import reference_file
+from convexlab.report.claims import Record
 from convexlab.report.comparison import READINGS, totals
 from convexlab.report.run import Run
 from convexlab.report.tables import number
@@ -17,7 +18,12 @@ FORMAT_VERSION = 1
 # Another processor rounds differently, and a chaotic count is then a fresh draw. Two draws differ
 # by this many widths of their 95% interval about once in 30,000 times.
 CELL_WIDTHS = 1.5
-TOTAL_SHARE, TOTAL_AT_LEAST = 0.03, 2
+# Fresh draws also change some verdicts. A count of verdicts may move by this share of the numbers
+# judged, or by TOTAL_AT_LEAST if that is more. Wider margins would hide real changes.
+TOTAL_SHARE = 0.03
+TOTAL_AT_LEAST = 2
+# The file nests as far as chapters -> chapter -> figures -> name. What lies there has one line.
+_NESTED_LEVELS = 4
 
 Summary = dict[str, Any]
 
@@ -30,67 +36,95 @@ class Headline(NamedTuple):
 
     @classmethod
     def within(cls, value: float, share: float) -> "Headline":
+        """Return a figure whose tolerance is a share of its size."""
         return cls(value, abs(value) * share)
 
 
 def summarise(
     run: Run,
     headlines: Mapping[str, Headline],
-    claims: Sequence[Mapping[str, Any]],
+    records: Sequence[Record],
     comparison: pd.DataFrame | None,
 ) -> Summary:
-    figures = dict(headlines) | ({} if comparison is None else dict(_numbers(comparison)))
-    data = run["datasets"][["dataset", "real"]].values.tolist() if "datasets" in run else []
+    """Return a chapter's settings and data, and its verdicts and figures that rest on no time."""
+    figures = dict(headlines)
+    if comparison is not None:
+        figures.update(_verdict_counts(comparison))
+        figures.update(_counterparts(comparison))
     return {
         "settings": dict(run.settings),
-        "data": [name if real else f"a stand-in for {name}" for name, real in data],
+        "data": _dataset_names(run),
         "verdicts": {
-            claim["statement"]: [claim["as_printed"]["verdict"], claim["best"]["verdict"]]
-            for claim in claims
-            if not claim["timed"]
+            record["statement"]: [record["as_printed"]["verdict"], record["best"]["verdict"]]
+            for record in records
+            if not record["timed"]
         },
         "figures": {
-            name: [float(f"{part:.6g}") for part in figure]
-            for name, figure in figures.items()
-            if math.isfinite(sum(figure))
+            name: [_rounded(value), _rounded(tolerance)]
+            for name, (value, tolerance) in figures.items()
+            if math.isfinite(value + tolerance)
         },
     }
 
 
-def _numbers(comparison: pd.DataFrame) -> Iterator[tuple[str, Headline]]:
-    for name, counts in totals(comparison).items():
+def _rounded(value: float) -> float:
+    """Return six digits of a value, which keeps rounding errors out of the tracked file."""
+    return float(f"{value:.6g}")
+
+
+def _dataset_names(run: Run) -> list[str]:
+    if "datasets" not in run:
+        return []
+    rows = run["datasets"].itertuples()
+    return [row.dataset if row.real else f"a stand-in for {row.dataset}" for row in rows]
+
+
+def _verdict_counts(comparison: pd.DataFrame) -> Iterator[tuple[str, Headline]]:
+    """Yield how many published numbers have each verdict. Only judged results can vary."""
+    for group, counts in totals(comparison).items():
         judged = counts.get(CONSISTENT, 0) + counts.get(INCONSISTENT, 0)
         for verdict in dict.fromkeys([CONSISTENT, INCONSISTENT, *counts]):
-            varies = name in READINGS and verdict in (CONSISTENT, INCONSISTENT)
+            varies = group in READINGS and verdict in (CONSISTENT, INCONSISTENT)
             tolerance = max(TOTAL_SHARE * judged, TOTAL_AT_LEAST) if varies else 0
-            label = f"{verdict} numbers, {name.replace('_', ' ')}"
+            label = f"{verdict} numbers, {group.replace('_', ' ')}"
             yield label, Headline(counts.get(verdict, 0), tolerance)
-    for cell in comparison[comparison["counted_as"] == RESULT].dropna(subset="low").itertuples():
+
+
+def _counterparts(comparison: pd.DataFrame) -> Iterator[tuple[str, Headline]]:
+    """Yield our value for each published result that has an interval."""
+    results = comparison[comparison["counted_as"] == RESULT]
+    for cell in results.dropna(subset="low").itertuples():
         label = f"Table {cell.table}, {cell.row}, {cell.column}"
         yield label, Headline(cell.ours, CELL_WIDTHS * (cell.high - cell.low))
 
 
 def as_text(chapters: Mapping[str, Summary], made_with: Mapping[str, Any]) -> str:
-    """JSON with a line for each entry, so that a change reads well in a diff."""
+    """Return the run's summary as JSON with a line for each entry, which reads well in a diff."""
+    document = {"format_version": FORMAT_VERSION, **made_with, "chapters": chapters}
+    return _indented_json(document, depth=0) + "\n"
 
-    def lines(value: Any, depth: int) -> str:
-        if depth == 4 or not isinstance(value, Mapping) or not value:
-            return json.dumps(value, ensure_ascii=False)
-        pad = " " * depth
-        entries = (
-            f"{pad} {lines(key, 4)}: {lines(item, depth + 1)}" for key, item in value.items()
-        )
-        return "{\n" + ",\n".join(entries) + f"\n{pad}}}"
 
-    return lines({"format_version": FORMAT_VERSION, **made_with, "chapters": chapters}, 0) + "\n"
+def _indented_json(value: Any, depth: int) -> str:
+    if depth == _NESTED_LEVELS or not isinstance(value, Mapping) or not value:
+        return json.dumps(value, ensure_ascii=False)
+    indent = " " * depth
+    entries = []
+    for key, item in value.items():
+        quoted_key = json.dumps(key, ensure_ascii=False)
+        entries.append(f"{indent} {quoted_key}: {_indented_json(item, depth + 1)}")
+    return "{\n" + ",\n".join(entries) + "\n" + indent + "}"
 
 
 def read_reference() -> Summary:
+    """Return the summary of the reference run."""
     return json.loads(reference_file().read_text(encoding="utf-8"))
 
 
 class Agreement(NamedTuple):
-    """`obstacle` says why a chapter cannot be compared."""
+    """How many of a chapter's verdicts and figures were compared, and a line on each that differs.
+
+    If the chapter cannot be compared, ``obstacle`` says why.
+    """
 
     compared: int = 0
     differences: Sequence[str] = ()
@@ -98,27 +132,47 @@ class Agreement(NamedTuple):
 
 
 def agreement(ours: Summary, reference: Summary | None) -> Agreement:
+    """Compare a chapter's summary with that of the reference run."""
     if reference is None:
         return Agreement(obstacle="the reference run has no such chapter")
-    mine, theirs = ours["settings"], reference["settings"]
-    if changed := [key for key in mine | theirs if mine.get(key) != theirs.get(key)]:
+    changed = _differing_keys(ours["settings"], reference["settings"])
+    if changed:
         return Agreement(obstacle=f"this run has other values of {', '.join(changed)}")
     if ours["data"] != reference["data"]:
         return Agreement(obstacle=f"this run's data are {', '.join(ours['data'])}")
-    differences, compared = [], 0
-    for part in ("verdicts", "figures"):
+
+    compared = 0
+    differences = []
+    for part, describe in (("verdicts", _verdict_difference), ("figures", _figure_difference)):
         for name in ours[part] | reference[part]:
-            here, there = ours[part].get(name), reference[part].get(name)
             compared += 1
-            if here is None or there is None:
-                where = "this run" if here is None else "the reference"
-                differences.append(f"{name.rstrip('.')}: missing from {where}")
-            elif part == "verdicts" and here != there:
-                now, then = (" / ".join(dict.fromkeys(pair)) for pair in (here, there))
-                differences.append(f"“{name}”: {now} here, {then} in the reference")
-            elif part == "figures" and abs(here[0] - there[0]) > there[1]:
-                value, (expected, tolerance) = number(here[0], 5), (number(x, 5) for x in there)
-                differences.append(
-                    f"{name}: {value} here, {expected} ± {tolerance} in the reference"
-                )
+            if name not in ours[part]:
+                differences.append(f"{name.rstrip('.')}: missing from this run")
+            elif name not in reference[part]:
+                differences.append(f"{name.rstrip('.')}: missing from the reference")
+            elif difference := describe(name, ours[part][name], reference[part][name]):
+                differences.append(difference)
     return Agreement(compared, differences)
+
+
+def _differing_keys(first: dict[str, Any], second: dict[str, Any]) -> list[str]:
+    return [key for key in first | second if first.get(key) != second.get(key)]
+
+
+def _verdict_difference(statement: str, ours: Sequence[Any], reference: Sequence[Any]) -> str:
+    """Describe how a claim's verdicts under the two readings differ, or return nothing."""
+    if ours == reference:
+        return ""
+    here = " / ".join(dict.fromkeys(ours))
+    there = " / ".join(dict.fromkeys(reference))
+    return f"“{statement}”: {here} here, {there} in the reference"
+
+
+def _figure_difference(name: str, ours: Sequence[Any], reference: Sequence[Any]) -> str:
+    """Describe a figure that lies beyond the reference's tolerance, or return nothing."""
+    value, _ = ours
+    expected, tolerance = reference
+    if abs(value - expected) > tolerance:
+        allowed = f"{number(expected, 5)} ± {number(tolerance, 5)}"
+        return f"{name}: {number(value, 5)} here, {allowed} in the reference"
+    return ""

@@ -12,14 +12,20 @@ from convexlab.report.verdicts import NOT_RUN, Counterparts, judged
 
 
 def published_numbers(paper: str) -> pd.DataFrame:
+    """Return the numbers that a paper prints, each with its table, row and column."""
     return pd.read_csv(published_file(paper))
 
 
 class Run:
-    """`run["table"]` is a result table. Exhibits and claims are functions of a run."""
+    """A chapter's settings and result tables. Exhibits and claims are functions of a run.
+
+    ``run["draws"]`` is the table ``<results>/<name>/draws.csv``, which is read once.
+    """
 
     def __init__(self, name: str, settings: Mapping[str, Any], results: str | Path) -> None:
-        self.name, self.settings, self._results = name, settings, results
+        self.name = name
+        self.settings = settings
+        self._results = results
         self._tables: dict[str, pd.DataFrame] = {}
         self._comparisons: dict[object, pd.DataFrame] = {}
 
@@ -32,15 +38,17 @@ class Run:
         return self._tables[table]
 
     def compared(self, compare: Callable[..., Counterparts], *options: str) -> pd.DataFrame:
-        """Every published number of the paper, with our counterpart and a verdict."""
-        if (key := (compare, options)) not in self._comparisons:
+        """Return the paper's numbers, judged against those of ``compare(run, *options)``."""
+        key = (compare, options)
+        if key not in self._comparisons:
             rows = judged(published_numbers(self.name), compare(self, *options))
-            self._comparisons[key] = rows.assign(paper=self.name)[["paper", *rows]]
+            rows.insert(0, "paper", self.name)
+            self._comparisons[key] = rows
         return self._comparisons[key]
 
 
 class NotebookRun(Run):
-    """It knows only what this notebook has saved, whatever else lies in the results folder."""
+    """A run that knows only what its notebook has saved, whatever else the folder holds."""
 
     def __init__(self, name: str, settings: Mapping[str, Any]) -> None:
         super().__init__(name, settings, settings["results"])
@@ -48,7 +56,8 @@ class NotebookRun(Run):
     def save(self, table: ResultTable, frame: pd.DataFrame) -> None:
         """Keep the table, and write it if the notebook was given a results folder."""
         table.save(frame, self._results)
-        self._tables[table.name.rpartition("/")[2]] = frame.infer_objects()
+        name_in_chapter = table.name.split("/")[-1]
+        self._tables[name_in_chapter] = frame.infer_objects()
         self._comparisons.clear()
 
     def __contains__(self, table: str) -> bool:
@@ -60,4 +69,5 @@ class NotebookRun(Run):
         return self._tables[table]
 
     def compared(self, compare: Callable[..., Counterparts], *options: str) -> pd.DataFrame:
+        """Return only the published numbers of which this notebook has a counterpart."""
         return super().compared(compare, *options).query(f"verdict != {NOT_RUN!r}")

@@ -5,13 +5,14 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from convexlab.report.verdicts import NOT_COMPARABLE, NOT_RUN
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_FROM_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _GREEK = {"α": "alpha", "β": "beta", "λ": "lambda", "μ": "mu", "ν": "nu", "ρ": "rho", "φ": "phi"}
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -32,27 +33,43 @@ _LATEX = {
     **{low: f"$_{digit}$" for digit, low in enumerate("₀₁₂₃₄₅₆₇₈₉")},
 }
 
+# Outside this range, a real number reads better as a power of ten than with its zeros.
+_SMALLEST_PLAIN = 1e-3
+_LARGEST_PLAIN = 1e7
+_WORDS = {True: "yes", False: "no", None: "–"}
+
 
 def number(value: Any, digits: int = 3) -> str:
-    """Format for reading: significant digits, thousands separators, powers of ten."""
+    """Return a value as the report prints it, with ``digits`` significant digits if it is real.
+
+    Large numbers have thousands separators, and extreme ones are powers of ten.
+    """
     if isinstance(value, bool) or not isinstance(value, Real):
-        return {True: "yes", False: "no", None: "–"}.get(value, str(value))
+        return _WORDS.get(value, str(value))
     if math.isnan(value):
         return "–"
     size = abs(float(value))
-    if isinstance(value, Integral) or 10 ** (digits - 1) <= size < 1e7:
+    if isinstance(value, Integral) or 10 ** (digits - 1) <= size < _LARGEST_PLAIN:
         text = f"{value:,.0f}"
-    elif value == 0 or 1e-3 <= size < 1e7 or math.isinf(value):
+    elif value == 0 or _SMALLEST_PLAIN <= size < _LARGEST_PLAIN or math.isinf(value):
         text = f"{value:.{digits}g}"
     else:
-        mantissa, exponent = f"{value:.1e}".split("e")
-        text = f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}".removeprefix("1.0×")
+        text = _power_of_ten(value)
     return text.replace("-", "−")
+
+
+def _power_of_ten(value: Real) -> str:
+    mantissa, exponent = f"{value:.1e}".split("e")
+    power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
+    return power if mantissa == "1.0" else f"{mantissa}×{power}"
 
 
 @dataclass
 class Cell:
-    """`published` and the rest are set only in a table that compares."""
+    """Our value as ``text``, in bold if it is the ``best`` of its row.
+
+    The other fields are set only in a table that compares our values with a paper's.
+    """
 
     text: str
     best: bool = False
@@ -62,61 +79,93 @@ class Cell:
     interval: str = ""
     reason: str = ""
 
+    def latex(self) -> str:
+        """Return our value, followed by the published one in brackets if there is one."""
+        ours = _latex_text(self.text, bold=self.best)
+        if not self.published:
+            return ours
+        return f"{ours} ({_latex_text(self.published, bold=self.published_best)})"
+
+
+class Row(NamedTuple):
+    """A row's headings, one for each stub column, and its cells."""
+
+    stubs: list[str]
+    cells: list[Cell]
+
 
 @dataclass
 class Table:
+    """A table that is ready to show.
+
+    Attributes
+    ----------
+    stubs : list of str
+        The titles of the columns on the left that hold the rows' headings.
+    columns : list of str
+        The titles of the other columns.
+    rows : list of Row
+        The body.
+    data : DataFrame
+        The unrounded values, to download.
+    compares : bool
+        Whether the cells hold published values too.
+    reasons : list of str
+        Why some cells are not judged.
+    wordy : list of bool
+        Whether each column holds text instead of numbers.
+    """
+
     stubs: list[str]
     columns: list[str]
-    rows: list[tuple[list[str], list[Cell]]]
+    rows: list[Row]
     data: pd.DataFrame
     compares: bool = False
     reasons: list[str] = field(default_factory=list)
     wordy: list[bool] = field(default_factory=list)
 
     def latex(self) -> str:
-        """A tabular for the booktabs package. A compared cell reads: ours (published)."""
-
-        def entry(cell: Cell) -> str:
-            ours = _bold(cell.text, cell.best)
-            return (
-                f"{ours} ({_bold(cell.published, cell.published_best)})" if cell.published else ours
-            )
-
-        lines = [[*map(_escaped, stubs), *map(entry, cells)] for stubs, cells in self.rows]
-        head = " & ".join(map(_escaped, self.stubs + self.columns))
-        return "\n".join(
-            [
-                rf"\begin{{tabular}}{{{'l' * len(self.stubs)}{'r' * len(self.columns)}}}",
-                r"\toprule",
-                rf"{head} \\",
-                r"\midrule",
-                *(" & ".join(line) + r" \\" for line in lines),
-                r"\bottomrule",
-                r"\end{tabular}",
-                "",
-            ]
-        )
+        """Return a tabular for the booktabs package."""
+        alignments = "l" * len(self.stubs) + "r" * len(self.columns)
+        titles = [_latex_text(title) for title in self.stubs + self.columns]
+        lines = [
+            rf"\begin{{tabular}}{{{alignments}}}",
+            r"\toprule",
+            _latex_row(titles),
+            r"\midrule",
+        ]
+        for stubs, cells in self.rows:
+            headings = [_latex_text(stub) for stub in stubs]
+            lines.append(_latex_row(headings + [cell.latex() for cell in cells]))
+        lines += [r"\bottomrule", r"\end{tabular}"]
+        return "\n".join(lines) + "\n"
 
 
 def plain_table(frame: pd.DataFrame, formats: str | Mapping[str, str] | None = None) -> Table:
-    """The index gives the row headings. A format, such as ".2f", serves all or one column."""
+    """Return a frame as a table, with its index as the rows' headings.
 
-    def text(column: str, value: Any) -> str:
-        spec = formats.get(column) if isinstance(formats, Mapping) else formats
-        if spec is None or isinstance(value, str) or pd.isna(value):
-            return number(value)
-        return format(value, spec).replace("-", "−")
+    ``formats`` is one format such as ".2f" for all columns, or a format for some of them by name.
+    """
+    if not isinstance(formats, Mapping):
+        formats = dict.fromkeys(frame.columns, formats) if formats is not None else {}
+    rows = []
+    for key, values in zip(frame.index, frame.to_dict("records"), strict=True):
+        headings = key if isinstance(key, tuple) else (key,)
+        cells = [Cell(_formatted(value, formats.get(column))) for column, value in values.items()]
+        rows.append(Row([number(heading) for heading in headings], cells))
+    return Table(
+        stubs=[str(name or "") for name in frame.index.names],
+        columns=[str(column) for column in frame.columns],
+        rows=rows,
+        data=frame.reset_index(),
+        wordy=[pd.api.types.is_string_dtype(frame[column].dropna()) for column in frame],
+    )
 
-    rows = [
-        (
-            [number(stub) for stub in (key if isinstance(key, tuple) else (key,))],
-            [Cell(text(c, v)) for c, v in row.items()],
-        )
-        for key, row in zip(frame.index, frame.to_dict("records"), strict=True)
-    ]
-    wordy = [pd.api.types.is_string_dtype(frame[column].dropna()) for column in frame]
-    stubs = [str(name or "") for name in frame.index.names]
-    return Table(stubs, list(map(str, frame.columns)), rows, frame.reset_index(), wordy=wordy)
+
+def _formatted(value: Any, spec: str | None) -> str:
+    if spec is None or isinstance(value, str) or pd.isna(value):
+        return number(value)
+    return format(value, spec).replace("-", "−")
 
 
 def compared_table(
@@ -126,40 +175,65 @@ def compared_table(
     decimals: int = 1,
     stub: Callable[[str], str] = str,
 ) -> Table:
-    """Lay one of a paper's tables out as it does, from its rows of `comparison.csv`."""
-    columns, rows = list(comparison["column"].unique()), []
-    for row, own in comparison.groupby("row", sort=False):
+    """Return one of a paper's tables in the paper's layout, from its rows of the comparison.
+
+    ``heading`` and ``stub`` turn the names of a column and a row into their titles. ``decimals``
+    is as in the paper. With ``bold_least``, each row's least value is bold, ours and the paper's.
+    """
+    columns = list(comparison["column"].unique())
+    rows = []
+    for name, entries in comparison.groupby("row", sort=False):
         cells = dict.fromkeys(columns, Cell(""))
-        for entry in own.itertuples():
-            low, high = (number(end, 4) for end in (entry.low, entry.high))
+        for entry in entries.itertuples():
             cells[entry.column] = Cell(
-                _like(entry.ours, entry.timed, decimals),
-                bold_least and entry.ours == own["ours"].min(),
-                f"{entry.published:,.10g}",
-                bold_least and entry.published == own["published"].min(),
-                entry.verdict,
-                f"{low}–{high}" if entry.low < entry.high else "",
-                entry.reason,
+                text=_as_the_paper_prints(entry.ours, decimals, is_time=entry.timed),
+                best=bold_least and entry.ours == entries["ours"].min(),
+                published=f"{entry.published:,.10g}",
+                published_best=bold_least and entry.published == entries["published"].min(),
+                verdict=entry.verdict,
+                interval=_interval(entry.low, entry.high),
+                reason=entry.reason,
             )
-        rows.append(([stub(row)], list(cells.values())))
+        rows.append(Row([stub(name)], list(cells.values())))
+
     unjudged = comparison[comparison["verdict"].isin([NOT_COMPARABLE, NOT_RUN])]
-    reasons = list(unjudged["reason"].unique())
     return Table(
-        [""], list(map(heading, columns)), rows, comparison, True, reasons, [False] * len(columns)
+        stubs=[""],
+        columns=[heading(column) for column in columns],
+        rows=rows,
+        data=comparison,
+        compares=True,
+        reasons=list(unjudged["reason"].unique()),
+        wordy=[False] * len(columns),
     )
 
 
-def _like(value: float, is_time: bool, decimals: int) -> str:
-    if is_time or not abs(value) >= 1:
-        return f"{value:.6f}".rstrip("0") if value < 1e-3 and is_time else number(value)
-    return f"{value:,.{0 if float(value).is_integer() else decimals}f}"
+def _as_the_paper_prints(value: float, decimals: int, *, is_time: bool) -> str:
+    """Return our value in a form that is easy to compare with the published one beside it."""
+    if is_time and value < _SMALLEST_PLAIN:
+        return f"{value:.6f}".rstrip("0")
+    if is_time or math.isnan(value) or abs(value) < 1:
+        return number(value)
+    if float(value).is_integer():
+        return f"{value:,.0f}"
+    return f"{value:,.{decimals}f}"
 
 
-def _escaped(text: str) -> str:
+def _interval(low: float, high: float) -> str:
+    """Return the interval as text, or nothing if it is missing or a single point."""
+    return f"{number(low, 4)}–{number(high, 4)}" if low < high else ""
+
+
+def _latex_row(entries: list[str]) -> str:
+    return " & ".join(entries) + r" \\"
+
+
+def _latex_text(text: str, *, bold: bool = False) -> str:
+    """Return text that LaTeX prints as it stands."""
     escaped = "".join(_LATEX.get(character, character) for character in text)
-    lower = {high: low for low, high in _SUPERSCRIPTS.items()}
-    return re.sub("[⁻⁰¹²³⁴-⁹]+", lambda power: f"$^{{{power[0].translate(lower)}}}$", escaped)
+    escaped = re.sub("[⁻⁰¹²³⁴-⁹]+", _latex_exponent, escaped)
+    return rf"\textbf{{{escaped}}}" if bold else escaped
 
 
-def _bold(text: str, bold: bool) -> str:
-    return rf"\textbf{{{_escaped(text)}}}" if bold else _escaped(text)
+def _latex_exponent(superscripts: re.Match[str]) -> str:
+    return "$^{" + superscripts[0].translate(_FROM_SUPERSCRIPTS) + "}$"

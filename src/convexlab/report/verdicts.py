@@ -10,23 +10,36 @@ from scipy.special import bdtrc
 
 from convexlab.pipeline.seeds import stream
 
-CONSISTENT, INCONSISTENT = "consistent", "inconsistent"
-NOT_COMPARABLE, NOT_RUN = "not comparable", "not run"
+CONSISTENT = "consistent"
+INCONSISTENT = "inconsistent"
+NOT_COMPARABLE = "not comparable"
+NOT_RUN = "not run"
+
 OTHER_HARDWARE = "a time from other hardware and another implementation"
 
 # What a published number counts as. Only results enter the totals.
-RESULT, REPEAT, DATA_SIZE = "result", "repeat", "data size"
+RESULT = "result"
+REPEAT = "repeat"
+DATA_SIZE = "data size"
 
+# Resamples behind an interval. Each tail then holds 250, so that its end hardly depends on them.
 RESAMPLES = 10_000
-MISS_RATE, TALLY_LEVEL = 0.05, 0.01
+# The share of correct numbers that fall outside their interval by chance.
+MISS_RATE = 0.05
+# A set of numbers fails if chance would give so many misses less often than this. The level is
+# low because the report judges many such sets.
+TALLY_LEVEL = 0.01
 TALLY_RULE = (
     f"No more numbers miss our {1 - MISS_RATE:.0%} intervals than chance explains, "
     f"by a binomial test at {TALLY_LEVEL:.0%}."
 )
+# A published number at the very end of an interval must not fall outside it by rounding. This is
+# far below the last digit that any paper prints.
+_END_TOLERANCE = 1e-9
 
 
 class Readings(NamedTuple):
-    """Two options of a paper's `compare`, and their descriptions.
+    """Two options of a paper's ``compare``, and their descriptions.
 
     The best reading is the one departure from the text that fits its tables, for all of them.
     """
@@ -38,7 +51,11 @@ class Readings(NamedTuple):
 
 
 class Counterpart(NamedTuple):
-    """Our value for a published number. Without an interval it is shown and not judged."""
+    """Our value for a published number. Without an interval, it is shown and not judged.
+
+    ``reason`` names the rule behind the interval from ``low`` to ``high``, or says why there is
+    none. ``timed`` says whether the value is a time.
+    """
 
     ours: float
     reason: str
@@ -47,61 +64,79 @@ class Counterpart(NamedTuple):
     timed: bool = False
 
 
+# Keyed by the paper's table number, row and column, as in data/published/.
 Counterparts = dict[tuple[int, str, str], Counterpart]
 
 
 def resampled(
     ours: float, draws: ArrayLike, size: int, statistic: Callable[..., Any] = np.mean
 ) -> Counterpart:
-    """Give the central 95% of a statistic of `size` draws, resampled from many more."""
+    """Return our value with the central 95% interval of a statistic of ``size`` draws.
+
+    The paper reports the statistic of a few random instances. Its distribution is estimated by
+    resampling that many from our ``draws``, which are many more.
+    """
     values = np.asarray(draws, float)
     samples = stream(0, "resampling").choice(values, (RESAMPLES, size))
-    low, high = np.quantile(statistic(samples, axis=1), [0.025, 0.975], method="inverted_cdf")
+    tails = [MISS_RATE / 2, 1 - MISS_RATE / 2]
+    low, high = np.quantile(statistic(samples, axis=1), tails, method="inverted_cdf")
     what = "one draw" if size == 1 else f"the {statistic.__name__} of {size} draws"
     return Counterpart(ours, f"95% interval of {what}, from {values.size} draws", low, high)
 
 
 def exact(ours: float) -> Counterpart:
-    return Counterpart(ours, "must be equal", ours, ours)
+    """Return the counterpart of a number that is not random."""
+    return Counterpart(ours, "must be equal", low=ours, high=ours)
 
 
 def timed(ours: float, reason: str = OTHER_HARDWARE) -> Counterpart:
+    """Return the counterpart of a time, which is shown and not judged."""
     return Counterpart(ours, reason, timed=True)
 
 
 def judged(published: pd.DataFrame, counterparts: Counterparts) -> pd.DataFrame:
+    """Return a row for each published number, with its counterpart and its verdict."""
     rows = []
     for table, row, column, value in published.itertuples(index=False):
-        found = counterparts.get((table, row, column))
-        if found is None:
-            found, verdict = Counterpart(np.nan, "not in this run's config"), NOT_RUN
-        elif np.isnan(found.low):
-            verdict = NOT_COMPARABLE
+        counterpart = counterparts.get((table, row, column))
+        if counterpart is None:
+            counterpart = Counterpart(np.nan, "not in this run's config")
+            verdict = NOT_RUN
         else:
-            verdict = CONSISTENT if found.low - 1e-9 <= value <= found.high + 1e-9 else INCONSISTENT
-        keys = {"table": table, "row": row, "column": column, "published": value}
-        rows.append(keys | found._asdict() | {"verdict": verdict})
+            verdict = _verdict(value, counterpart)
+        cell = {"table": table, "row": row, "column": column, "published": value}
+        rows.append({**cell, **counterpart._asdict(), "verdict": verdict})
     return pd.DataFrame(rows)
 
 
+def _verdict(published: float, counterpart: Counterpart) -> str:
+    if np.isnan(counterpart.low):
+        return NOT_COMPARABLE
+    if counterpart.low - _END_TOLERANCE <= published <= counterpart.high + _END_TOLERANCE:
+        return CONSISTENT
+    return INCONSISTENT
+
+
 class Tally(NamedTuple):
-    """Judged cells and the misses among them."""
+    """The number of judged cells, and of those that miss their interval."""
 
     cells: int
     misses: int
 
     @classmethod
     def of(cls, comparison: pd.DataFrame) -> "Tally":
-        verdicts = comparison["verdict"]
-        return cls(
-            int(verdicts.isin([CONSISTENT, INCONSISTENT]).sum()),
-            int((verdicts == INCONSISTENT).sum()),
-        )
+        """Count the verdicts in some rows of a comparison."""
+        hits = int((comparison["verdict"] == CONSISTENT).sum())
+        misses = int((comparison["verdict"] == INCONSISTENT).sum())
+        return cls(cells=hits + misses, misses=misses)
 
     @property
     def held(self) -> bool | None:
-        """True unless chance alone would give so many misses less than once in a hundred runs."""
-        return bdtrc(self.misses - 1, self.cells, MISS_RATE) >= TALLY_LEVEL if self.cells else None
+        """Whether the cells pass TALLY_RULE, or None if there are none."""
+        if not self.cells:
+            return None
+        chance_of_so_many_misses = bdtrc(self.misses - 1, self.cells, MISS_RATE)
+        return chance_of_so_many_misses >= TALLY_LEVEL
 
     def __str__(self) -> str:
         if not self.cells:
