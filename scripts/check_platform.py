@@ -13,6 +13,7 @@ UNPINNED = "`make report PINS=no` takes the newest versions that have wheels her
 def obstacle(
     python: "tuple[int, ...]", system: str, machine: str, libc: str, has_compiler: bool
 ) -> "str | None":
+    """Return why the pins cannot be installed on such a platform and what to do, or None."""
     other_python = "Use Python 3.11, 3.12 or 3.13: make PYTHON=/path/to/python"
     if python < (3, 11):
         return f"convexlab needs Python 3.11 or later. {other_python}"
@@ -36,5 +37,11 @@ def obstacle(
 
 
 if __name__ == "__main__":
-    here = platform.system(), platform.machine(), platform.libc_ver()[0]
-    sys.exit(obstacle(sys.version_info[:2], *here, shutil.which("cc") is not None))
+    message = obstacle(
+        python=sys.version_info[:2],
+        system=platform.system(),
+        machine=platform.machine(),
+        libc=platform.libc_ver()[0],
+        has_compiler=shutil.which("cc") is not None,
+    )
+    sys.exit(message)

@@ -5,12 +5,17 @@ from numpy.typing import ArrayLike, NDArray
 
 
 def thinned(length: int, points: int = 120) -> NDArray[np.intp]:
-    """Indices into a curve, spaced to draw well on a linear and on a logarithmic axis."""
-    spaced = np.r_[np.geomspace(1, length, points // 2), np.linspace(1, length, points // 2)]
-    return np.unique(spaced.round().astype(np.intp)) - 1
+    """Return at most ``points`` indices into a curve, which draw well on linear and log axes."""
+    logarithmic = np.geomspace(1, length, points // 2)
+    linear = np.linspace(1, length, points // 2)
+    iterations = np.concatenate([logarithmic, linear]).round().astype(np.intp)
+    return np.unique(iterations) - 1
 
 
 def line_fit(x: ArrayLike, y: ArrayLike) -> tuple[float, float]:
-    """Return the least-squares slope and R^2."""
-    x, y = np.asarray(x, float), np.asarray(y, float)
-    return float(np.polyfit(x, y, 1)[0]), float(np.corrcoef(x, y)[0, 1] ** 2)
+    """Return the slope of the least-squares line through the points, and its R^2."""
+    x = np.asarray(x, float)
+    y = np.asarray(y, float)
+    slope, _ = np.polyfit(x, y, deg=1)
+    correlation = np.corrcoef(x, y)[0, 1]
+    return float(slope), float(correlation**2)

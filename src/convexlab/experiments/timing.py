@@ -9,7 +9,8 @@ from threadpoolctl import threadpool_limits
 
 Result = TypeVar("Result")
 
-_MOST_RUNS = 9
+# The most runs of which `timed_result` takes the median. More would cost time and steady it little.
+_MAX_RUNS = 9
 
 
 def median_seconds(
@@ -17,13 +18,15 @@ def median_seconds(
     repeats: int,
     warm_up: Callable[[], object] | None = None,
 ) -> dict[str, float]:
-    """Run the tasks in turn, so that a slow spell hits them alike.
+    """Return the median time of each task over ``repeats`` runs.
 
-    First `warm_up` runs untimed, or else each task once.
+    The tasks take turns, so that a slow spell of the machine hits them alike. Before that,
+    ``warm_up`` runs untimed, or else each task once.
     """
+    untimed = [warm_up] if warm_up else tasks.values()
     times: dict[str, list[float]] = {name: [] for name in tasks}
     with threadpool_limits(1):
-        for task in [warm_up] if warm_up else tasks.values():
+        for task in untimed:
             task()
         for _ in range(repeats):
             for name, task in tasks.items():
@@ -36,11 +39,14 @@ def median_seconds(
 def timed_result(
     task: Callable[[], Result], warm_up: Callable[[], object], budget: float = 1 / 3
 ) -> tuple[Result, float]:
-    """Return the task's result, and the median time of the runs that start within the budget."""
+    """Return the task's result and its median time, after ``warm_up`` has run untimed.
+
+    The task is repeated until it has used ``budget`` seconds, so a slow task runs only once.
+    """
     times: list[float] = []
     with threadpool_limits(1):
         warm_up()
-        while sum(times) < budget and len(times) < _MOST_RUNS:
+        while sum(times) < budget and len(times) < _MAX_RUNS:
             start = time.perf_counter()
             result = task()
             times.append(time.perf_counter() - start)

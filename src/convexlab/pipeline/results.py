@@ -1,4 +1,7 @@
-"""Result tables: a CSV file, and beside it a JSON file that describes it."""
+"""Result tables: a CSV file, and beside it a JSON file that describes it.
+
+docs/results.md describes the format.
+"""
 
 import json
 from collections.abc import Callable
@@ -13,6 +16,8 @@ from convexlab.pipeline.provenance import provenance
 
 FORMAT_VERSION = 1
 
+# The format's name for the type of a column, by NumPy's kind. Every other kind is "text".
+_TYPES = {"b": "boolean", "i": "integer", "f": "real"}
 _PARSERS: dict[str, Callable[[pd.Series], pd.Series]] = {
     "boolean": lambda text: text == "True",
     "integer": lambda text: text.astype("int64"),
@@ -22,42 +27,47 @@ _PARSERS: dict[str, Callable[[pd.Series], pd.Series]] = {
 
 
 class Timed(str):
-    """Describes a column that the clock or the cache decides, so that it differs between runs."""
+    """The meaning of a column that the clock or the cache decides, and so differs between runs."""
 
 
 class ResultTable:
-    """`name` is the path below the results folder. Keywords are columns with their meanings.
+    """The description of a table that an experiment writes.
 
-    Timed columns hold times only in the rows where a column named `timed` is true, if there is one.
+    ``name`` is its path below the results folder, without a suffix. Each keyword is a column, with
+    its meaning. If a column is named ``timed``, the Timed columns hold times only where it is true.
     """
 
     def __init__(self, name: str, description: str, /, **columns: str) -> None:
-        self.name, self.description, self.columns = name, description, columns
+        self.name = name
+        self.description = description
+        self.columns = columns
 
     def save(self, frame: pd.DataFrame, folder: str | Path | None) -> None:
-        """Write the table; with no folder, as in a notebook run by hand, only check it."""
-        if len(frame) and set(frame.columns) != set(self.columns):
-            raise ValueError(
-                f"{self.name}: undocumented or missing {set(frame) ^ set(self.columns)}"
-            )
+        """Write the table. With no folder, as in a notebook run by hand, only check its columns."""
+        mismatched = set(frame.columns) ^ set(self.columns)
+        if len(frame) and mismatched:
+            raise ValueError(f"{self.name}: undocumented or missing {mismatched}")
         if folder is None:
             return
         ordered = frame.reindex(columns=list(self.columns)).infer_objects()
-        about = {
+        about = json.dumps(self._about(ordered), indent=2)
+        write_text(Path(folder, f"{self.name}.json"), about + "\n")
+        write_text(Path(folder, f"{self.name}.csv"), csv_for_spreadsheets(ordered))
+
+    def _about(self, frame: pd.DataFrame) -> dict[str, Any]:
+        timed = [name for name, meaning in self.columns.items() if isinstance(meaning, Timed)]
+        return {
             "format_version": FORMAT_VERSION,
             "description": self.description,
             "columns": self.columns,
-            "timed_columns": [
-                name for name, text in self.columns.items() if isinstance(text, Timed)
-            ],
-            "types": {name: _type_of(ordered[name]) for name in ordered},
+            "timed_columns": timed,
+            "types": {name: _TYPES.get(frame[name].dtype.kind, "text") for name in frame},
             **provenance(),
         }
-        write_text(Path(folder, f"{self.name}.json"), json.dumps(about, indent=2) + "\n")
-        write_text(Path(folder, f"{self.name}.csv"), csv_for_spreadsheets(ordered))
 
 
 def read_about(folder: str | Path, name: str) -> dict[str, Any]:
+    """Return the description that lies beside a result table."""
     path = Path(folder, f"{name}.json")
     try:
         about = json.loads(path.read_text(encoding="utf-8"))
@@ -72,21 +82,21 @@ def read_about(folder: str | Path, name: str) -> dict[str, Any]:
 
 
 def read_result(folder: str | Path, name: str) -> pd.DataFrame:
-    about, path = read_about(folder, name), Path(folder, f"{name}.csv")
+    """Return a result table, with the types and the exact values with which it was saved."""
+    about = read_about(folder, name)
+    path = Path(folder, f"{name}.csv")
     try:
-        # As text first: pandas' own parser does not give back every float to the last bit.
+        # As text first, because pandas' own parser does not give back every float to the last bit.
         text = pd.read_csv(path, dtype=object, keep_default_na=False, na_values=[""])
-        if list(text) != list(about["types"]):
+        types = about["types"]
+        if list(text) != list(types):
             raise ValueError("its columns are not those that its description lists")
-        return pd.DataFrame({c: _PARSERS[kind](text[c]) for c, kind in about["types"].items()})
+        return pd.DataFrame({column: _PARSERS[types[column]](text[column]) for column in types})
     except (OSError, ValueError, KeyError) as error:
         raise ExplainedError(f"cannot read {path}: {error}") from None
 
 
-def _type_of(column: pd.Series) -> str:
-    return {"b": "boolean", "i": "integer", "f": "real"}.get(column.dtype.kind, "text")
-
-
 def result_names(folder: str | Path) -> list[str]:
-    paths = (path.relative_to(folder) for path in Path(folder).rglob("[!.]*.csv"))
-    return sorted(path.with_suffix("").as_posix() for path in paths)
+    """Return the names of the tables below a folder, such as "simplex/runs", in order."""
+    files = Path(folder).rglob("[!.]*.csv")  # a hidden file is one that is still being written
+    return sorted(file.relative_to(folder).with_suffix("").as_posix() for file in files)

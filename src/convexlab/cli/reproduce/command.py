@@ -1,4 +1,4 @@
-"""`convexlab reproduce`."""
+"""``convexlab reproduce``: run the packaged workflow in the current folder."""
 
 import os
 import sys
@@ -10,6 +10,7 @@ from typing import NoReturn
 from convexlab.errors import ExplainedError
 from convexlab.pipeline.project import workflow_root
 
+# Packages of the workflow extra. If these are installed, the rest of it will be too.
 _FROM_THE_EXTRA = (
     "snakemake",
     "papermill",
@@ -19,11 +20,14 @@ _FROM_THE_EXTRA = (
     "pyproximal",
     "skfolio",
 )
+# With an option that starts like one of these, the user or a profile chooses the cores.
+_CHOOSE_THE_CORES = ("-c", "-j", "--cores", "--jobs", "--profile", "--workflow-profile")
 
 
 def run(arguments: Sequence[str], quick: bool) -> NoReturn:
-    """Become Snakemake, so that signals and the exit code are its own."""
-    if missing := [name for name in _FROM_THE_EXTRA if find_spec(name) is None]:
+    """Replace this process by Snakemake, so that signals and the exit code are Snakemake's own."""
+    missing = [name for name in _FROM_THE_EXTRA if find_spec(name) is None]
+    if missing:
         raise ExplainedError(
             f"reproduce needs the workflow extra ({', '.join(missing)} not found). Install it with "
             'pip install "PATH[workflow]", where PATH is the convexlab checkout or wheel, '
@@ -34,24 +38,38 @@ def run(arguments: Sequence[str], quick: bool) -> NoReturn:
 
 
 def snakemake_arguments(arguments: Sequence[str], quick: bool) -> list[str]:
-    given = [part for argument in arguments for part in _split(argument)]
-    if quick:  # first among the config files, so that the user's own override it
-        given += [] if "--configfile" in given else ["--configfile"]
-        given.insert(given.index("--configfile") + 1, "workflow/quick.yaml")
-    if not any(
-        argument.startswith(("-c", "-j", "--cores", "--jobs", "--profile", "--workflow-profile"))
-        for argument in given
-    ):
-        given = ["--cores", "all", *given]
-    return ["--snakefile", str(workflow_root() / "Snakefile"), *map(_shipped, given)]
+    """Return the user's arguments, with the Snakefile and our defaults added."""
+    options = _with_configfile_apart(arguments)
+    if quick:
+        options = _with_quick_config(options)
+    if not any(option.startswith(_CHOOSE_THE_CORES) for option in options):
+        options = ["--cores", "all", *options]
+    options = [_shipped_if_absent(option) for option in options]
+    return ["--snakefile", str(workflow_root() / "Snakefile"), *options]
 
 
-def _split(argument: str) -> list[str]:
-    return argument.split("=", 1) if argument.startswith("--configfile=") else [argument]
+def _with_configfile_apart(arguments: Sequence[str]) -> list[str]:
+    """Return the arguments with ``--configfile=FILE`` as two."""
+    apart = []
+    for argument in arguments:
+        if argument.startswith("--configfile="):
+            apart += argument.split("=", 1)
+        else:
+            apart.append(argument)
+    return apart
 
 
-def _shipped(argument: str) -> str:
-    """Paths such as workflow/large.yaml mean the package's own copy, unless they exist here."""
+def _with_quick_config(arguments: list[str]) -> list[str]:
+    """Add the quick config as the first config file, so that the user's own files override it."""
+    if "--configfile" not in arguments:
+        return [*arguments, "--configfile", "workflow/quick.yaml"]
+    first_file = arguments.index("--configfile") + 1
+    return [*arguments[:first_file], "workflow/quick.yaml", *arguments[first_file:]]
+
+
+def _shipped_if_absent(argument: str) -> str:
+    """Return the package's own copy of a path such as workflow/large.yaml, if none is here."""
     shipped = workflow_root() / argument
-    is_ours = argument.startswith("workflow/") and not Path(argument).exists() and shipped.exists()
-    return str(shipped) if is_ours else argument
+    if argument.startswith("workflow/") and not Path(argument).exists() and shipped.exists():
+        return str(shipped)
+    return argument
