@@ -74,8 +74,9 @@ class _LineSearch:
         self, here: Tangent, direction: Array, max_step: float, point_at: Callable[[float], Array]
     ) -> tuple[Tangent | None, float]:
         """Return the tangent at ``point_at(step)`` and the step, or None if none descends."""
-        descent = -float(here.slope @ direction)
-        squared_length = float(direction @ direction)
+        # `dot` has less overhead than `@`, which shows on small problems.
+        descent = -float(here.slope.dot(direction))
+        squared_length = float(direction.dot(direction))
         if not descent > 0:
             return None, 0.0
         step = max_step
@@ -88,7 +89,7 @@ class _LineSearch:
                 step /= 2
                 continue
 
-            ascent = float(there.slope @ direction)
+            ascent = float(there.slope.dot(direction))
             measured_curvature = (ascent + descent) / (step * squared_length)
             self._curvature = max(measured_curvature, self._curvature / _MAX_CURVATURE_FALL)
             is_lower = there.value <= here.value + ROUNDING * abs(here.value)
