@@ -1,23 +1,15 @@
 """The claims of Yamane, Tanaka, Kobayashi and Nakata and ours, each with its rule."""
 
-import numpy as np
-import pandas as pd
-
-from convexlab.experiments.frank_wolfe.exhibits import (
-    LOCAL,
-    by_domain,
-    medians,
-    over_the_process,
-    wins,
-)
-from convexlab.experiments.frank_wolfe.step_exhibits import lead_on_copt, straightness
-from convexlab.experiments.frank_wolfe.steps import PAIRWISE
-from convexlab.experiments.frank_wolfe.theory import COUNTEREXAMPLE, FLAT
+from convexlab.experiments.frank_wolfe import analysis
+from convexlab.experiments.frank_wolfe.regret import LOCAL, QUADRATIC
 from convexlab.report.claims import OURS, Coverage, Outcome, claim, held_if, undecided
 from convexlab.report.run import Run
 from convexlab.report.tables import number
 
-_NEAR, _STRAIGHT = 1.5, 0.9
+# A regret within this many times another's counts as about the same.
+_MAX_REGRET_RATIO = 1.5
+# A line that fits the logarithm of the errors with this R² counts as a linear rate.
+_MIN_R_SQUARED = 0.9
 
 
 @claim(
@@ -29,18 +21,12 @@ _NEAR, _STRAIGHT = 1.5, 0.9
 )
 def proposition_1(run: Run) -> Outcome:
     usual = max(run[table]["worst_ratio"].max() for table in ("proposition_1", "domains"))
-    tight = (run["tight"]["error"] / run["tight"]["bound"]).max()
+    tight = analysis.worst_ratio(run["tight"], "bound")
     return held_if(
         max(usual, tight) <= 1,
         f"The error reaches {number(usual, 2)} of the bound in ordinary runs, and "
         f"{number(tight, 2)} on that problem.",
     )
-
-
-def gradient_errors(run: Run) -> tuple[pd.DataFrame, pd.Series, pd.Series]:
-    """At the iterates of real runs, in the counterexample, and on the flat function."""
-    points = run["proposition_2"].set_index("case")
-    return points.drop([COUNTEREXAMPLE, FLAT]), points.loc[COUNTEREXAMPLE], points.loc[FLAT]
 
 
 @claim(
@@ -51,12 +37,14 @@ def gradient_errors(run: Run) -> tuple[pd.DataFrame, pd.Series, pd.Series]:
     see="proposition-2",
 )
 def proposition_2(run: Run) -> Outcome:
-    points, (real, example, _) = run["proposition_2"], gradient_errors(run)
+    points = run["proposition_2"]
+    errors = analysis.gradient_errors(run)
+    example = errors.counterexample
     return held_if(
         (points["error"] <= points["printed"]).all(),
         f"In an example that we built, the error is {example['error']:.2f} and the bound "
-        f"{example['printed']:.2f}. Of {len(real)} iterates of real runs, "
-        f"{(real['error'] > real['printed']).sum()} break it.",
+        f"{example['printed']:.2f}. Of {len(errors.real)} iterates of real runs, "
+        f"{errors.real_breaks} break it.",
     )
 
 
@@ -68,20 +56,26 @@ def proposition_2(run: Run) -> Outcome:
     see="proposition-2",
 )
 def repaired(run: Run) -> Outcome:
-    worst = (run["proposition_2"]["error"] / run["proposition_2"]["repaired"]).max()
+    worst = analysis.worst_ratio(run["proposition_2"], "repaired")
     return held_if(worst <= 1, f"The error reaches {number(worst, 2)} of that bound.")
 
 
-def _regret_falls(run: Run, everywhere: bool) -> Outcome:
+def _regret_falls(run: Run, *, at_every_size: bool) -> Outcome:
+    """Judge whether regret falls, and is below the best sample's at every d or at the largest."""
     if len(run.settings["levels"].get("samples", ())) < 2:
         return undecided("The number of samples does not vary in this run.")
-    curve = medians(run).sort_index().loc["quadratic", "interior", "samples"]
-    (first, last), lost = curve[LOCAL].iloc[[0, -1]], curve[LOCAL] >= curve["best sample"]
-    where = ", ".join(f"{d:,.0f}" for d in curve.index[lost])
+    curve = analysis.medians_by_samples(run)
+    first = curve[LOCAL].iloc[0]
+    last = curve[LOCAL].iloc[-1]
+    lost = curve[LOCAL] >= curve["best sample"]
+    loses = lost.any() if at_every_size else lost.iloc[-1]
+
+    sizes = ", ".join(f"{d:,.0f}" for d in curve.index[lost])
+    where = f"d = {sizes}" if sizes else "no d"
     return held_if(
-        last < first and not (lost.any() if everywhere else lost.iloc[-1]),
+        last < first and not loses,
         f"The median goes from {number(first, 2)} to {number(last, 2)}. The best sample wins at "
-        f"{f'd = {where}' if where else 'no d'}.",
+        f"{where}.",
     )
 
 
@@ -94,7 +88,7 @@ def _regret_falls(run: Run, everywhere: bool) -> Outcome:
     see="regret-samples",
 )
 def regret_beats_the_best_sample(run: Run) -> Outcome:
-    return _regret_falls(run, True)
+    return _regret_falls(run, at_every_size=True)
 
 
 @claim(
@@ -106,7 +100,7 @@ def regret_beats_the_best_sample(run: Run) -> Outcome:
     first_form=regret_beats_the_best_sample,
 )
 def regret_falls(run: Run) -> Outcome:
-    return _regret_falls(run, False)
+    return _regret_falls(run, at_every_size=False)
 
 
 @claim(
@@ -117,7 +111,7 @@ def regret_falls(run: Run) -> Outcome:
     see="standings",
 )
 def beats_fitted_models(run: Run) -> Outcome:
-    both = wins(run).reindex(columns=["quadratic fit", "Gaussian process"]).all(axis=1)
+    both = analysis.wins(run).reindex(columns=["quadratic fit", "Gaussian process"]).all(axis=1)
     evidence = f"It beats both in {both.sum()} of {len(both)} settings."
     return held_if(both.mean() > 0.5 if len(both) else None, evidence)
 
@@ -130,27 +124,29 @@ def beats_fitted_models(run: Run) -> Outcome:
     see="domains",
 )
 def other_domains(run: Run) -> Outcome:
-    regrets = by_domain(run)
+    regrets = analysis.medians_by_domain(run)
     won = regrets[LOCAL] < regrets["best sample"]
     lost = "" if won.all() else f" It loses on: {', '.join(won.index[~won])}."
     return held_if(won.all(), f"It is on {won.sum()} of {len(won)} domains.{lost}")
 
 
 def _near_the_process(run: Run, table: str) -> Outcome:
-    if not len(logs := over_the_process(run, table)):
+    """Judge the regret of quadratic fits against the Gaussian process's, in this table."""
+    if len(analysis.medians(run, table)) == 0:
         return undecided("No setting of this run chooses its neighbours from the data.")
-    linear, quadratic = np.exp(logs.mean())
+    ratios = analysis.ratios_to_the_process(run, table)
     return held_if(
-        quadratic <= _NEAR,
-        f"It is {number(quadratic, 2)} times, against {number(linear, 2)} with linear fits.",
+        ratios[QUADRATIC] <= _MAX_REGRET_RATIO,
+        f"It is {number(ratios[QUADRATIC], 2)} times, against {number(ratios[LOCAL], 2)} with "
+        "linear fits.",
     )
 
 
 @claim(
     "With quadratic fits, local regression is about as accurate as a Gaussian process.",
     source=OURS,
-    rule=f"Over the settings, the geometric mean of its median regret is within {_NEAR} times "
-    "theirs.",
+    rule="Over the settings, the geometric mean of its median regret is within "
+    f"{_MAX_REGRET_RATIO} times theirs.",
     fixed="before",
     see="degrees",
 )
@@ -162,7 +158,7 @@ def quadratic_fits(run: Run) -> Outcome:
     "Quadratic fits also match a Gaussian process on landscapes that played no part in their "
     "design.",
     source=OURS,
-    rule=f"On two later landscapes, that geometric mean is within {_NEAR} times too.",
+    rule=f"On two later landscapes, that geometric mean is within {_MAX_REGRET_RATIO} times too.",
     fixed="before",
     see="later-landscapes",
 )
@@ -174,15 +170,17 @@ def on_later_landscapes(run: Run) -> Outcome:
     "Pairwise steps converge linearly to an optimum on a face.",
     source=OURS,
     rule="On both domains they reach the accuracy, and a line fits the logarithm of the error "
-    "with "
-    f"R² of at least {_STRAIGHT}.",
+    f"with R² of at least {_MIN_R_SQUARED}.",
     fixed="after",
     see="step-curves",
 )
 def converges_linearly(run: Run) -> Outcome:
-    own, fit = run["steps"].query(f"method == {PAIRWISE!r}"), straightness(run).min()
-    evidence = f"They take at most {own['iterations'].max():,} iterations, with R² from {fit:.3f}."
-    return held_if(own["reached"].all() and fit >= _STRAIGHT, evidence)
+    runs = analysis.pairwise_runs(run)
+    r_squared = analysis.linear_rate_fit(run).min()
+    return held_if(
+        runs["reached"].all() and r_squared >= _MIN_R_SQUARED,
+        f"They take at most {runs['iterations'].max():,} iterations, with R² from {r_squared:.3f}.",
+    )
 
 
 @claim(
@@ -194,14 +192,20 @@ def converges_linearly(run: Run) -> Outcome:
     timed=True,
 )
 def as_fast_as_copt(run: Run) -> Outcome:
-    lead = lead_on_copt(run)
+    lead = analysis.lead_on_copt(run)
     span = f"{number(lead.min(), 2)} to {number(lead.max(), 2)}"
     return held_if((lead >= 1).all(), f"copt's takes {span} times as long.")
 
 
 ON_SAMPLES = [
-    *(proposition_1, proposition_2, repaired, regret_falls, beats_fitted_models, other_domains),
-    *(quadratic_fits, on_later_landscapes),
+    proposition_1,
+    proposition_2,
+    repaired,
+    regret_falls,
+    beats_fitted_models,
+    other_domains,
+    quadratic_fits,
+    on_later_landscapes,
 ]
 ON_STEPS = [converges_linearly, as_fast_as_copt]
 CLAIMS = ON_SAMPLES + ON_STEPS

@@ -1,172 +1,165 @@
-"""Our experiments on Frank-Wolfe with local regression, and Propositions 1 and 2."""
+"""The figures and tables on Frank-Wolfe with local regression, and on Propositions 1 and 2."""
 
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 
-from convexlab.experiments.frank_wolfe import step_exhibits
-from convexlab.experiments.frank_wolfe.regret import QUADRATIC
+from convexlab.experiments.frank_wolfe import analysis, step_exhibits
+from convexlab.experiments.frank_wolfe.analysis import seconds
+from convexlab.experiments.frank_wolfe.regret import EXACT, LOCAL, QUADRATIC
 from convexlab.palette import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION
 from convexlab.report.plots import BOUND, Styles, bars, log_ticks, panels
 from convexlab.report.run import Run
 from convexlab.report.tables import Table, plain_table
 
-LOCAL = "local regression"
-AXES = {
+_SETTING_LABELS = {
     "samples": "samples d",
     "neighbors": "neighbours m",
     "noise": "standard deviation of the noise",
     "dimension": "variables n",
 }
-FLOOR = 1e-6  # a method that lands on the optimal vertex has no regret at all
-styles = Styles(
+_REGRET_LABEL = "regret f(x) − f*"
+_STYLES = Styles(
     {
         LOCAL: (BLUE, "o"),
         QUADRATIC: (BLACK, "P"),
-        "exact gradient": (GREY, "D"),
+        EXACT: (GREY, "D"),
         "best sample": (ORANGE, "s"),
         "global linear fit": (PURPLE, "v"),
         "quadratic fit": (GREEN, "^"),
         "Gaussian process": (VERMILION, "X"),
     }
 )
-line = styles.line
+# The marks of Proposition 2's cases, in the order of its table.
+_CASE_MARKS: list[dict[str, Any]] = [
+    {"marker": "o", "markersize": 5},  # samples over the whole box
+    {"marker": "^", "markersize": 5, "mfc": "none"},  # samples in its middle
+    {"marker": "*", "markersize": 12, "color": VERMILION},  # the counterexample
+    {"marker": "s", "color": GREEN},  # the flat function
+]
+# The distance between the methods within a domain's row, in rows.
+_METHOD_SPACING = 0.18
 
 
 def regret(varied: str, run: Run, table: str = "regret") -> Figure:
+    """Draw each method's regret against the setting `varied`, in a panel for each landscape."""
     figure, axes = panels(4, height=2.5, sharex=True, sharey=True)
     landscapes = run[table].query("varied == @varied").groupby(["shape", "place"], sort=False)
-    for panel, ((shape, place), own) in zip(axes, landscapes, strict=True):
-        for method, runs in own.groupby("method", sort=False):
-            quartiles = runs.groupby("level")["regret"].quantile([0.25, 0.5, 0.75]).unstack()
-            (low, middle, high), look = quartiles.clip(lower=FLOOR).T.to_numpy(), line(method)
-            panel.semilogy(quartiles.index, middle, **look)
-            panel.fill_between(quartiles.index, low, high, color=look["color"], alpha=0.13, lw=0)
+    for panel, ((shape, place), landscape) in zip(axes, landscapes, strict=True):
+        for method, runs in landscape.groupby("method", sort=False):
+            quartiles = analysis.quartiles(runs, by="level")
+            levels = quartiles.index
+            style = _STYLES.line(method)
+            panel.semilogy(levels, quartiles["median"], **style)
+            panel.fill_between(
+                levels, quartiles["low"], quartiles["high"], color=style["color"], alpha=0.13, lw=0
+            )
         where = "optimum on the boundary" if place == "boundary" else "interior optimum"
         panel.set_title(f"{shape}, {where}")
-        log_ticks(panel, quartiles.index)
+        log_ticks(panel, levels)
+
+    # The panels form a square. Label its bottom row and its left column.
     for panel in axes[2:]:
-        panel.set_xlabel(AXES[varied])
+        panel.set_xlabel(_SETTING_LABELS[varied])
     for panel in axes[::2]:
-        panel.set_ylabel("regret f(x) − f*")
+        panel.set_ylabel(_REGRET_LABEL)
     return figure
 
 
-def medians(run: Run, table: str = "regret") -> pd.DataFrame:
-    """Of each method's regret, in every setting where the neighbours are chosen from the data."""
-    keys, runs = ["shape", "place", "varied", "level"], run[table].query("varied != 'neighbors'")
-    return runs.pivot_table("regret", keys, "method", aggfunc="median", sort=False)
-
-
-def _distinct(run: Run, table: str) -> pd.DataFrame:
-    """The base case is a level of every setting, and counts once."""
-    found, base = medians(run, table), run.settings["base"]
-    cases = [(*key[:2], None if base[key[2]] == key[3] else key[2:]) for key in found.index]
-    return found[~pd.Series(cases).duplicated().to_numpy()] if cases else found
-
-
-def wins(run: Run) -> pd.DataFrame:
-    table = _distinct(run, "regret")
-    return table.drop(columns=[LOCAL, QUADRATIC]).gt(table[LOCAL], axis=0) if len(table) else table
-
-
-def over_the_process(run: Run, table: str = "regret") -> pd.DataFrame:
-    """Logarithms of the two degrees' median regrets over the Gaussian process's."""
-    logs = np.log(_distinct(run, table).reindex(columns=list(styles)).clip(lower=FLOOR))
-    return logs[[LOCAL, QUADRATIC]].sub(logs["Gaussian process"], axis=0)
+def standings(run: Run) -> Table:
+    """Tabulate in how many of each landscape's settings the paper's method beats each rival."""
+    won, settings = analysis.wins_by_landscape(run)
+    return plain_table(won.astype(str).add(" of " + settings.astype(str), axis="index"))
 
 
 def degrees(run: Run) -> Table:
-    logs = pd.concat([over_the_process(run, table) for table in ("regret", "later_landscapes")])
-    return plain_table(np.exp(logs.groupby(["shape", "place"], sort=False).mean()))
-
-
-def standings(run: Run) -> Table:
-    groups = wins(run).groupby(["shape", "place"], sort=False)
-    return plain_table(groups.agg(lambda won: f"{won.sum()} of {len(won)}"))
-
-
-def by_domain(run: Run) -> pd.DataFrame:
-    return run["domains"].pivot_table("regret", "domain", "method", "median", sort=False)
+    """Tabulate the regret of linear and quadratic fits over the Gaussian process's."""
+    return plain_table(analysis.ratios_by_landscape(run))
 
 
 def domains(run: Run) -> Figure:
-    names, (figure, (axes,)) = list(by_domain(run).index), panels()
-    for place, (method, own) in enumerate(run["domains"].groupby("method", sort=False)):
-        quartiles = own.groupby("domain")["regret"].quantile([0.25, 0.5, 0.75]).unstack().loc[names]
-        low, middle, high = quartiles.clip(lower=FLOOR).T.to_numpy()
-        places = [row + 0.18 * (place - 1) for row in range(len(names))]
-        axes.hlines(places, low, high, line(method)["color"])
-        axes.semilogx(middle, places, **line(method, linestyle="", markersize=6))
-    axes.set(xlabel="regret f(x) − f*", ylim=(len(names) - 0.5, -0.5))
-    axes.set_yticks(range(len(names)), names)
+    """Draw the quartiles of each method's regret, in a row for each domain."""
+    names = list(analysis.medians_by_domain(run).index)
+    rows = np.arange(len(names))
+    figure, (axes,) = panels()
+    for index, (method, runs) in enumerate(run["domains"].groupby("method", sort=False)):
+        quartiles = analysis.quartiles(runs, by="domain").loc[names]
+        heights = rows + _METHOD_SPACING * (index - 1)
+        style = _STYLES.line(method, linestyle="", markersize=6)
+        axes.hlines(heights, quartiles["low"], quartiles["high"], style["color"])
+        axes.semilogx(quartiles["median"], heights, **style)
+    axes.set(xlabel=_REGRET_LABEL, ylim=(len(names) - 0.5, -0.5))
+    axes.set_yticks(rows, names)
     return figure
 
 
 def path(run: Run) -> Figure:
+    """Draw the iterates of both Frank-Wolfe methods over the samples, in the plane."""
     points = dict(list(run["path"].groupby("kind")))
     figure, (axes,) = panels(height=4.3)
-    dots: dict[str, Any] = {
-        "s": 12,
-        "cmap": "YlOrBr",
-        "edgecolors": "#999999",
-        "linewidths": 0.3,
-        "label": "_",
-    }
-    samples = axes.scatter("x1", "x2", c="value", data=points["sample"], **dots)
-    figure.colorbar(samples, label="observed value")
-    for method in ("exact gradient", LOCAL):
-        look = line(method, linewidth=0.8, markersize=2.5)
-        axes.plot(points[method]["x1"], points[method]["x2"], **look)
-    best = points["optimum"]
-    axes.plot(best["x1"], best["x2"], "*", color="white", mec=BLACK, ms=12, label="optimum")
+    samples = points["sample"]
+    dots = axes.scatter(
+        samples["x1"],
+        samples["x2"],
+        c=samples["value"],
+        s=12,
+        cmap="YlOrBr",
+        edgecolors="#999999",
+        linewidths=0.3,
+    )
+    figure.colorbar(dots, label="observed value")
+    for method in (EXACT, LOCAL):
+        style = _STYLES.line(method, linewidth=0.8, markersize=2.5)
+        axes.plot(points[method]["x1"], points[method]["x2"], **style)
+    optimum = points["optimum"]
+    axes.plot(optimum["x1"], optimum["x2"], "*", color="white", mec=BLACK, ms=12, label="optimum")
     axes.set(xlabel="x₁", ylabel="x₂", aspect="equal")
     return figure
 
 
 def proposition_1(run: Run) -> Figure:
+    """Draw the objective's error and its bound along each run."""
     figure, (axes,) = panels()
     for _, curve in run["proposition_1"].set_index("iteration").groupby("draw"):
-        axes.loglog(curve["error"], **line(LOCAL, marker="", linewidth=0.6, alpha=0.5))
+        axes.loglog(curve["error"], **_STYLES.line(LOCAL, marker="", linewidth=0.6, alpha=0.5))
         axes.loglog(curve["bound"], label="bound", **BOUND | {"linewidth": 0.5})
     axes.set(xlabel="iteration k", ylabel="f(xᵏ) − f*")
     return figure
 
 
 def proposition_2(run: Run) -> Figure:
+    """Draw the slope's error against its bound, as printed and as repaired."""
     figure, axes = panels(2, sharex=True, sharey=True)
     titles = {"printed": "Bound as printed", "repaired": "Bound repaired"}
-    marks = [{"marker": "o", "markersize": 5}, {"marker": "^", "markersize": 5, "mfc": "none"}]
-    marks += [
-        {"marker": "*", "markersize": 12, "color": VERMILION},
-        {"marker": "s", "color": GREEN},
-    ]
+    cases = run["proposition_2"].groupby("case", sort=False)
     for panel, (bound, title) in zip(axes, titles.items(), strict=True):
-        cases = run["proposition_2"].groupby("case", sort=False)
-        for (case, own), mark in zip(cases, marks, strict=True):
-            panel.loglog(own[bound], own["error"], **line(LOCAL, linestyle="", label=case) | mark)
+        for (case, points), mark in zip(cases, _CASE_MARKS, strict=True):
+            style = _STYLES.line(LOCAL, linestyle="", label=case) | mark
+            panel.loglog(points[bound], points["error"], **style)
         panel.axline((0.1, 0.1), (1, 1), label="error = bound", **BOUND)
         panel.set(title=title, xlabel="bound", ylabel="mean gradient error")
     return figure
 
 
-def seconds(run: Run) -> pd.Series:
-    return run["speed"].set_index("task")["seconds"]
-
-
 def speed(run: Run) -> Table:
+    """Tabulate the times of the tree alone and of whole calls."""
     return plain_table(seconds(run).to_frame("time (s)"))
 
 
 def speed_bars(run: Run) -> Figure:
+    """Draw those times as bars."""
     times = seconds(run)
-    return bars(times, "time (s)", [GREY if task == "tree" else BLUE for task in times.index])
+    colors = [GREY if task == "tree" else BLUE for task in times.index]
+    return bars(times, "time (s)", colors)
 
 
-EXHIBITS = {f"regret-{varied}": partial(regret, varied) for varied in AXES} | {
+EXHIBITS = {
+    "regret-samples": partial(regret, "samples"),
+    "regret-neighbors": partial(regret, "neighbors"),
+    "regret-noise": partial(regret, "noise"),
+    "regret-dimension": partial(regret, "dimension"),
     "standings": standings,
     "domains": domains,
     "path": path,

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import chain, product
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from sklearn import config_context
@@ -16,7 +16,16 @@ from convexlab.frank_wolfe import frank_wolfe, local_regression_frank_wolfe
 from convexlab.pipeline.results import ResultTable
 from convexlab.pipeline.seeds import stream
 
-ITERATIONS, QUADRATIC = 200, "local quadratic"
+# The steps of both Frank-Wolfe methods, which get no other stopping rule.
+ITERATIONS = 200
+
+# The methods' names in the result tables, beside those of `RIVALS`.
+LOCAL = "local regression"
+QUADRATIC = "local quadratic"
+EXACT = "exact gradient"
+
+# The cases that are remembered: more than one landscape's settings make.
+_CACHED_CASES = 64
 
 REGRET = ResultTable(
     "frank_wolfe/regret",
@@ -37,6 +46,25 @@ LATER = ResultTable(
 )
 
 
+class _Case(NamedTuple):
+    """All that decides a landscape and its samples."""
+
+    seed: int
+    shape: str
+    place: str
+    draw: int
+    samples: int
+    noise: float
+    dimension: int
+
+
+class _Score(NamedTuple):
+    method: str
+    regret: float
+    neighbors: int | None = None
+
+
+# scikit-learn's checks would be a large share of the time of so many small fits.
 @config_context(skip_parameter_validation=True, assume_finite=True)
 def regret_study(
     seed: int,
@@ -45,59 +73,62 @@ def regret_study(
     levels: Mapping[str, Sequence[Any]],
     shapes: Sequence[str] = SHAPES,
 ) -> pd.DataFrame:
-    def scores(shape: str, place: str, draw: int) -> list[tuple[object, ...]]:
-        return [
-            (shape, place, varied, level, draw, *score)
-            for varied, values in levels.items()
-            for level in values
-            for score in _regrets(seed, shape, place, draw, **{**base, varied: level})
-        ]
+    """Return the table `REGRET`, in which each setting of `base` goes through its `levels`."""
 
-    rows = chain(*mapped(scores, product(shapes, PLACES, range(draws)), "landscapes"))
-    return pd.DataFrame(rows, columns=list(REGRET.columns))
+    def rows_of(shape: str, place: str, draw: int) -> list[tuple[object, ...]]:
+        rows: list[tuple[object, ...]] = []
+        for varied, values in levels.items():
+            for level in values:
+                settings = {**base, varied: level}
+                neighbors = settings.pop("neighbors", None)
+                case = _Case(seed, shape, place, draw, **settings)
+                for score in [_local_regression_score(case, neighbors), *_other_scores(case)]:
+                    rows.append((shape, place, varied, level, draw, *score))
+        return rows
+
+    by_landscape = mapped(rows_of, product(shapes, PLACES, range(draws)), "landscapes")
+    return pd.DataFrame(chain.from_iterable(by_landscape), columns=list(REGRET.columns))
 
 
 def later_study(
     seed: int, draws: int, base: Mapping[str, Any], levels: Mapping[str, Sequence[Any]]
 ) -> pd.DataFrame:
-    return regret_study(
-        seed, draws, base, {"noise": levels.get("noise", [base["noise"]])}, LATER_SHAPES
-    )
+    """Return the table `LATER`: that study on the later shapes, with only the noise varied."""
+    noise_levels = levels.get("noise", [base["noise"]])
+    return regret_study(seed, draws, base, {"noise": noise_levels}, LATER_SHAPES)
 
 
-@lru_cache(maxsize=64)  # the base case is a level of every setting
-def _regrets(
-    seed: int,
-    shape: str,
-    place: str,
-    draw: int,
-    samples: int,
-    noise: float,
-    dimension: int,
-    neighbors: int | None = None,
-) -> list[tuple[str, float, float | None]]:
-    landscape, X, y, others = _case(seed, shape, place, draw, samples, noise, dimension)
+@lru_cache(maxsize=_CACHED_CASES)
+def _sampled(case: _Case) -> tuple[Landscape, Array, Array]:
+    """Return the case's landscape, and its samples X and y."""
+    landscape = Landscape.draw(case.seed, case.shape, case.place, case.dimension, case.draw)
+    rng = stream(case.seed, "frank_wolfe", case.dimension, case.samples, case.draw)
+    X, y = landscape.sample(case.samples, case.noise, rng)
+    return landscape, X, y
+
+
+@lru_cache(maxsize=_CACHED_CASES)  # the base case is a level of every setting
+def _local_regression_score(case: _Case, neighbors: int | None) -> _Score:
+    """Return the score of the paper's method. Without `neighbors`, it chooses their number."""
+    landscape, X, y = _sampled(case)
+    if neighbors is not None:
+        neighbors = min(neighbors, case.samples)
     result = local_regression_frank_wolfe(
-        X,
-        y,
-        landscape.box,
-        n_neighbors=neighbors and min(neighbors, samples),
-        tol=0,
-        max_iter=ITERATIONS,
+        X, y, landscape.box, n_neighbors=neighbors, tol=0, max_iter=ITERATIONS
     )
-    return [("local regression", landscape.regret(result.x), result.n_neighbors), *others]
+    return _Score(LOCAL, landscape.regret(result.x), result.n_neighbors)
 
 
-@lru_cache(maxsize=64)  # the rivals do not depend on the neighbours
-def _case(
-    seed: int, shape: str, place: str, draw: int, samples: int, noise: float, dimension: int
-) -> tuple[Landscape, Array, Array, list[tuple[str, float, float | None]]]:
-    landscape = Landscape.draw(seed, shape, place, dimension, draw)
-    X, y = landscape.sample(samples, noise, stream(seed, "frank_wolfe", dimension, samples, draw))
-    exact = frank_wolfe(
-        landscape.value, landscape.gradient, landscape.box, tol=0, max_iter=ITERATIONS
-    )
-    points = {"exact gradient": exact.x} | {name: rival(X, y) for name, rival in RIVALS.items()}
-    fitted = local_regression_frank_wolfe(X, y, landscape.box, degree=2)
-    scores = [(name, landscape.regret(x), None) for name, x in points.items()]
-    return landscape, X, y, [*scores, (QUADRATIC, landscape.regret(fitted.x), fitted.n_neighbors)]
+@lru_cache(maxsize=_CACHED_CASES)  # these do not depend on the neighbours either
+def _other_scores(case: _Case) -> list[_Score]:
+    """Return the scores of the exact gradient, the rivals and our quadratic fits."""
+    landscape, X, y = _sampled(case)
+    box = landscape.box
+
+    exact = frank_wolfe(landscape.value, landscape.gradient, box, tol=0, max_iter=ITERATIONS)
+    scores = [_Score(EXACT, landscape.regret(exact.x))]
+    for name, rival in RIVALS.items():
+        scores.append(_Score(name, landscape.regret(rival(X, y))))
+    quadratic = local_regression_frank_wolfe(X, y, box, degree=2)
+    scores.append(_Score(QUADRATIC, landscape.regret(quadratic.x), quadratic.n_neighbors))
+    return scores

@@ -11,6 +11,10 @@ from convexlab.frank_wolfe import local_regression_frank_wolfe
 from convexlab.pipeline.results import ResultTable, Timed
 from convexlab.pipeline.seeds import stream
 
+# The problem. The table's description and the chapter name its five dimensions.
+_VARIABLES = 5
+_NOISE = 0.05
+
 SPEED = ResultTable(
     "frank_wolfe/speed",
     "A noisy quadratic in five dimensions",
@@ -22,8 +26,10 @@ SPEED = ResultTable(
 
 
 def against_the_tree(seed: int, samples: int) -> pd.DataFrame:
-    landscape = Landscape.draw(seed, "quadratic", "interior", 5, 0)
-    X, y = landscape.sample(samples, 0.05, stream(seed, "frank_wolfe", "speed", samples))
+    """Return the table `SPEED`."""
+    landscape = Landscape.draw(seed, "quadratic", "interior", _VARIABLES, draw=0)
+    X, y = landscape.sample(samples, _NOISE, stream(seed, "frank_wolfe", "speed", samples))
+
     solve = partial(local_regression_frank_wolfe, X, y, landscape.box, tol=0)
     tasks = {
         "tree": partial(cKDTree, X),
@@ -32,5 +38,5 @@ def against_the_tree(seed: int, samples: int) -> pd.DataFrame:
     }
     neighbors = solve(max_iter=1).n_neighbors  # which also warms up every task
     seconds = median_seconds(tasks, repeats=3, warm_up=lambda: None)
-    rows = [(samples, neighbors, *timing) for timing in seconds.items()]
+    rows = [(samples, neighbors, task, time) for task, time in seconds.items()]
     return pd.DataFrame(rows, columns=list(SPEED.columns))

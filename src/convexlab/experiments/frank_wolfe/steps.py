@@ -19,9 +19,23 @@ from convexlab.frank_wolfe import Domain, L1Ball, Simplex, frank_wolfe
 from convexlab.pipeline.results import ResultTable, Timed
 from convexlab.pipeline.seeds import stream
 
-ACCURACY, LIMIT, _SUPPORT = 1e-8, 2000, 20
-_UNIT = 1e4  # keeps the errors above the absolute slack of copt's line search
-PAIRWISE, PEER = "pairwise", "copt, pairwise"
+# A run ends when its error is this share of the first, or after this many iterations. A rate of
+# 1 / k comes nowhere near that accuracy within that limit, and a linear rate does.
+ACCURACY = 1e-8
+LIMIT = 2000
+
+# The two methods that the claims compare.
+PAIRWISE = "pairwise"
+PEER = "copt, pairwise"
+
+# The vertices of the face on which the optimum lies, if the problem has twice as many variables.
+_SUPPORT = 20
+# The Dirichlet parameter of the optimum's weights. Well above 1, it keeps each away from zero.
+_CONCENTRATION = 5.0
+# The objective's scale, which keeps the errors above the absolute slack of copt's line search.
+_SCALE = 1e4
+# The iterations of the untimed run that precedes each timed one.
+_WARM_UP = 5
 
 STEPS = ResultTable(
     "frank_wolfe/steps",
@@ -43,114 +57,188 @@ STEP_CURVES = ResultTable(
 )
 
 
+# A method takes a number of iterations and a callback.
+Method = Callable[[int, Callback | None], object]
+
+# copt names a vertex by its sign and its axis, and keeps the weights of those in use. Its oracles
+# take minus the gradient, x and those weights. They return the direction, the vertices that gain
+# and lose weight, and the longest step.
+_Vertex = tuple[float, int]
+_Move = tuple[Array, _Vertex | None, _Vertex | None, float]
+_Oracle = Callable[[Array, Array, Any], _Move]
+
+
 @dataclass
 class Problem:
-    """`pull` makes `best` optimal: it is level on that face, and steeper nowhere else."""
+    """A convex quadratic whose minimum over `domain` is zero, at `solution`.
+
+    Its gradient there, `optimal_gradient`, is level on the solution's face and rises off it.
+    """
 
     domain: Domain
     hessian: Array
-    best: Array
-    pull: Array
-    oracles: tuple[Callable[..., Any], Callable[..., Any]]
+    solution: Array
+    optimal_gradient: Array
+    copt_oracles: dict[str, _Oracle]  # for each of copt's variants
 
     def fun(self, x: Array) -> tuple[float, Array]:
-        """Its minimum is zero."""
-        bend = self.hessian @ (x - self.best)
-        return float((bend / 2 + self.pull) @ (x - self.best)), bend + self.pull
+        """Return the value and the gradient."""
+        offset = x - self.solution
+        gradient_change = self.hessian @ offset
+        value = float((gradient_change / 2 + self.optimal_gradient) @ offset)
+        return value, gradient_change + self.optimal_gradient
 
     @property
     def start(self) -> Array:
-        return np.eye(1, self.best.size, self.best.size - 1)[0]
+        """The last unit vector, which is a vertex off the solution's face."""
+        vertex = np.zeros(self.solution.size)
+        vertex[-1] = 1.0
+        return vertex
 
 
-def _towards_a_corner(descent: Array, x: Array, _: Any) -> tuple[Array, None, None, float]:
+def race(seed: int, n: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the tables `STEPS` and `STEP_CURVES`, for problems in n variables."""
+    rows = []
+    curves = []
+    for domain, problem in problems(seed, n).items():
+        for name, method in progress(methods(problem).items(), domain):
+            # Count the iterations with a callback, and then time that many without one.
+            errors = _errors(problem, method)
+            iterations = len(errors)
+            reached = errors[-1] <= ACCURACY
+            seconds = np.nan
+            if reached:
+                warm_up = partial(method, _WARM_UP, None)
+                _, seconds = timed_result(partial(method, iterations, None), warm_up)
+            rows.append((domain, name, iterations, errors[-1], reached, seconds))
+            curves += [(domain, name, k + 1, errors[k]) for k in thinned(iterations)]
+    return (
+        pd.DataFrame(rows, columns=list(STEPS.columns)),
+        pd.DataFrame(curves, columns=list(STEP_CURVES.columns)),
+    )
+
+
+def problems(seed: int, n: int) -> dict[str, Problem]:
+    """Return a problem on the simplex and one on the L1 ball, with the same Hessian."""
+    rng = stream(seed, "frank_wolfe", "steps", n)
+    A = rng.normal(size=(2 * n, n)) / np.sqrt(2 * n)
+    hessian = _SCALE * A.T @ A
+
+    # Plant the solution, with a positive multiplier for each vertex that it does not use.
+    support = min(_SUPPORT, n // 2)
+    weights = np.zeros(n)
+    weights[:support] = rng.dirichlet(np.full(support, _CONCENTRATION))
+    max_multiplier = _SCALE / 10
+    multipliers = max_multiplier * np.where(weights > 0, 0.0, rng.uniform(0.1, 1, n))
+    signs = rng.choice([-1.0, 1.0], n)
+
+    copt_ball = copt.constraint.L1Ball(1.0)
+    return {
+        "simplex": Problem(
+            Simplex(n),
+            hessian,
+            solution=weights,
+            optimal_gradient=multipliers,
+            copt_oracles={"vanilla": _simplex_oracle, "pairwise": _pairwise_simplex_oracle},
+        ),
+        "L1 ball": Problem(
+            L1Ball(np.zeros(n)),
+            hessian,
+            solution=signs * weights,
+            optimal_gradient=signs * (multipliers - max_multiplier),
+            copt_oracles={"vanilla": copt_ball.lmo, "pairwise": copt_ball.lmo_pairwise},
+        ),
+    }
+
+
+def methods(problem: Problem) -> dict[str, Method]:
+    """Return our four step rules and copt's two. copt is given the Lipschitz constant."""
+    lipschitz = np.linalg.eigvalsh(problem.hessian)[-1]
+    return {
+        "fixed": partial(_run_ours, problem, "fixed"),
+        "backtracking": partial(_run_ours, problem, "backtracking"),
+        "away": partial(_run_ours, problem, "away"),
+        PAIRWISE: partial(_run_ours, problem, "pairwise"),
+        "copt, backtracking": partial(_run_copt, problem, lipschitz, "vanilla"),
+        PEER: partial(_run_copt, problem, lipschitz, "pairwise"),
+    }
+
+
+def _errors(problem: Problem, method: Method) -> list[float]:
+    """Return each iterate's error over that at the start. It is infinite outside the domain."""
+    first_error, _ = problem.fun(problem.start)
+    errors = []
+
+    def record(x: Array) -> None:
+        error = problem.fun(x)[0] / first_error if problem.domain.contains(x) else np.inf
+        errors.append(error)
+        if error <= ACCURACY:
+            raise StopIteration
+
+    with suppress(StopIteration):  # copt lets it through
+        method(LIMIT, record)
+    return errors[:LIMIT]
+
+
+def _run_ours(problem: Problem, steps: str, iterations: int, callback: Callback | None) -> object:
+    return frank_wolfe(
+        problem.fun,
+        jac=True,
+        domain=problem.domain,
+        x0=problem.start,
+        steps=steps,
+        tol=0,
+        max_iter=iterations,
+        callback=callback,
+    )
+
+
+def _run_copt(
+    problem: Problem, lipschitz: float, variant: str, iterations: int, callback: Callback | None
+) -> object:
+    given_oracle = problem.copt_oracles[variant]
+
+    def oracle(descent: Array, x: Array, active: dict[_Vertex, float] | None) -> _Move:
+        # copt leaves a dropped vertex in its active set, and would then stall on it.
+        if active:
+            newest = next(reversed(active))
+            if active[newest] == 0:
+                del active[newest]
+        return given_oracle(descent, x, active)
+
+    def report_iterate(state: dict[str, Any]) -> None:
+        # copt calls back with its local variables, before it takes the step.
+        assert callback is not None
+        callback(state["x"] + state["step_size"] * state["update_direction"])
+
+    start = problem.start
+    return copt.minimize_frank_wolfe(
+        problem.fun,
+        start,
+        oracle,
+        x0_rep=(1.0, start.size - 1),
+        variant=variant,
+        jac=True,
+        lipschitz=lipschitz,
+        max_iter=iterations,
+        tol=0,
+        callback=report_iterate if callback else None,
+    )
+
+
+def _simplex_oracle(descent: Array, x: Array, _active: object) -> _Move:
+    """Return the move towards the best vertex of the simplex."""
     direction = -x
     direction[descent.argmax()] += 1
     return direction, None, None, 1.0
 
 
-def _between_corners(descent: Array, x: Array, active: dict[Any, float]) -> tuple[Any, ...]:
-    """copt has no pairwise oracle for a simplex."""
-    best, worst = (1.0, int(descent.argmax())), min(active, key=lambda corner: descent[corner[1]])
+def _pairwise_simplex_oracle(descent: Array, x: Array, active: dict[_Vertex, float]) -> _Move:
+    """Return the move from the worst vertex in use to the best. copt has none for a simplex."""
+    best_axis = int(descent.argmax())
+    worst = min(active, key=lambda vertex: descent[vertex[1]])
+    _, worst_axis = worst
     direction = np.zeros(x.size)
-    direction[best[1]] += 1
-    direction[worst[1]] -= 1
-    return direction, best, worst, active[worst]
-
-
-def problems(seed: int, n: int) -> dict[str, Problem]:
-    rng, support = stream(seed, "frank_wolfe", "steps", n), min(_SUPPORT, n // 2)
-    A, ball = rng.normal(size=(2 * n, n)) / np.sqrt(2 * n), copt.constraint.L1Ball(1.0)
-    weights = np.r_[rng.dirichlet(np.full(support, 5.0)), np.zeros(n - support)]
-    slack = np.where(weights > 0, 0.0, rng.uniform(0.1, 1, n))
-    signs = rng.choice([-1.0, 1.0], n)
-    hessian, slack = _UNIT * A.T @ A, _UNIT / 10 * slack
-    on_a_simplex, on_a_ball = (_towards_a_corner, _between_corners), (ball.lmo, ball.lmo_pairwise)
-    pull = signs * (slack - _UNIT / 10)
-    return {
-        "simplex": Problem(Simplex(n), hessian, weights, slack, on_a_simplex),
-        "L1 ball": Problem(L1Ball(np.zeros(n)), hessian, signs * weights, pull, on_a_ball),
-    }
-
-
-def methods(problem: Problem) -> dict[str, Callable[[int, Callback | None], object]]:
-    """Each takes an iteration count and a callback. copt is given the Lipschitz constant."""
-    lipschitz, start = np.linalg.eigvalsh(problem.hessian)[-1], problem.start
-
-    def ours(steps: str, count: int, callback: Callback | None) -> object:
-        options: dict[str, Any] = {"tol": 0, "max_iter": count, "callback": callback}
-        return frank_wolfe(problem.fun, True, problem.domain, start, steps=steps, **options)
-
-    def peer(variant: str, count: int, callback: Callback | None) -> object:
-        def watch(state: dict[str, Any]) -> None:
-            assert callback is not None
-            callback(state["x"] + state["step_size"] * state["update_direction"])
-
-        def oracle(descent: Array, x: Array, active: dict[Any, float] | None) -> Any:
-            """copt leaves a dropped vertex in its active set, and would then stall on it."""
-            if active and not active[last := next(reversed(active))]:
-                del active[last]
-            return problem.oracles[variant == "pairwise"](descent, x, active)
-
-        return copt.minimize_frank_wolfe(
-            problem.fun,
-            start,
-            oracle,
-            (1.0, start.size - 1),
-            variant=variant,
-            jac=True,
-            lipschitz=lipschitz,
-            max_iter=count,
-            tol=0,
-            callback=watch if callback else None,
-        )
-
-    own = {steps: partial(ours, steps) for steps in ("fixed", "backtracking", "away", PAIRWISE)}
-    return own | {"copt, backtracking": partial(peer, "vanilla"), PEER: partial(peer, "pairwise")}
-
-
-def _errors(problem: Problem, run: Callable[[int, Callback | None], object]) -> list[float]:
-    first, errors = problem.fun(problem.start)[0], []
-
-    def watch(x: Array) -> None:
-        errors.append(problem.fun(x)[0] / first if problem.domain.contains(x) else np.inf)
-        if errors[-1] <= ACCURACY:
-            raise StopIteration
-
-    with suppress(StopIteration):
-        run(LIMIT, watch)
-    return errors[:LIMIT]
-
-
-def race(seed: int, n: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-    rows, curves = [], []
-    for name, problem in problems(seed, n).items():
-        for method, run in progress(methods(problem).items(), name):
-            errors = _errors(problem, run)
-            count, reached = len(errors), errors[-1] <= ACCURACY
-            task, warm_up = partial(run, count, None), partial(run, 5, None)
-            seconds = timed_result(task, warm_up)[1] if reached else np.nan
-            rows.append((name, method, count, errors[-1], reached, seconds))
-            curves += [(name, method, k + 1, errors[k]) for k in thinned(count)]
-    table = pd.DataFrame(rows, columns=list(STEPS.columns))
-    return table, pd.DataFrame(curves, columns=list(STEP_CURVES.columns))
+    direction[best_axis] += 1
+    direction[worst_axis] -= 1
+    return direction, (1.0, best_axis), worst, active[worst]
