@@ -1,4 +1,7 @@
-"""Every untimed figure among the findings is the reference run's, rounded as shown."""
+"""Every untimed figure among the findings is the reference run's, rounded as shown.
+
+Each section of the manual is listed below with its figures, in the order in which they stand there.
+"""
 
 import json
 import re
@@ -7,90 +10,140 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-CHAPTERS = json.loads((ROOT / "data/reference/summary.json").read_text())["chapters"]
-NAMES = r"(?:Tables?|Theorem|Proposition|Algorithm) [\d.-]*\d|\(\d+\)|L1"
+CHAPTERS = json.loads((ROOT / "data/reference/summary.json").read_text("utf-8"))["chapters"]
+
+# Names that hold digits and are no figures, such as "Tables 5-8", "Theorem 3.1" and "(6)".
+NAME_WITH_DIGITS = r"(?:Tables?|Theorem|Proposition|Algorithm) [\d.-]*\d|\(\d+\)|L1"
+FIGURE = r"\d+(?:,\d{3})*(?:\.\d+)?"
 
 
 def figures(chapter, *names):
+    """Return a chapter's figures without their signs, which the prose gives in words."""
     return [abs(CHAPTERS[chapter]["figures"][name][0]) for name in names]
 
 
-def total(verdict, reading="as printed", chapters=CHAPTERS):
+def count(verdict, reading="as printed", chapter=None):
+    """Count the published numbers with this verdict, in one chapter or in all."""
     name = f"{verdict} numbers, {reading}"
-    return sum(CHAPTERS[chapter]["figures"].get(name, [0])[0] for chapter in chapters)
+    chapters = [CHAPTERS[chapter]] if chapter else CHAPTERS.values()
+    return sum(each["figures"][name][0] for each in chapters if name in each["figures"])
 
 
-def judged(chapters=CHAPTERS):
-    return total("consistent", chapters=chapters) + total("inconsistent", chapters=chapters)
+def judged(chapter=None):
+    return count("consistent", chapter=chapter) + count("inconsistent", chapter=chapter)
 
 
-BB, SIMPLEX_RACE = ["barzilai_borwein"], "kernel_race, least squares on a simplex"
-PRINTED, BEST = total("consistent"), total("consistent", "best reading")
-BB_PRINTED, BB_BEST = (total("consistent", each, BB) for each in ("as printed", "best reading"))
-
-# Each section's figures, in the order in which they stand there.
 SECTIONS = {
-    ("README.md", "Findings"): [PRINTED, judged(), BEST, BB_BEST, judged(BB)],
-    ("docs/findings.md", "Totals"): [judged(), PRINTED, BEST, total("not comparable")],
+    ("README.md", "Findings"): [
+        count("consistent"),
+        judged(),
+        count("consistent", "best reading"),
+        count("consistent", "best reading", "barzilai_borwein"),
+        judged("barzilai_borwein"),
+    ],
+    ("docs/findings.md", "Totals"): [
+        judged(),
+        count("consistent"),
+        count("consistent", "best reading"),
+        count("not comparable"),
+    ],
     ("docs/findings.md", "Simplex and L1"): figures(
         "simplex",
-        *("counts judged", "counts consistent, all steps", "counts consistent, accepted steps"),
-        *("runs", "slowest run", "slowest run with a step near the limit"),
+        "counts judged",
+        "counts consistent, all steps",
+        "counts consistent, accepted steps",
+        "runs",
+        "slowest run",
+        "slowest run with a step near the limit",
     ),
     ("docs/findings.md", "Extended Barzilai-Borwein"): [
-        *(BB_PRINTED, judged(BB), BB_BEST),
-        *figures(*BB, "cost of mixing powers, (6) as printed"),
-        *figures(*BB, *(f"cost of mixing {what}, mean of steps" for what in ("delays", "powers"))),
-        *figures(*BB, *(f"held-out iterations, {r}" for r in ("best fixed", "adaptive", "CG"))),
+        count("consistent", "as printed", "barzilai_borwein"),
+        judged("barzilai_borwein"),
+        count("consistent", "best reading", "barzilai_borwein"),
+        *figures(
+            "barzilai_borwein",
+            "cost of mixing powers, (6) as printed",
+            "cost of mixing delays, mean of steps",
+            "cost of mixing powers, mean of steps",
+            "held-out iterations, best fixed",
+            "held-out iterations, adaptive",
+            "held-out iterations, CG",
+        ),
     ],
     ("docs/findings.md", "Fixed point constraints"): [
-        *(total("consistent", chapters=["fixed_point"]), judged(["fixed_point"])),
+        count("consistent", "as printed", "fixed_point"),
+        judged("fixed_point"),
         *figures(
             "fixed_point",
-            *("mean accuracy, closed-form", "mean accuracy, vote", "gain on the closed form"),
-            *("flipped folds", "gain on the closed form, flips apart"),
-            *(
-                f"search, {method}, miss, {how}"
-                for method in ("Algorithm 3.1", "closed form (14)")
-                for how in ("held out", "described")
-            ),
-            *("fewest members kept", "most members kept"),
+            "mean accuracy, closed-form",
+            "mean accuracy, vote",
+            "gain on the closed form",
+            "flipped folds",
+            "gain on the closed form, flips apart",
+            "search, Algorithm 3.1, miss, held out",
+            "search, Algorithm 3.1, miss, described",
+            "search, closed form (14), miss, held out",
+            "search, closed form (14), miss, described",
+            "fewest members kept",
+            "most members kept",
         ),
     ],
     ("docs/findings.md", "NPCPM"): figures(
         "splitting",
-        *(
-            f"{end} kernel ratio {how}"
-            for how in ("within the bound", "on equal terms")
-            for end in ("least", "largest")
-        ),
-        f"{SIMPLEX_RACE}, NPCPM entropy",
-        f"{SIMPLEX_RACE}, Euclidean, within the bound",
-        f"{SIMPLEX_RACE}, NPCPM Euclidean",
-        *("real problems solved, the same, stopping itself", "real problems"),
-        *("real problems solved, minimize_composite", "real problems solved, linearised ADMM"),
+        "least kernel ratio within the bound",
+        "largest kernel ratio within the bound",
+        "least kernel ratio on equal terms",
+        "largest kernel ratio on equal terms",
+        "kernel_race, least squares on a simplex, NPCPM entropy",
+        "kernel_race, least squares on a simplex, Euclidean, within the bound",
+        "kernel_race, least squares on a simplex, NPCPM Euclidean",
+        "real problems solved, the same, stopping itself",
+        "real problems",
+        "real problems solved, minimize_composite",
+        "real problems solved, linearised ADMM",
     ),
     ("docs/findings.md", "Frank-Wolfe from samples"): figures(
         "frank_wolfe",
-        *("counterexample, error", "counterexample, bound", "real iterates", "settings"),
-        *("wins against best sample", "wins against Gaussian process"),
-        *(
-            f"{table} over the process's, local {fit}"
-            for table in ("regret", "later_landscapes")
-            for fit in ("regression", "quadratic")
-        ),
+        "counterexample, error",
+        "counterexample, bound",
+        "real iterates",
+        "settings",
+        "wins against best sample",
+        "wins against Gaussian process",
+        "regret over the process's, local regression",
+        "regret over the process's, local quadratic",
+        "later_landscapes over the process's, local regression",
+        "later_landscapes over the process's, local quadratic",
     ),
     ("docs/findings.md", "Beyond the papers"): [
         *figures("estimator", "members kept", "accuracy, exact", "accuracy, vote"),
-        *figures("portfolio", "highest cost"),
-        *figures("portfolio", *(f"cost-{p}, turnover (% a year)" for p in ("blind", "aware"))),
+        *figures(
+            "portfolio",
+            "highest cost",
+            "cost-blind, turnover (% a year)",
+            "cost-aware, turnover (% a year)",
+        ),
     ],
 }
 
 
+def figures_shown(page, heading):
+    """Return the figures in one section of a page, as they are written."""
+    _, from_heading = (ROOT / page).read_text("utf-8").split(f"## {heading}\n")
+    section = from_heading.split("\n## ")[0]
+    on_one_line = " ".join(section.split())
+    return re.findall(FIGURE, re.sub(NAME_WITH_DIGITS, "", on_one_line))
+
+
+def rounded_like(value, shown):
+    decimals = len(shown.partition(".")[2])
+    return f"{value:,.{decimals}f}"
+
+
 @pytest.mark.parametrize(("page", "heading"), SECTIONS)
 def test_a_sections_figures_are_the_reference_runs(page, heading):
-    text = (ROOT / page).read_text().split(f"## {heading}\n")[1].split("\n## ")[0]
-    shown = re.findall(r"\d+(?:,\d{3})*(?:\.\d+)?", re.sub(NAMES, "", " ".join(text.split())))
-    expected = zip(SECTIONS[page, heading], shown, strict=True)
-    assert shown == [f"{value:,.{len(text.partition('.')[2])}f}" for value, text in expected]
+    shown = figures_shown(page, heading)
+    values = SECTIONS[page, heading]
+
+    assert len(shown) == len(values), f"the section shows {shown}, and should show {values}"
+    assert shown == [rounded_like(value, text) for value, text in zip(values, shown, strict=True)]
