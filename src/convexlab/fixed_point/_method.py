@@ -34,7 +34,7 @@ def incremental_iterates(
     """Yield the iterates x_1, x_2, ... of Algorithm 3.1, from x_0 = `x` (step 1).
 
     `sweeps` gives the terms that each iteration visits. In the paper's box these are all the terms
-    in turn, and `step` is the sequence lambda_n. The Armijo rule is that of the paper's section 4.
+    in turn, and `step` is the sequence lambda_n. Section 4 also tries Armijo steps in its place.
     """
     for n, terms in enumerate(sweeps):  # Steps 2 and 8
         for fun, subgradient, T, alpha, bound in terms:  # Step 3

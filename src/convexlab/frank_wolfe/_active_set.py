@@ -16,9 +16,13 @@ _NO_ATOM = -1
 class ActiveSet:
     """Each iteration calls `plan`, then `try_step` for each trial, then `accept` for the last."""
 
+    _weights: Array
+    _change: Array  # of the weights, per unit of the planned step
+    _trial_weights: Array
+
     def __init__(self, start: Array, *, pairwise: bool) -> None:
         self._pairwise = pairwise
-        # Only the first `_count` rows of these arrays are in use.
+        # Only the first `_count` rows of the arrays are in use.
         self._count = 1
         self._atoms = np.array([start, start])
         self._allocate(weights=np.array([1.0, 0.0]))
@@ -62,7 +66,7 @@ class ActiveSet:
             self._weights[: kept.size] = self._weights[kept]
 
     def _allocate(self, weights: Array) -> None:
-        """Make arrays like `weights` for them, for their change per unit step, and for a trial."""
+        """Make the three arrays that have an entry for each atom, as copies of `weights`."""
         # Their distance in memory decides whether compiled code vectorises a sum, and so its last
         # bit. As rows of one block, they lie equally far apart in every run.
         block = np.tile(weights, (3, 1))

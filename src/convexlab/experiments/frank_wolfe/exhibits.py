@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from convexlab.experiments.frank_wolfe import analysis, step_exhibits
-from convexlab.experiments.frank_wolfe.analysis import seconds
+from convexlab.experiments.frank_wolfe.analysis import seconds  # a notebook takes it from here
 from convexlab.experiments.frank_wolfe.regret import EXACT, LOCAL, QUADRATIC
 from convexlab.palette import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION
 from convexlab.report.plots import BOUND, Styles, bars, log_ticks, panels
