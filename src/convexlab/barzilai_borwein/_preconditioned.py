@@ -1,153 +1,182 @@
-"""The iteration with a preconditioner M, and the compiled loop for a sparse A.
+"""The loop with a preconditioner M, which is compiled for a sparse A and a diagonal M.
 
-With h = M g, the quotients of powers 0 and 1 are h'Ah / g'h and (Ah)'M(Ah) / h'Ah.
+It is the paper's method in the variables M^(-1/2) x. The direction is h = M g, and the quotients
+of powers 0 and 1 become h'Ah / g'h and (Ah)'M(Ah) / h'Ah. Other powers are not offered.
 """
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
-from scipy.linalg.blas import dnrm2
 
+from convexlab.barzilai_borwein._iteration import Batch, finite_norm, has_non_positive_diagonal
 from convexlab.barzilai_borwein._step_rule import StepRule, step_length
 from convexlab.core import checks
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
+from convexlab.core.sparse_product import SparseRows, sparse_rows, sparse_times
 
 
-class _Vectors(NamedTuple):
-    """The gradient is kept in units of its first norm, so that no square overflows."""
+class _State(NamedTuple):
+    """What a step updates in place. g is kept in units of its first norm, lest it overflow."""
 
     x: Array
-    gradient: Array
-    direction: Array
-    product: Array
-    change: Array
+    gradient: Array  # g / unit
+    direction: Array  # M gradient
+    product: Array  # A direction
+    direction_change: Array  # M product
     best_x: Array
-    sizes: Array  # the unit, and the least norm so far
+    best_norm: Array  # of one entry, so that compiled code can set it
+    unit: float
 
 
 def preconditioner(M: Any, A: Any) -> Any:
-    """Return the diagonal of M as a vector, or M as something that multiplies."""
+    """Check the user's M. Return a diagonal one as a vector, and any other as a linear map."""
     n = A.shape[0]
     if isinstance(M, str):
         checks.one_of("M", M, ("jacobi",))
         if not hasattr(A, "diagonal"):
             raise ValueError("M='jacobi' needs the diagonal of A: for an operator, give M itself")
         return 1 / np.where(A.diagonal() > 0, A.diagonal(), 1.0)
-    if M is None or not (hasattr(M, "matvec") or sparse.issparse(M) or np.ndim(M) == 2):
-        diagonal = np.ones(n) if M is None else checks.vector("M", M, n)
-        if diagonal.min() <= 0:
-            raise ValueError(f"M must be positive definite, but holds {diagonal.min():g}")
-        return diagonal
-    if (M := checks.linear_map("M", M)).shape != (n, n):
-        raise ValueError(f"M must be of shape {(n, n)}, got shape {M.shape}")
-    return M
+
+    if hasattr(M, "matvec") or sparse.issparse(M) or np.ndim(M) == 2:
+        M = checks.linear_map("M", M)
+        if M.shape != (n, n):
+            raise ValueError(f"M must be of shape {(n, n)}, got shape {M.shape}")
+        return M
+
+    diagonal = checks.vector("M", M, n)
+    if diagonal.min() <= 0:
+        raise ValueError(f"M must be positive definite, but holds {diagonal.min():g}")
+    return diagonal
 
 
 class PreconditionedIteration:
-    """One product with A and one with M a step."""
+    """An `Iteration` with one product by A and one by M a step."""
 
     def __init__(self, A: Any, b: Array, x: Array, rule: StepRule, M: Any) -> None:
-        self._A, self._b, self._rule, self._M, self.x = A, b, rule, M, x
-        self._apply: Callable[[Array], Array] = M.__mul__ if M.ndim == 1 else M.__matmul__
-        self._history = rule.empty_history()
-        self.indefinite = hasattr(A, "diagonal") and bool(A.diagonal().min() <= 0)
-        self._csr = None
-        if sparse.issparse(A) and M.ndim == 1:
-            self._csr = A.indptr.astype(np.uint64), A.indices.astype(np.uint32), A.data
+        self.x = x
+        self.indefinite = has_non_positive_diagonal(A)
+        self._A = A
+        self._b = b
+        self._rule = rule
+        self._M = M
+        is_diagonal = M.ndim == 1
+        self._precondition: Callable[[Array], Array] = M.__mul__ if is_diagonal else M.__matmul__
+        self._rows = sparse_rows(A) if is_diagonal and sparse.issparse(A) else None
         self.refresh()
 
-    def refresh(self) -> float:
+    def refresh(self) -> None:
         self.gradient = np.asarray(self._A @ self.x - self._b, float)
-        self.norm = float(dnrm2(self.gradient))
-        if not np.isfinite(self.norm):
-            raise ValueError("A @ x must be finite")
-        scaled, sizes = self.gradient / (self.norm or 1.0), np.array([self.norm or 1.0, self.norm])
-        direction = np.array(self._apply(scaled), float)
-        work = np.empty((2, scaled.size))
-        self._v = _Vectors(self.x.copy(), scaled, direction, work[0], work[1], self.x.copy(), sizes)
-        return self.norm
+        self.norm = finite_norm(self.gradient)
+        unit = self.norm or 1.0
+        scaled_gradient = self.gradient / unit
+        self._state = _State(
+            x=self.x.copy(),
+            gradient=scaled_gradient,
+            direction=np.array(self._precondition(scaled_gradient), float),
+            product=np.empty(self.x.size),
+            direction_change=np.empty(self.x.size),
+            best_x=self.x.copy(),
+            best_norm=np.array([self.norm]),
+            unit=unit,
+        )
 
-    def advance(self, k: int, limit: int, tol: float) -> tuple[Array, Array]:
-        v, steps, norms, taken = self._v, np.empty(limit), np.empty(limit), 0
-        if self._csr is not None:
-            taken = _iterate(
-                *self._csr, self._M, v, self._rule, self._history, k, tol, steps, norms
+    def advance(self, first: int, limit: int, goal: float) -> Batch:
+        steps = np.empty(limit)
+        norms = np.empty(limit)
+        if self._rows is None:
+            taken = self._iterate(first, goal, steps, norms)
+        else:
+            taken = _iterate_sparse(
+                self._rows, self._M, self._state, self._rule, first, goal, steps, norms
             )
-        while (
-            self._csr is None and taken < limit and (not taken or tol < norms[taken - 1] < np.inf)
-        ):
-            v.product[:] = self._A @ v.direction
-            v.change[:] = self._apply(v.product)
-            steps[taken], norms[taken] = _step(v, self._rule, self._history, k + taken)
-            taken += 1
         if steps[taken - 1] == 0:
-            self.indefinite, taken = True, taken - 1
-        self.x, self.gradient = v.x, v.sizes[0] * v.gradient
-        self.norm = norms[taken - 1] if taken else self.norm
-        return steps[:taken], norms[:taken]
+            self.indefinite = True
+            taken -= 1
+
+        self.x = self._state.x
+        if taken:
+            self.norm = norms[taken - 1]
+        return Batch(steps[:taken], norms[:taken])
 
     def best_point(self) -> Array:
-        return self._v.best_x
+        return self._state.best_x
+
+    def _iterate(self, first: int, goal: float, steps: Array, norms: Array) -> int:
+        """Do the work of `_iterate_sparse`, for products that only Python can compute."""
+        state = self._state
+        for taken in range(steps.size):
+            state.product[:] = self._A @ state.direction
+            state.direction_change[:] = self._precondition(state.product)
+            steps[taken], norms[taken] = _step(state, self._rule, first + taken)
+            if not goal < norms[taken] < np.inf:
+                return taken + 1
+        return steps.size
 
 
 @compiled
-def _iterate(
-    starts: NDArray[np.uint64],
-    columns: NDArray[np.uint32],
-    entries: Array,
+def _iterate_sparse(
+    A: SparseRows,
     diagonal: Array,
-    v: _Vectors,
+    state: _State,
     rule: StepRule,
-    history: Array,
     first: int,
-    tol: float,
+    goal: float,
     steps: Array,
     norms: Array,
 ) -> int:
-    direction, product, change = v.direction, v.product, v.change
+    """Advance `state` in place, fill `steps` and `norms`, and return the number of steps."""
+    product = state.product
+    direction_change = state.direction_change
     for taken in range(steps.size):
+        sparse_times(A, state.direction, product)
         for i in range(product.size):
-            total, place = 0.0, starts[i]
-            while place < starts[i + 1]:  # a counted loop is vectorised, which slows short rows
-                total += entries[place] * direction[columns[place]]
-                place += np.uint64(1)
-            product[i], change[i] = total, diagonal[i] * total
-        steps[taken], norms[taken] = _step(v, rule, history, first + taken)
-        if not tol < norms[taken] < np.inf:
+            direction_change[i] = diagonal[i] * product[i]
+        steps[taken], norms[taken] = _step(state, rule, first + taken)
+        if not goal < norms[taken] < np.inf:
             return taken + 1
     return steps.size
 
 
 @compiled
-def _step(v: _Vectors, rule: StepRule, history: Array, k: int) -> tuple[float, float]:
-    """Return the step and the new residual. A step of zero means a non-positive curvature."""
-    x, gradient, direction, product, change, best_x, sizes = v
-    slope = curvature = square = 0.0
+def _step(state: _State, rule: StepRule, k: int) -> tuple[float, float]:
+    """Take a step, given both products in `state`. Return its length and the gradient's new norm.
+
+    At a non-positive curvature nothing moves, and both are zero.
+    """
+    x, gradient, direction, product, direction_change, best_x, best_norm, unit = state
+
+    # Step 1: remember this gradient's quotients, and compute 1 / alpha_k.
+    slope = 0.0
+    curvature = 0.0
+    square = 0.0
     for i in range(x.size):
         slope += gradient[i] * direction[i]
         curvature += direction[i] * product[i]
-        square += product[i] * change[i]
+        square += product[i] * direction_change[i]
     if not (slope > 0 and curvature > 0 and square > 0):
         return 0.0, 0.0
     for column in range(rule.powers.size):
         quotient = square / curvature if rule.powers[column] else curvature / slope
-        history[k % history.shape[0], column] = quotient
-    step, total = step_length(rule, history, k), 0.0
-    move = step * sizes[0]
+        rule.quotients[k % rule.quotients.shape[0], column] = quotient
+    step = step_length(rule, k)
+
+    # Step 2: move. Each loop writes one array, which lets the compiler vectorise it.
+    unscaled_step = step * unit
     for i in range(x.size):
-        x[i] -= move * direction[i]
+        x[i] -= unscaled_step * direction[i]
     for i in range(x.size):
-        direction[i] -= step * change[i]
+        direction[i] -= step * direction_change[i]
+    total = 0.0
     for i in range(x.size):
         gradient[i] -= step * product[i]
         total += gradient[i] * gradient[i]
-    norm = sizes[0] * np.sqrt(total) if total < np.inf else np.inf
-    if norm < sizes[1]:
-        sizes[1] = norm
+    norm = unit * np.sqrt(total) if total < np.inf else np.inf
+
+    if norm < best_norm[0]:
+        best_norm[0] = norm
         for i in range(x.size):
             best_x[i] = x[i]
     return step, norm

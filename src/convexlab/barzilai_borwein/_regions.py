@@ -1,4 +1,7 @@
-"""Where `spectral_gradient` may go: within bounds, or onto a user's set."""
+"""Where `spectral_gradient` may go: within bounds, or in a convex set that the user projects onto.
+
+Both kinds of region have the same four methods, which `Box` documents.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,58 +14,74 @@ from scipy.optimize import Bounds
 from convexlab.core import checks
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
+from convexlab.core.rounding import ROUNDING
 
-_ROUNDING = 8 * float(np.finfo(float).eps)
+_NOT_BOUNDS = "bounds must be a Bounds, or a (low, high) pair for each variable"
 
 
-class Within:
+class Box:
+    """Bounds on each variable, in either of SciPy's forms. None stands for the whole space."""
+
     def __init__(self, bounds: Any, n: int) -> None:
-        if bounds is None or isinstance(bounds, Bounds):
-            low, high = (-np.inf, np.inf) if bounds is None else (bounds.lb, bounds.ub)
-        else:
-            low, high = _from_pairs(bounds, n)
+        low, high = _low_and_high(bounds)
         if np.size(low) not in (1, n):
             raise ValueError(f"bounds must have one entry for each of the {n} variables")
-        self.lower, self.upper = (np.full(n, end) for end in checks.interval(low, high))
-        self._is_free = bool(np.isinf(self.lower).all() and np.isinf(self.upper).all())
+        low, high = checks.interval(low, high)
+        self._lower = np.full(n, low)
+        self._upper = np.full(n, high)
+        self._is_whole_space = bool(np.isinf(self._lower).all() and np.isinf(self._upper).all())
 
     def project(self, x: Array) -> Array:
-        return np.clip(x, self.lower, self.upper)
+        """Return the region's nearest point to x."""
+        return np.clip(x, self._lower, self._upper)
 
     def descend(self, x: Array, gradient: Array, step: float) -> tuple[Array, float]:
-        """Return the projected step's end, and the slope towards it."""
+        """Return the end of the projected gradient step, and the slope gradient'(end - x)."""
         end = np.empty(x.size)
-        if self._is_free:
-            return end, _descend_freely(x, gradient, step, end)
-        return end, _descend(x, gradient, step, self.lower, self.upper, end)
+        if self._is_whole_space:
+            slope = _descend_freely(x, gradient, step, end)
+        else:
+            slope = _descend_within(x, gradient, step, self._lower, self._upper, end)
+        return end, slope
 
     def optimality(self, x: Array, gradient: Array) -> float:
-        if self._is_free:
+        """Return the largest entry of the projected gradient, x - project(x - gradient)."""
+        if self._is_whole_space:
             return abs(float(gradient[idamax(gradient)]))
-        return _largest_free_slope(x, gradient, self.lower, self.upper)
+        return _largest_projected_slope(x, gradient, self._lower, self._upper)
 
-    def is_at_rest(
-        self, x: Array, gradient: Array, sizes: Array, forces: Array, rtol: float
+    def is_stationary(
+        self, x: Array, gradient: Array, sizes: Array, variation: Array, rtol: float
     ) -> bool:
-        """Each slope is small beside the `forces` that make it up, or presses on a bound."""
-        room = np.where(gradient > 0, x - self.lower, self.upper - x)
-        return bool(((np.abs(gradient) <= rtol * forces) | (room <= _ROUNDING * sizes)).all())
+        """Say whether each slope is within `rtol` of its `variation`, or presses on a bound.
+
+        `variation` is how much the gradient changes when the entries of x change by `sizes`.
+        """
+        is_flat = np.abs(gradient) <= rtol * variation
+        distance_to_bound = np.where(gradient > 0, x - self._lower, self._upper - x)
+        is_blocked = distance_to_bound <= ROUNDING * sizes
+        return bool((is_flat | is_blocked).all())
 
 
-def _from_pairs(bounds: Any, n: int) -> tuple[Array, Array]:
+def _low_and_high(bounds: Any) -> tuple[ArrayLike, ArrayLike]:
+    if bounds is None:
+        return -np.inf, np.inf
+    if isinstance(bounds, Bounds):
+        return bounds.lb, bounds.ub
     try:
         pairs = np.array(bounds, float).reshape(-1, 2)
     except (TypeError, ValueError):
-        raise ValueError(
-            "bounds must be a Bounds, or a (low, high) pair for each variable"
-        ) from None
+        raise ValueError(_NOT_BOUNDS) from None
     if np.ndim(bounds[0]) and np.shape(bounds[0]) != (2,):
-        raise ValueError("bounds must be a Bounds, or a (low, high) pair for each variable")
+        raise ValueError(_NOT_BOUNDS)
+    # NumPy has read each None as NaN.
     low, high = np.where(np.isnan(pairs), [-np.inf, np.inf], pairs).T
     return low, high
 
 
-class Onto:
+class ConvexSet:
+    """A closed convex set, known by its Euclidean projection."""
+
     def __init__(self, project: Callable[[Array], ArrayLike]) -> None:
         if not callable(project):
             raise ValueError(f"project must be callable, got {project!r}")
@@ -73,29 +92,41 @@ class Onto:
 
     def descend(self, x: Array, gradient: Array, step: float) -> tuple[Array, float]:
         end = self.project(x - step * gradient)
-        return end, min(float(gradient @ (end - x)), -float((end - x) @ (end - x)) / step)
+        move = end - x
+        # A projection makes the slope at most -|move|^2 / step. Near a solution on the boundary,
+        # rounding can hide that in the product with the gradient.
+        return end, min(float(gradient @ move), -float(move @ move) / step)
 
     def optimality(self, x: Array, gradient: Array) -> float:
         return float(np.abs(self.project(x - gradient) - x).max())
 
-    def is_at_rest(
-        self, x: Array, gradient: Array, sizes: Array, forces: Array, rtol: float
+    def is_stationary(
+        self, x: Array, gradient: Array, sizes: Array, variation: Array, rtol: float
     ) -> bool:
-        """A set may tie the coordinates together, so the step that suits each of them is tried."""
+        """Say whether projected gradient steps leave every coordinate in place, within `rtol`.
+
+        The step that suits a coordinate is its size over its variation. A set may tie the
+        coordinates together, so each such step is tried on all, to the nearest power of ten.
+        """
         if not gradient.any():
             return True
-        floor = np.maximum(_ROUNDING / rtol * np.abs(gradient), _ROUNDING * np.abs(gradient).max())
-        steps = np.where(sizes > 0, sizes, sizes.max() or 1.0) / np.maximum(forces, floor)
+        slopes = np.abs(gradient)
+        least_variation = np.maximum(ROUNDING / rtol * slopes, ROUNDING * slopes.max())
+        positive_sizes = np.where(sizes > 0, sizes, sizes.max() or 1.0)
+        steps = positive_sizes / np.maximum(variation, least_variation)
         for step in 10.0 ** np.unique(np.log10(steps).round()):
-            noise = _ROUNDING * (sizes.max() + step * np.abs(gradient).max())
+            noise = ROUNDING * (sizes.max() + step * slopes.max())
             move = np.abs(self.project(x - step * gradient) - x)
-            if (move > rtol * (sizes + step * forces) + noise).any():
+            if (move > rtol * (sizes + step * variation) + noise).any():
                 return False
         return True
 
 
+Region = Box | ConvexSet
+
+
 @compiled
-def _descend(
+def _descend_within(
     x: Array, gradient: Array, step: float, lower: Array, upper: Array, end: Array
 ) -> float:
     slope = 0.0
@@ -115,11 +146,11 @@ def _descend_freely(x: Array, gradient: Array, step: float, end: Array) -> float
 
 
 @compiled
-def _largest_free_slope(x: Array, gradient: Array, lower: Array, upper: Array) -> float:
-    """x - P(x - g), in a form that a large x cannot round to zero."""
+def _largest_projected_slope(x: Array, gradient: Array, lower: Array, upper: Array) -> float:
+    """Return max |x - project(x - gradient)|, in a form that a large x cannot round to zero."""
     largest = 0.0
     for i in range(x.size):
-        free = abs(min(max(gradient[i], x[i] - upper[i]), x[i] - lower[i]))
-        if free > largest:
-            largest = free
+        projected = abs(min(max(gradient[i], x[i] - upper[i]), x[i] - lower[i]))
+        if projected > largest:
+            largest = projected
     return largest
