@@ -1,4 +1,27 @@
-"""Minimise f(x) + g(Ax): with nothing to tune, or by NPCPM's Bregman proximal steps."""
+"""Minimise f(x) + g(Ax): with nothing to tune, or by NPCPM's Bregman proximal steps.
+
+==================  ==========================================================================
+``_method``         The paper's method, NPCPM, as one loop. Begin here.
+``_block``          Its Step 2 for one variable: a Bregman proximal step, exact or not.
+``_npcpm``          `npcpm`: checks the input, chooses the step, and runs that loop.
+``_residuals``      When `npcpm` stops.
+``norm``            The estimate of the norm of A behind its step bound.
+``kernels``         The Bregman kernels.
+``_functions``      `Function`, and the built-in functions with their exact steps.
+``_smooth``         `Smooth`, and its inexact steps.
+``_roots``          The scalar equations inside the exact steps.
+``pairing``         Which function may go with which kernel.
+``_composite``      `minimize_composite`, which is ours: sets up and runs the next file's loop.
+``_halpern``        Restarted Halpern iteration on primal-dual steps.
+``_equilibration``  Its step for each coordinate.
+``_matrix``         A in a form that compiled code can multiply by.
+``_separable``      The built-in functions in a form that compiled code can use.
+``_duality``        The lower bound behind ``gap``.
+``_optimality``     The test of every coordinate, on which the success of both solvers rests.
+==================  ==========================================================================
+
+Methods with an underscore are shared by these files, but are no part of the interface for users.
+"""
 
 from convexlab.splitting._composite import minimize_composite
 from convexlab.splitting._functions import (

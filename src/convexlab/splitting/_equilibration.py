@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,70 +10,105 @@ from scipy import sparse
 from convexlab.core.checks import Array
 from convexlab.splitting._separable import Terms
 
-_ROUNDS, _PROBES = 12, 8
+# Rows and columns are scaled in turn, for at most so many rounds, until no row's squared scale
+# changes by this share. Steps need only be right to within a small factor.
+_MAX_ROUNDS = 12
+_SETTLED = 0.5
+
+# Random products in an estimate of an operator's row or column lengths.
+_PROBES = 8
+
+WeightedSums = Callable[[Array], Array]
 
 
-def squared_scales(A: Any, on_x: Terms | None, on_z: Terms | None) -> tuple[Array, Array]:
-    """The squares of the scales of columns and rows. A function that is not separable gets one.
+class SquaredScales(NamedTuple):
+    """The equilibrated matrix is diag(sqrt(rows)) A diag(sqrt(columns))."""
 
-    A row with a square term has the scale that this gives it. The others are brought to its length.
+    columns: Array
+    rows: Array
+
+
+def squared_scales(A: Any, f: Terms | None, g: Terms | None) -> SquaredScales:
+    """Equilibrate A. The side of a function that is not separable, given as None, stays as it is.
+
+    A row on which g is a square keeps the scale that its weight gives it. The other rows are
+    brought to the mean length of those.
     """
-    (m, n), weights = A.shape, np.zeros(A.shape[0]) if on_z is None else on_z.square
-    along, down = _sums_of_squares(A)
-    fixed = weights > 0
-    rows, columns = np.where(fixed, weights, 1.0), np.ones(n)
-    if fixed.any() and not fixed.all():
-        rows *= fixed  # the first round must not depend on the other rows' units
-    for round_ in range(_ROUNDS):
-        if on_x is not None:
-            lengths = down(rows)
-            columns = _reciprocal(lengths + on_x.square * (lengths == 0))
-        if on_z is None or fixed.all():
+    m, n = A.shape
+    row_sums, column_sums = _sums_of_squares(A)
+    weights = np.zeros(m) if g is None else g.square_weight
+    is_fixed = weights > 0
+    # Beside fixed rows, the first round must not depend on the units of the others.
+    rows = weights.copy() if is_fixed.any() else np.ones(m)
+    columns = np.ones(n)
+
+    for round_number in range(_MAX_ROUNDS):
+        # Give each column a length of 1. An empty one takes its scale from f, if it can.
+        if f is not None:
+            lengths = column_sums(rows)
+            columns = _reciprocal(np.where(lengths == 0, f.square_weight, lengths))
+        if g is None or is_fixed.all():
             break
-        lengths = along(columns)
-        usual = (rows * lengths)[fixed].mean() if fixed.any() else n / m
-        previous, rows = rows, np.where(fixed, rows, (usual or 1.0) * _reciprocal(lengths))
-        if round_ and np.abs(previous / rows - 1).max() < 0.5:
+
+        # Give the rows that are not fixed one length.
+        lengths = row_sums(columns)
+        target = (rows * lengths)[is_fixed].mean() if is_fixed.any() else n / m
+        previous = rows
+        rows = np.where(is_fixed, rows, (target or 1.0) * _reciprocal(lengths))
+        if round_number > 0 and np.abs(previous / rows - 1).max() < _SETTLED:
             break
-    return columns, rows
+    return SquaredScales(columns, rows)
 
 
 def _reciprocal(lengths: Array) -> Array:
-    """An empty row or column may take any step."""
+    """Return 1 / lengths. An empty row or column may take any step, and gets a typical one."""
     if lengths.all():
         return 1 / lengths
-    return 1 / np.where(
-        lengths > 0, lengths, np.median(lengths[lengths > 0]) if lengths.any() else 1.0
-    )
+    typical = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
+    return 1 / np.where(lengths > 0, lengths, typical)
 
 
-def _sums_of_squares(A: Any) -> tuple[Callable[[Array], Array], Callable[[Array], Array]]:
-    """Weighted sums of squared entries, along rows and down columns; sampled for an operator."""
+def _sums_of_squares(A: Any) -> tuple[WeightedSums, WeightedSums]:
+    """Return the maps from weights w to (A * A) w and to (A * A)'w, with * entry by entry."""
     if isinstance(A, np.ndarray):
         return partial(np.einsum, "ij,ij,j->i", A, A), partial(np.einsum, "ij,ij,i->j", A, A)
     if sparse.issparse(A):
         squares = sparse.csr_array((A.data**2, A.indices, A.indptr), A.shape)
         return squares.__matmul__, squares.T.__matmul__
-
-    def sampled(operator: Any) -> Callable[[Array], Array]:
-        probes = np.random.default_rng(0).normal(size=(_PROBES, operator.shape[1]))
-        return lambda w: np.mean([(operator @ (np.sqrt(w) * v)) ** 2 for v in probes], axis=0)
-
-    return sampled(A), sampled(A.T)
+    return _sampled_row_sums(A), _sampled_row_sums(A.T)
 
 
-def first_balance(on_x: Terms | None, on_z: Terms | None, columns: Array, rows: Array) -> float:
-    """A guess at the multipliers' size over the variables', both in their scaled units."""
-    if on_z is None or on_z.square.any():
+def _sampled_row_sums(operator: Any) -> WeightedSums:
+    probes = np.random.default_rng(0).normal(size=(_PROBES, operator.shape[1]))
+
+    def row_sums(weights: Array) -> Array:
+        return np.mean([(operator @ (np.sqrt(weights) * probe)) ** 2 for probe in probes], axis=0)
+
+    return row_sums
+
+
+def first_balance(f: Terms | None, g: Terms | None, scales: SquaredScales) -> float:
+    """Guess the multipliers' size over the variables', both in their equilibrated units.
+
+    A square term in g has fixed the scales already, and then the guess is 1.
+    """
+    if g is None or g.square_weight.any():
         return 1.0
-    slopes = sizes = 0.0
-    for terms, scales in ((on_x, columns), (on_z, 1 / rows)):
+    squared_slopes = 0.0
+    squared_sizes = 0.0
+    for terms, squares in ((f, scales.columns), (g, 1 / scales.rows)):
         if terms is not None:
-            nearest = terms.center.clip(terms.lower, terms.upper)
-            edge = np.minimum(np.abs(terms.lower), np.abs(terms.upper))
-            size = np.where((nearest == 0) & (edge < np.inf), edge, nearest)
-            slopes += float(
-                (terms.kink + terms.poisson + terms.square * np.abs(size)) ** 2 @ scales
-            )
-            sizes += float(size**2 @ (1 / scales))
-    return float(np.sqrt(slopes / sizes)) if slopes and sizes else 1.0
+            sizes = _typical_sizes(terms)
+            slopes = terms.l1_weight + terms.poisson_weight + terms.square_weight * np.abs(sizes)
+            squared_slopes += float(slopes**2 @ squares)
+            squared_sizes += float(sizes**2 @ (1 / squares))
+    if squared_slopes and squared_sizes:
+        return float(np.sqrt(squared_slopes / squared_sizes))
+    return 1.0
+
+
+def _typical_sizes(terms: Terms) -> Array:
+    """Return each coordinate's minimiser or, where that is zero, the distance to a finite bound."""
+    minimiser = terms.center.clip(terms.lower, terms.upper)
+    nearest_bound = np.minimum(np.abs(terms.lower), np.abs(terms.upper))
+    return np.where((minimiser == 0) & (nearest_bound < np.inf), nearest_bound, minimiser)

@@ -6,77 +6,108 @@ import numpy as np
 
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
-from convexlab.splitting import _functions as built_in
-
-_ROUNDING = 8 * float(np.finfo(float).eps)
-_BOXED = (built_in.Box, built_in.NonNegative, built_in.L1Distance, built_in.L1)
+from convexlab.core.rounding import ROUNDING
+from convexlab.splitting._functions import (
+    L1,
+    Box,
+    KullbackLeibler,
+    L1Distance,
+    NonNegative,
+    SquaredDistance,
+    Stacked,
+)
 
 
 class Terms(NamedTuple):
-    """A coordinate has a square, a kink or a Poisson misfit about `center`, or none; and bounds."""
+    """A separable function. At most one of a coordinate's three weights is positive."""
 
     center: Array
-    square: Array
-    kink: Array
-    poisson: Array
+    square_weight: Array  # of (v - center)^2 / 2
+    l1_weight: Array  # of |v - center|
+    poisson_weight: Array  # 0 or 1, of center log(center / v) - center + v
     lower: Array
     upper: Array
 
 
 def terms_of(function: Any, size: int) -> Terms | None:
-    """None for any other function, and for a subclass, which may have changed anything."""
-    kind, rows = type(function), np.zeros((len(Terms._fields), size))
-    if kind is built_in.Stacked:
-        for part, where in function._blocks:
-            if (own := terms_of(part, where.stop - where.start)) is None:
-                return None
-            rows[:, where] = own
-    elif kind is built_in.SquaredDistance:
-        rows[1] = function._weight
-    elif kind is built_in.KullbackLeibler:
-        rows[3] = 1.0
-    elif kind in _BOXED:
-        rows[2] = getattr(function, "_weight", 0.0)
-    else:
+    """Return the terms of a separable built-in function of `size` entries, and else None.
+
+    A subclass gets None too, since it may have changed anything.
+    """
+    kind = type(function)
+    if kind is Stacked:
+        return _stacked_terms(function)
+
+    terms = Terms(*np.zeros((len(Terms._fields), size)))
+    if kind is SquaredDistance:
+        terms.center[:] = function._b
+        terms.square_weight[:] = function._weight
+    elif kind in (L1Distance, L1):
+        terms.center[:] = function._b
+        terms.l1_weight[:] = function._weight
+    elif kind is KullbackLeibler:
+        terms.center[:] = function._b
+        terms.poisson_weight[:] = 1.0
+    elif kind not in (Box, NonNegative):
         return None
-    if kind is not built_in.Stacked:
-        rows[0], rows[4], rows[5] = getattr(function, "_b", 0.0), function._lower, function._upper
-    return Terms(*rows)
+    terms.lower[:] = function._lower
+    terms.upper[:] = function._upper
+    return terms
+
+
+def _stacked_terms(stacked: Stacked) -> Terms | None:
+    table = np.empty((len(Terms._fields), stacked._size))
+    for function, part in stacked._blocks:
+        terms = terms_of(function, part.stop - part.start)
+        if terms is None:
+            return None
+        table[:, part] = terms
+    return Terms(*table)
 
 
 @compiled
 def prox(terms: Terms, point: Array, steps: Array, out: Array) -> None:
-    center, square, kink, poisson, lower, upper = terms
-    counts = 0.0
+    """Write the prox at `point` into `out`, with a step for each coordinate."""
+    center, square_weight, l1_weight, poisson_weight, lower, upper = terms
+
+    # One formula without branches serves squares, absolute values and bounds.
+    poisson_terms = 0.0
     for i in range(point.size):
-        pull, reach = steps[i] * square[i], steps[i] * kink[i]
-        smooth = (point[i] + pull * center[i]) / (1.0 + pull)
-        out[i] = min(max(min(max(center[i], smooth - reach), smooth + reach), lower[i]), upper[i])
-        counts += poisson[i]
-    for i in range(point.size if counts else 0):
-        if poisson[i]:  # the root in whichever form does not cancel
-            goal, pull = point[i] - steps[i], steps[i] * center[i]
-            total = np.sqrt(goal * goal + 4 * pull) + abs(goal)
-            out[i] = 2 * pull / total if goal < 0 else total / 2
+        curvature = steps[i] * square_weight[i]
+        threshold = steps[i] * l1_weight[i]
+        averaged = (point[i] + curvature * center[i]) / (1.0 + curvature)
+        shrunk = min(max(center[i], averaged - threshold), averaged + threshold)
+        out[i] = min(max(shrunk, lower[i]), upper[i])
+        poisson_terms += poisson_weight[i]
+
+    # The positive root of v^2 - linear v - constant, in whichever form does not cancel.
+    # Without such terms the loop is empty: an early return would cost reference counts.
+    for i in range(point.size if poisson_terms else 0):
+        if poisson_weight[i]:
+            linear = point[i] - steps[i]
+            constant = steps[i] * center[i]
+            total = np.sqrt(linear * linear + 4 * constant) + abs(linear)
+            out[i] = 2 * constant / total if linear < 0 else total / 2
 
 
-def slopes_allowed(terms: Terms) -> tuple[Array, Array]:
-    """The interval on which each coordinate's conjugate is finite."""
-    curved = terms.square > 0
-    low = np.where(curved | (terms.lower > -np.inf), -np.inf, -terms.kink)
-    return low, np.where(curved | (terms.upper < np.inf), np.inf, terms.kink + terms.poisson)
+def conjugate_domain(terms: Terms) -> tuple[Array, Array]:
+    """Return the ends of the interval of slopes on which each coordinate's conjugate is finite."""
+    is_square = terms.square_weight > 0
+    steepest_rise = terms.l1_weight + terms.poisson_weight
+    low = np.where(is_square | (terms.lower > -np.inf), -np.inf, -terms.l1_weight)
+    high = np.where(is_square | (terms.upper < np.inf), np.inf, steepest_rise)
+    return low, high
 
 
 def conjugate(terms: Terms, slope: Array) -> float:
-    """sup of slope'v - h(v), rounded up. The slope must be an allowed one."""
-    center, square, kink, poisson, lower, upper = terms
+    """Return the supremum of slope'v - function(v), rounded up, for a slope within its domain."""
+    center, square_weight, l1_weight, poisson_weight, lower, upper = terms
+    # Each formula is computed everywhere, also where it is undefined and will not be chosen.
     with np.errstate(all="ignore"):
-        peak = np.where(
-            slope > kink, upper, np.where(slope < -kink, lower, center.clip(lower, upper))
-        )
-        parts = np.select(
-            [square > 0, (poisson > 0) & (center > 0), poisson > 0],
-            [slope * (center + slope / (2 * square)), -center * np.log1p(-slope), 0.0],
-            slope * peak - kink * np.abs(peak - center),
-        )
-    return float(parts.sum() + _ROUNDING * np.abs(parts).sum())
+        of_square = slope * (center + slope / (2 * square_weight))
+        of_poisson = np.where(center > 0, -center * np.log1p(-slope), 0.0)
+        maximiser = np.where(slope > l1_weight, upper, center.clip(lower, upper))
+        maximiser = np.where(slope < -l1_weight, lower, maximiser)
+        of_l1 = slope * maximiser - l1_weight * np.abs(maximiser - center)
+    parts = np.select([square_weight > 0, poisson_weight > 0], [of_square, of_poisson], of_l1)
+    return float(parts.sum() + ROUNDING * np.abs(parts).sum())

@@ -1,4 +1,4 @@
-"""Bregman kernels phi = phi_0 + mu |.|^2 / 2.
+"""Bregman kernels phi = phi_0 + mu |.|^2 / 2, as in Step 0 of the paper.
 
 All are separable, with a rising gradient. The solver carries the mirror point grad phi(x) beside
 x, since x underflows at the edge of the kernel's zone and could not come back from there.
@@ -16,7 +16,7 @@ from convexlab.splitting._roots import solve_entropy, solve_fermi_dirac
 
 
 class Kernel(ABC):
-    """`lower` and `upper` are the closure of the zone."""
+    """A kernel whose zone, the open set on which it is smooth, is the box from lower to upper."""
 
     lower: Array = np.array(-np.inf)
     upper: Array = np.array(np.inf)
@@ -29,18 +29,40 @@ class Kernel(ABC):
 
     @abstractmethod
     def _mirror(self, x: Array) -> Array:
-        """Return grad phi(x): infinite at and beyond the edge of the zone."""
+        """Return grad phi(x), which is infinite at and beyond the edge of the zone."""
 
     @abstractmethod
     def _point(self, mirror: Array) -> Array:
-        """Invert `_mirror`."""
+        """Return the x whose mirror point is `mirror`."""
 
     @abstractmethod
-    def _start(self, size: int) -> Array: ...
+    def _start(self, size: int) -> Array:
+        """Return the minimiser of phi_0, or zero if there is no phi_0."""
 
 
 class Euclidean(Kernel):
-    """``mu * norm(x) ** 2 / 2``. With mu = 1 on both sides, NPCPM is Chen and Teboulle's PCPM."""
+    """The kernel ``mu * norm(x) ** 2 / 2``, which suits every function.
+
+    With ``mu=1`` on both sides, NPCPM is Chen and Teboulle's PCPM.
+
+    Parameters
+    ----------
+    mu : float
+        The positive weight of the quadratic. A larger one makes shorter moves.
+
+    Attributes
+    ----------
+    mu : float
+        That weight.
+    lower, upper : ndarray
+        The ends of the kernel's zone, which are infinite.
+
+    Examples
+    --------
+    >>> from convexlab.splitting import L1, Euclidean, SquaredDistance, npcpm
+    >>> npcpm(L1(1.0), SquaredDistance(20.0), [[10.0]], kernel_x=Euclidean(mu=100.0)).x.round(4)
+    array([1.99])
+    """
 
     def _mirror(self, x: Array) -> Array:
         return self.mu * x
@@ -52,8 +74,32 @@ class Euclidean(Kernel):
         return np.zeros(size)
 
 
+# The kernel under which a Bregman step is the ordinary prox.
+EUCLIDEAN = Euclidean()
+
+
 class Entropy(Kernel):
-    """``sum(x log x - x) + mu * norm(x) ** 2 / 2``, for functions that live on x >= 0."""
+    """The kernel ``sum(x * log(x) - x) + mu * norm(x) ** 2 / 2``, for functions on ``x >= 0``.
+
+    Parameters
+    ----------
+    mu : float
+        The positive weight of the quadratic.
+
+    Attributes
+    ----------
+    mu : float
+        That weight.
+    lower, upper : ndarray
+        The ends of the kernel's zone, zero and infinity.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from convexlab.splitting import Entropy, Simplex, SquaredDistance, npcpm
+    >>> npcpm(Simplex(), SquaredDistance([1.0, 0.5]), np.eye(2), kernel_x=Entropy()).x.round(4)
+    array([0.75, 0.25])
+    """
 
     lower = np.array(0.0)
 
@@ -71,7 +117,31 @@ class Entropy(Kernel):
 class FermiDirac(Kernel):
     """The entropy of ``x - lower`` and of ``upper - x``, plus ``mu * norm(x) ** 2 / 2``.
 
-    It suits functions that live in that box.
+    It suits functions whose domain lies in that box.
+
+    Parameters
+    ----------
+    lower : float or array_like of shape (n,)
+        The finite lower end of the box.
+    upper : float or array_like of shape (n,)
+        Its finite upper end, strictly above `lower`.
+    mu : float
+        The positive weight of the quadratic.
+
+    Attributes
+    ----------
+    mu : float
+        That weight.
+    lower, upper : ndarray
+        The ends of the kernel's zone.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from convexlab.splitting import Box, FermiDirac, SquaredDistance, npcpm
+    >>> g = SquaredDistance([0.5, 3.0])
+    >>> npcpm(Box(0, 2), g, np.eye(2), kernel_x=FermiDirac(0, 2)).x.round(4)
+    array([0.5, 2. ])
     """
 
     def __init__(self, lower: ArrayLike = 0.0, upper: ArrayLike = 1.0, mu: float = 1.0) -> None:
@@ -86,6 +156,7 @@ class FermiDirac(Kernel):
             return np.log(x - self.lower) - np.log(self.upper - x) + self.mu * x
 
     def _point(self, mirror: Array) -> Array:
+        # With x = lower + width * expit(t), the two logarithms come to t.
         width = np.full(mirror.size, self.upper - self.lower)
         logit = solve_fermi_dirac(mirror - self.mu * self.lower, self.mu * width)
         return np.minimum(self.lower + width * expit(logit), self.upper)
