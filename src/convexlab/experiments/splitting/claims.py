@@ -1,36 +1,41 @@
 """The claims of Kyono and Fukushima and ours, each with the rule that decides it."""
 
-from convexlab.experiments.splitting.exhibits import final_distances, kernel_ratios
-from convexlab.experiments.splitting.kernel_race import ACCURACY, BOUNDED, ON_A_SIMPLEX
-from convexlab.experiments.splitting.problems import ENTROPY_ON_Z
+import math
+
+from convexlab.experiments.splitting import analysis
+from convexlab.experiments.splitting.kernel_race import ACCURACY, ON_A_SIMPLEX
+from convexlab.experiments.splitting.problems import ENTROPY, ENTROPY_ON_Z, EUCLIDEAN, FERMI_DIRAC
 from convexlab.experiments.splitting.untuned import STOPPING
-from convexlab.experiments.splitting.untuned_exhibits import share_of_tuned
 from convexlab.report.claims import OURS, Coverage, Outcome, claim, held_if, seen_if, undecided
 from convexlab.report.run import Run
 from convexlab.report.tables import number
 
-_ROUNDING, _SETTLED = 1e-10, 0.01
-_SUMMABLE = ("exact", "0.1/k^4", "0.1/k^2")
-_THEOREM = {
-    "source": "Theorem 1",
-    "rule": "On every problem class that suits the kernel, the objective comes within the run's "
-    "accuracy of cvxpy's optimum before the iteration limit.",
-    "fixed": "after",
-    "see": "curves",
-}
+# An inequality may fail by this share of the first distance: room for the rounding of long sums.
+_MAX_EXCESS = 1e-10
+
+# A distance has settled if it moves by at most this share of its start.
+_SETTLED = 0.01
+
+_EVERY_SUITABLE_CLASS = (
+    "On every problem class that suits the kernel, the objective comes within the run's "
+    "accuracy of cvxpy's optimum before the iteration limit."
+)
 
 
 @claim(
     "NPCPM converges to a solution with at least one of its kernels.",
-    **_THEOREM | {"rule": "On every problem class, some kernel reaches the run's accuracy."},
+    source="Theorem 1",
+    rule="On every problem class, some kernel reaches the run's accuracy.",
+    fixed="after",
+    see="curves",
 )
 def some_kernel(run: Run) -> Outcome:
-    ours = run["race"][run["race"]["method"].str.startswith("NPCPM")]
-    solved = ours.groupby("problem")["reached"].any()
+    solved = analysis.npcpm_rows(run["race"]).groupby("problem")["reached"].any()
     return seen_if(solved.all(), f"One does on {solved.sum()} of {len(solved)} classes.")
 
 
 def _converges(run: Run, method: str) -> Outcome:
+    """Judge whether a form of NPCPM reached the accuracy on every class that it ran on."""
     runs = run["race"][run["race"]["method"] == method]
     evidence = (
         f"It gets within {number(run.settings['accuracy'])} on {runs['reached'].sum()} of "
@@ -41,22 +46,47 @@ def _converges(run: Run, method: str) -> Outcome:
     return seen_if(runs["reached"].all(), evidence)
 
 
-@claim("NPCPM converges with Euclidean kernels.", first_form=some_kernel, **_THEOREM)
+@claim(
+    "NPCPM converges with Euclidean kernels.",
+    source="Theorem 1",
+    rule=_EVERY_SUITABLE_CLASS,
+    fixed="after",
+    see="curves",
+    first_form=some_kernel,
+)
 def euclidean(run: Run) -> Outcome:
-    return _converges(run, "NPCPM Euclidean")
+    return _converges(run, EUCLIDEAN)
 
 
-@claim("NPCPM converges with the entropy kernel on x.", **_THEOREM)
+@claim(
+    "NPCPM converges with the entropy kernel on x.",
+    source="Theorem 1",
+    rule=_EVERY_SUITABLE_CLASS,
+    fixed="after",
+    see="curves",
+)
 def entropy(run: Run) -> Outcome:
-    return _converges(run, "NPCPM entropy")
+    return _converges(run, ENTROPY)
 
 
-@claim("NPCPM converges with the Fermi–Dirac kernel on x.", **_THEOREM)
+@claim(
+    "NPCPM converges with the Fermi–Dirac kernel on x.",
+    source="Theorem 1",
+    rule=_EVERY_SUITABLE_CLASS,
+    fixed="after",
+    see="curves",
+)
 def fermi_dirac(run: Run) -> Outcome:
-    return _converges(run, "NPCPM Fermi-Dirac")
+    return _converges(run, FERMI_DIRAC)
 
 
-@claim("NPCPM converges with the entropy kernel on z.", **_THEOREM | {"fixed": "before"})
+@claim(
+    "NPCPM converges with the entropy kernel on z.",
+    source="Theorem 1",
+    rule=_EVERY_SUITABLE_CLASS,
+    fixed="before",
+    see="curves",
+)
 def entropy_on_z(run: Run) -> Outcome:
     return _converges(run, ENTROPY_ON_Z)
 
@@ -64,26 +94,14 @@ def entropy_on_z(run: Run) -> Outcome:
 @claim(
     "In a step of NPCPM, the distance to a solution rises by at most the errors allowed.",
     source=OURS,
-    rule=f"No rise exceeds cₖ(aₖ + bₖ) by over {number(_ROUNDING)} of the first distance.",
+    rule=f"No rise exceeds cₖ(aₖ + bₖ) by over {number(_MAX_EXCESS)} of the first distance.",
     fixed="before",
     see="distances",
 )
 def monotone_distance(run: Run) -> Outcome:
-    excess = final_distances(run)["excess"]
-    worst = number(max(excess.max(), 0.0))
-    return held_if(
-        excess.max() <= _ROUNDING, f"In {len(excess)} runs the largest excess is {worst}."
-    )
-
-
-def _wins(run: Run) -> dict[str, bool]:
-    """Where one kernel is capped the other wins, and where both are, neither."""
-    race, found = run["kernel_race"][run["kernel_race"]["method"] != BOUNDED], {}
-    for problem, own in race.groupby("problem", sort=False):
-        if own["reached"].any():
-            counts = own["iterations"].where(own["reached"], float("inf"))
-            found[problem] = counts.iloc[1:].min() < counts.iloc[0]
-    return found
+    excess = analysis.final_distances(run)["excess"]
+    evidence = f"In {len(excess)} runs the largest excess is {number(max(excess.max(), 0.0))}."
+    return held_if(excess.max() <= _MAX_EXCESS, evidence)
 
 
 @claim(
@@ -94,9 +112,10 @@ def _wins(run: Run) -> dict[str, bool]:
     see="kernel-race",
 )
 def kernels_win(run: Run) -> Outcome:
-    wins = _wins(run)
+    wins = analysis.other_kernel_wins(run)
     count = sum(wins.values())
-    return held_if(count > len(wins) / 2 if wins else None, f"It does on {count} of {len(wins)}.")
+    is_usual = count > len(wins) / 2 if wins else None
+    return held_if(is_usual, f"It does on {count} of {len(wins)}.")
 
 
 @claim(
@@ -107,27 +126,27 @@ def kernels_win(run: Run) -> Outcome:
     see="kernel-race",
 )
 def entropy_wins_on_a_simplex(run: Run) -> Outcome:
-    if (wins := _wins(run).get(ON_A_SIMPLEX)) is None:
+    wins = analysis.other_kernel_wins(run).get(ON_A_SIMPLEX)
+    if wins is None:
         return undecided("Both runs were capped.")
-    ratio = kernel_ratios(run["kernel_race"])[ON_A_SIMPLEX].iloc[0]
-    evidence = (
-        f"It takes {number(ratio, 2)} times the iterations." if ratio > 0 else "One run was capped."
-    )
-    return held_if(wins, evidence)
+    ratio = analysis.kernel_ratios(run["kernel_race"])[ON_A_SIMPLEX].iloc[0]
+    if math.isnan(ratio):
+        return held_if(wins, "One run was capped.")
+    return held_if(wins, f"It takes {number(ratio, 2)} times the iterations.")
 
 
 @claim(
     "Every exact or inexact Bregman step obeys the three-point inequality.",
     source="Lemma 1",
-    rule=f"No step exceeds it by over {number(_ROUNDING)} of the first distance. For a linear "
+    rule=f"No step exceeds it by over {number(_MAX_EXCESS)} of the first distance. For a linear "
     "function it is an equality.",
     fixed="before",
     see="errors",
     is_check=True,
 )
 def lemma_1(run: Run) -> Outcome:
-    worst = final_distances(run)["lemma_1"].max()
-    return held_if(worst <= _ROUNDING, f"The largest excess is {number(max(worst, 0.0))}.")
+    worst = analysis.final_distances(run)["lemma_1"].max()
+    return held_if(worst <= _MAX_EXCESS, f"The largest excess is {number(max(worst, 0.0))}.")
 
 
 @claim(
@@ -139,11 +158,8 @@ def lemma_1(run: Run) -> Outcome:
     is_check=True,
 )
 def lemma_2(run: Run) -> Outcome:
-    moves = []
-    for _, curve in run["distances"].query("errors in @_SUMMABLE").groupby(["method", "errors"]):
-        late = curve["distance"][curve["iteration"] > curve["iteration"].max() / 2]
-        moves.append((late.max() - late.min()) / curve["distance"].iloc[0])
-    return seen_if(max(moves) <= _SETTLED, f"It moves by at most {number(max(moves), 2)} of it.")
+    move = analysis.largest_late_move(run)
+    return seen_if(move <= _SETTLED, f"It moves by at most {number(move, 2)} of it.")
 
 
 @claim(
@@ -156,7 +172,7 @@ def lemma_2(run: Run) -> Outcome:
     timed=True,
 )
 def as_fast_untuned(run: Run) -> Outcome:
-    share = share_of_tuned(run)
+    share = analysis.share_of_tuned(run)
     evidence = f"It takes {number(share.min(), 2)} to {number(share.max(), 2)} of that time."
     return held_if((share <= 1).all(), evidence)
 
@@ -170,11 +186,11 @@ def as_fast_untuned(run: Run) -> Outcome:
     see="untuned",
 )
 def solves_unscaled_data(run: Run) -> Outcome:
-    own = run["untuned"].query(f"real and method == {STOPPING!r}")
+    runs = run["untuned"].query(f"real and method == {STOPPING!r}")
     return held_if(
-        own["reached"].all(),
-        f"It solves {own['reached'].sum()} of {len(own)}, with a largest error of "
-        f"{number(own['error'].max())}.",
+        runs["reached"].all(),
+        f"It solves {runs['reached'].sum()} of {len(runs)}, with a largest error of "
+        f"{number(runs['error'].max())}.",
     )
 
 

@@ -8,8 +8,9 @@ import pandas as pd
 
 from convexlab.experiments.curves import thinned
 from convexlab.experiments.instances import Arrays
+from convexlab.experiments.splitting.methods import Method, methods_for
 from convexlab.experiments.splitting.problems import Problem
-from convexlab.experiments.splitting.tuning import methods_for, tune
+from convexlab.experiments.splitting.tuning import best_run, tune
 from convexlab.experiments.timing import median_seconds
 from convexlab.experiments.work import progress
 from convexlab.pipeline.results import ResultTable, Timed
@@ -17,7 +18,14 @@ from convexlab.pipeline.seeds import stream
 from convexlab.splitting import NonNegative, SquaredDistance, npcpm
 from convexlab.splitting.norm import norm_from_above
 
-_WARM_UP = 200  # iterations
+# The row of the race for the cvxpy solve that gives the optimum.
+REFERENCE = "Clarabel"
+
+# Untimed iterations before a timed run, which load the code and fill the caches.
+_WARM_UP = 200
+
+# A run of this many iterations averages out the noise by itself. A shorter one is timed thrice.
+_LONG_RUN = 2000
 
 RACE = ResultTable(
     "splitting/race",
@@ -55,27 +63,40 @@ def race(
     max_iter: int,
     tuned: Arrays | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Time each method at its best step. Without `tuned`, find those steps first."""
+    """Return RACE and CURVES, with each method at its best step. Without `tuned`, find it first."""
     tuned = tuned or tune(problems, dual_steps, accuracy, max_iter)
-    rows, curves = [], []
+    rows = []
+    curves = []
     for name, problem in progress(problems.items(), "problems"):
-        for method, run in methods_for(problem).items():
-            step, *errors = tuned[f"{name}: {method}"].tolist()
-            count, last = len(errors), errors[-1]
-            timed = {method: partial(run, step, count, None)}
-            warm_up = partial(run, step, min(count, _WARM_UP), None)
-            seconds = median_seconds(timed, 3 if count < 2000 else 1, warm_up)[method]
-            rows.append((name, method, step, count, last, last <= accuracy, seconds))
-            curves += [(name, method, k + 1, errors[k]) for k in thinned(count)]
+        for method_name, method in methods_for(problem).items():
+            step, errors = best_run(tuned, name, method_name)
+            count = len(errors)
+            seconds = _seconds(method, step, count)
+            reached = errors[-1] <= accuracy
+            rows.append((name, method_name, step, count, errors[-1], reached, seconds))
+            curves += [(name, method_name, k + 1, errors[k]) for k in thinned(count)]
         stats = problem.solved.solver_stats
-        rows.append((name, "Clarabel", np.nan, stats.num_iters, 0.0, True, stats.solve_time))
-    table = pd.DataFrame(rows, columns=list(RACE.columns))
-    return table, pd.DataFrame(curves, columns=list(CURVES.columns))
+        rows.append((name, REFERENCE, np.nan, stats.num_iters, 0.0, True, stats.solve_time))
+    return (
+        pd.DataFrame(rows, columns=list(RACE.columns)),
+        pd.DataFrame(curves, columns=list(CURVES.columns)),
+    )
+
+
+def _seconds(method: Method, step: float, count: int) -> float:
+    """Time `count` iterations, with no callback to watch them."""
+    run = partial(method, step, count, None)
+    warm_up = partial(method, step, min(count, _WARM_UP), None)
+    repeats = 3 if count < _LONG_RUN else 1
+    return median_seconds({"run": run}, repeats, warm_up)["run"]
 
 
 def iteration_cost(seed: int, rows: int, columns: int, count: int = 100) -> pd.DataFrame:
+    """Return ITERATION_COST: an iteration's time beside that of the two products in it."""
     rng = stream(seed, "splitting", "cost", rows, columns)
-    A, b, x = rng.normal(size=(rows, columns)), rng.normal(size=rows), rng.normal(size=columns)
+    A = rng.normal(size=(rows, columns))
+    b = rng.normal(size=rows)
+    x = rng.normal(size=columns)
     solve = partial(npcpm, NonNegative(), SquaredDistance(b), A, norm=norm_from_above(A), tol=0)
     tasks: dict[str, Callable[[], object]] = {
         "two products": lambda: [(A @ x, A.T @ b) for _ in range(count)],

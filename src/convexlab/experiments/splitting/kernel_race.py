@@ -4,8 +4,10 @@ The paper's bound adds a whole Euclidean quadratic to every kernel, which can on
 steps. These runs drop both the quadratic and the bound, so Theorem 1 does not cover them.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,16 +15,40 @@ import pandas as pd
 from convexlab.core.checks import Array
 from convexlab.core.monitor import Callback
 from convexlab.experiments.splitting.instances import mixture
-from convexlab.experiments.splitting.problems import KERNELS, Problem, simplex_least_squares
-from convexlab.experiments.splitting.tuning import errors_until
+from convexlab.experiments.splitting.methods import errors_until
+from convexlab.experiments.splitting.problems import (
+    ENTROPY,
+    EUCLIDEAN,
+    KERNELS_ON_X,
+    Problem,
+    simplex_least_squares,
+)
 from convexlab.experiments.work import mapped
 from convexlab.pipeline.results import ResultTable
 from convexlab.splitting import Euclidean, Function, npcpm
 
-ACCURACY, BOOSTS = 1e-3, 2.0 ** np.arange(24)
-ON_A_SIMPLEX, CENTRED = "least squares on a simplex", "the same, columns centred"
+# The relative error to reach. It is modest, since every pair of steps on the grid has to try.
+ACCURACY = 1e-3
+
+# The steps in x to try, as multiples of what the paper's bound allows the Euclidean kernel.
+BOOSTS = 2.0 ** np.arange(24)
+
+# Names in the result table: two more problems, and one more method.
+ON_A_SIMPLEX = "least squares on a simplex"
+CENTRED = "the same, columns centred"
 BOUNDED = "Euclidean, within the bound"
-_NO_QUADRATIC, _FIRST_ROUND, _SURVIVORS = 1e-9, 50, 3
+
+# A kernel's mu must be positive, and this one is too small to matter.
+_NO_QUADRATIC = 1e-9
+
+# The search runs in rounds. The first has this many iterations, and each later one runs longer by
+# a factor, on a share of the pairs. So no round costs much more than the one before.
+_FIRST_ROUND = 50
+_ROUND_GROWTH = 4
+_ONE_SURVIVOR_IN = 3
+
+# A run that falls short is ranked by the worst of this many last errors, since errors oscillate.
+_LAST_ERRORS = 10
 
 KERNEL_RACE = ResultTable(
     "splitting/kernel_race",
@@ -36,50 +62,23 @@ KERNEL_RACE = ResultTable(
 )
 
 
-class _InOtherUnits(Function):
-    """g(z / unit). Scaling z parts the step in x from the dual step, which npcpm makes one."""
-
-    def __init__(self, g: Function, unit: float) -> None:
-        self._g, self._unit = g, unit
-
-    def value(self, x: Array) -> float:
-        return self._g.value(x / self._unit)
-
-    def prox(self, point: Array, step: float) -> Array:
-        return self._unit * self._g.prox(point / self._unit, step / self._unit**2)
+class _Steps(NamedTuple):
+    dual_step: float
+    boost: float
 
 
-def errors_with(
-    problem: Problem, method: str, dual_step: float, boost: float, limit: int
-) -> list[float]:
-    """With the Euclidean kernel and a boost of 1, these are the iterates of the main race."""
-    step = boost / (4 * dual_step * problem.norm**2)
-    unit, kernel = np.sqrt(dual_step / step), KERNELS[method]
+class _Score(NamedTuple):
+    """Sorts the runs that reach the accuracy first, by their length, and the others by error."""
 
-    def run(_: float, count: int, callback: Callback | None) -> None:
-        npcpm(
-            problem.f,
-            _InOtherUnits(problem.g, unit),
-            unit * problem.A,
-            kernel_x=kernel(mu=1.0 if kernel is Euclidean else _NO_QUADRATIC),
-            kernel_z=Euclidean(4 * step**2),
-            x0=problem.start["x0"],
-            z0=unit * problem.start["z0"],
-            norm=0,  # lifts the bound on the step in x
-            tol=0,
-            max_iter=count,
-            callback=callback,
-        )
-
-    try:
-        with np.errstate(all="ignore"):
-            return errors_until(problem, run, dual_step, limit, ACCURACY)
-    except ValueError:  # the iterates overflowed
-        return [np.inf]
+    fell_short: bool
+    iterations_or_error: float
 
 
 def with_simplices(problems: Mapping[str, Problem], seed: int, size: int) -> dict[str, Problem]:
-    """On a simplex, taking one vector from b and from every column changes nothing but |A|."""
+    """Return the problems, and one more on a simplex in two forms.
+
+    On a simplex, taking one vector from b and from every column changes nothing but |A|.
+    """
     A, b = mixture(seed, size)
     mean = A.mean(axis=1)
     return {
@@ -92,29 +91,100 @@ def with_simplices(problems: Mapping[str, Problem], seed: int, size: int) -> dic
 def kernel_race(
     problems: Mapping[str, Problem], dual_steps: Sequence[float], max_iter: int
 ) -> pd.DataFrame:
-    def best(name: str, method: str) -> tuple[object, ...]:
-        """Each round runs four times as long as the last, on the best third of the steps."""
-        kernel, boosts = ("NPCPM Euclidean", BOOSTS[:1]) if method == BOUNDED else (method, BOOSTS)
-        grid, limit = list(product(dual_steps, boosts)), min(_FIRST_ROUND, max_iter)
-        while True:
-            scores = {}
-            for steps in grid:
-                errors = errors_with(problems[name], kernel, steps[0], steps[1], limit)
-                if errors[-1] <= ACCURACY:
-                    limit, scores[steps] = len(errors), (0, float(len(errors)))
-                else:
-                    scores[steps] = (1, np.nan_to_num(np.max(errors[-10:]), nan=np.inf))
-            grid = sorted(grid, key=scores.__getitem__)[: -(-len(grid) // _SURVIVORS)]
-            if (reached := scores[grid[0]][0] == 0) or limit == max_iter:
-                return name, method, *grid[0], limit, reached
-            limit = min(4 * limit, max_iter)
+    """Return KERNEL_RACE, for the problems that suit more than the Euclidean kernel."""
 
-    kernels = {name: [m for m in own.methods() if m in KERNELS] for name, own in problems.items()}
-    kernels[ON_A_SIMPLEX] = kernels[CENTRED] = list(KERNELS)[:2]
-    cases = [
-        (name, method)
-        for name in problems
-        if kernels[name][1:]
-        for method in [*kernels[name], BOUNDED]
-    ]
-    return pd.DataFrame(mapped(best, cases, "kernels"), columns=list(KERNEL_RACE.columns))
+    def row(name: str, method: str) -> tuple[object, ...]:
+        kernel = EUCLIDEAN if method == BOUNDED else method
+        boosts = BOOSTS[:1] if method == BOUNDED else BOOSTS
+        grid = [_Steps(*pair) for pair in product(dual_steps, boosts)]
+        steps, iterations, reached = _search(problems[name], kernel, grid, max_iter)
+        return name, method, steps.dual_step, steps.boost, iterations, reached
+
+    cases = []
+    for name, problem in problems.items():
+        kernels = _kernels_to_race(name, problem)
+        if len(kernels) > 1:
+            cases += [(name, method) for method in [*kernels, BOUNDED]]
+    return pd.DataFrame(mapped(row, cases, "kernels"), columns=list(KERNEL_RACE.columns))
+
+
+def _kernels_to_race(name: str, problem: Problem) -> list[str]:
+    if name in (ON_A_SIMPLEX, CENTRED):
+        return [EUCLIDEAN, ENTROPY]
+    return [method for method in problem.methods() if method in KERNELS_ON_X]
+
+
+def _search(
+    problem: Problem, kernel: str, grid: list[_Steps], max_iter: int
+) -> tuple[_Steps, int, bool]:
+    """Return the best steps, their iterations, and whether they reached the accuracy."""
+    limit = min(_FIRST_ROUND, max_iter)
+    while True:
+        scores = {}
+        for steps in grid:
+            errors = errors_with(problem, kernel, steps.dual_step, steps.boost, limit)
+            scores[steps] = _score(errors)
+            if not scores[steps].fell_short:
+                limit = len(errors)  # the others need only try to beat this
+
+        ranked = sorted(grid, key=scores.__getitem__)
+        reached = not scores[ranked[0]].fell_short
+        if reached or limit == max_iter:
+            return ranked[0], limit, reached
+        grid = ranked[: math.ceil(len(grid) / _ONE_SURVIVOR_IN)]
+        limit = min(_ROUND_GROWTH * limit, max_iter)
+
+
+def _score(errors: list[float]) -> _Score:
+    if errors[-1] <= ACCURACY:
+        return _Score(fell_short=False, iterations_or_error=len(errors))
+    worst = np.nan_to_num(np.max(errors[-_LAST_ERRORS:]), nan=np.inf)
+    return _Score(fell_short=True, iterations_or_error=worst)
+
+
+def errors_with(
+    problem: Problem, method: str, dual_step: float, boost: float, limit: int
+) -> list[float]:
+    """Return the errors of a run with these steps, or a single infinite one after an overflow.
+
+    With the Euclidean kernel and a boost of 1, these are the iterates of the main race.
+    """
+    primal_step = boost / (4 * dual_step * problem.norm**2)
+    # npcpm has one step c for x and y. With z in this unit, c acts on y as the dual step does.
+    unit = np.sqrt(dual_step / primal_step)
+    kernel_x = KERNELS_ON_X[method](mu=1.0 if method == EUCLIDEAN else _NO_QUADRATIC)
+
+    def run(_step: float, count: int, callback: Callback | None) -> None:
+        npcpm(
+            problem.f,
+            _InOtherUnits(problem.g, unit),
+            unit * problem.A,
+            kernel_x=kernel_x,
+            kernel_z=Euclidean(4 * primal_step**2),  # makes the bound on c the primal step
+            x0=problem.start["x0"],
+            z0=unit * problem.start["z0"],
+            norm=0,  # lifts the other half of the bound
+            tol=0,
+            max_iter=count,
+            callback=callback,
+        )
+
+    try:
+        with np.errstate(all="ignore"):
+            return errors_until(problem, run, dual_step, limit, ACCURACY)
+    except ValueError:  # the iterates overflowed
+        return [np.inf]
+
+
+class _InOtherUnits(Function):
+    """The function g(z / unit)."""
+
+    def __init__(self, g: Function, unit: float) -> None:
+        self._g = g
+        self._unit = unit
+
+    def value(self, x: Array) -> float:
+        return self._g.value(x / self._unit)
+
+    def prox(self, point: Array, step: float) -> Array:
+        return self._unit * self._g.prox(point / self._unit, step / self._unit**2)

@@ -6,16 +6,23 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import OptimizeResult, nnls
+from scipy.optimize import nnls
 from scipy.special import kl_div
 
 from convexlab.core.checks import Array
 from convexlab.experiments.curves import thinned
 from convexlab.experiments.splitting.instances import blurred_counts, portrait
-from convexlab.experiments.splitting.problems import Problem, deblurring, non_negative_least_squares
+from convexlab.experiments.splitting.problems import (
+    ENTROPY,
+    EUCLIDEAN,
+    KERNELS_ON_X,
+    Problem,
+    deblurring,
+    non_negative_least_squares,
+)
 from convexlab.experiments.work import mapped
 from convexlab.pipeline.results import ResultTable
-from convexlab.splitting import Entropy, Euclidean, NonNegative, Smooth, SquaredDistance, npcpm
+from convexlab.splitting import Euclidean, NonNegative, Smooth, SquaredDistance, npcpm
 
 RATES = ResultTable(
     "splitting/rates",
@@ -53,27 +60,48 @@ PICTURES = ResultTable(
     restored="NPCPM's x",
 )
 
-RATE_STEP, MODULI_TOLERANCE = 0.5, 1e-6
-_KERNELS = {"NPCPM Euclidean": Euclidean, "NPCPM entropy": Entropy}
+# The dual step of the curves of the rate: that of PCPM, whose nu is 1.
+RATE_STEP = 0.5
+
+# Those curves end here, before rounding flattens them and spoils a fit.
+_RATE_TOLERANCE = 1e-11
+
+# The values of mu and of nu to try, and the tolerance that each pair has to reach.
+_MODULI_GRID = (0.01, 0.1, 1.0, 10.0, 100.0)
+MODULI_TOLERANCE = 1e-6
+
+# The picture's dual step, and a tolerance that is ample for the eye.
+_PICTURE_STEP = 0.1
+_PICTURE_TOLERANCE = 1e-5
+
+# The forms of NPCPM that suit non-negative least squares.
+_NNLS_METHODS = (EUCLIDEAN, ENTROPY)
+
+# The errors b_k allowed in the step in z. The last two break the paper's assumption (A4).
 _SCHEDULES: dict[str, Callable[[int], float]] = {
     "0.1/k^4": lambda k: 0.1 / (k + 1) ** 4,
     "0.1/k^2": lambda k: 0.1 / (k + 1) ** 2,
     "0.1/k": lambda k: 0.1 / (k + 1),
     "0.1": lambda k: 0.1,
 }
+_EXACT = "exact"
+SUMMABLE_ERRORS = (_EXACT, "0.1/k^4", "0.1/k^2")
+
+Trace = Mapping[str, Array]
 
 
 def rates(problems: Mapping[str, Problem], max_iter: int) -> pd.DataFrame:
-    def residuals(name: str, method: str) -> list[tuple[object, ...]]:
+    """Return RATES: the residual along a run of each suitable kernel on each problem."""
+
+    def curve(name: str, method: str) -> list[tuple[object, ...]]:
         problem = problems[name]
-        kernels = problem.kernels(method, RATE_STEP)
         trace = npcpm(
             problem.f,
             problem.g,
             problem.A,
-            **kernels,
+            **problem.kernels(method, RATE_STEP),
             **problem.start,
-            tol=1e-11,
+            tol=_RATE_TOLERANCE,
             max_iter=max_iter,
             trace=True,
         ).trace
@@ -81,17 +109,19 @@ def rates(problems: Mapping[str, Problem], max_iter: int) -> pd.DataFrame:
         return [(name, method, k + 1, least[k]) for k in thinned(least.size)]
 
     cases = [(name, method) for name, problem in problems.items() for method in problem.methods()]
-    rows = chain(*mapped(residuals, cases, "runs"))
+    rows = chain.from_iterable(mapped(curve, cases, "runs"))
     return pd.DataFrame(rows, columns=list(RATES.columns))
 
 
 def moduli(problem: Problem, max_iter: int) -> pd.DataFrame:
-    def count(method: str, mu: float, nu: float) -> tuple[object, ...]:
+    """Return MODULI: the iterations for each pair of the kernels' weights mu and nu."""
+
+    def row(method: str, mu: float, nu: float) -> tuple[object, ...]:
         result = npcpm(
             problem.f,
             problem.g,
             problem.A,
-            kernel_x=_KERNELS[method](mu),
+            kernel_x=KERNELS_ON_X[method](mu),
             kernel_z=Euclidean(nu),
             norm=problem.norm,
             **problem.start,
@@ -100,76 +130,121 @@ def moduli(problem: Problem, max_iter: int) -> pd.DataFrame:
         )
         return method, mu, nu, result.nit, result.success
 
-    grid = (0.01, 0.1, 1.0, 10.0, 100.0)
-    rows = mapped(count, product(_KERNELS, grid, grid), "runs")
+    rows = mapped(row, product(_NNLS_METHODS, _MODULI_GRID, _MODULI_GRID), "runs")
     return pd.DataFrame(rows, columns=list(MODULI.columns))
 
 
 def distances(A: Array, b: Array, iterations: int) -> pd.DataFrame:
-    """Run with mu = nu = 1; the inexact runs treat |z - b|^2 / 2 as an unknown smooth function."""
-    solution, start = nnls(A, b)[0], non_negative_least_squares(A, b).start
+    """Return DISTANCES: the Bregman distance to the solution of non-negative least squares.
+
+    The runs have mu = nu = 1. The inexact ones treat |z - b|^2 / 2 as an unknown smooth function.
+    """
+    solution, _ = nnls(A, b)
+    start = non_negative_least_squares(A, b).start
 
     def misfit(z: Array) -> tuple[float, Array]:
         return float((z - b) @ (z - b)) / 2, z - b
 
-    functions = {"exact": SquaredDistance(b)} | {
-        name: Smooth(misfit, True, errors=schedule) for name, schedule in _SCHEDULES.items()
-    }
-
     def along_a_run(method: str, errors: str) -> pd.DataFrame:
-        kernel, g = _KERNELS[method], functions[errors]
+        is_exact = errors == _EXACT
+        g = SquaredDistance(b) if is_exact else Smooth(misfit, True, errors=_SCHEDULES[errors])
         result = npcpm(
             NonNegative(),
             g,
             A,
-            kernel_x=kernel(),
+            kernel_x=KERNELS_ON_X[method](),
             **start,
             tol=0,
             max_iter=iterations,
             trace="iterates",
         )
-        distance = _bregman_distance(result, solution, A @ solution, b, kernel is Entropy)
-        allowed = (result.trace["step"] * result.trace["error"])[1:]
-        excess = (np.diff(distance) - allowed).max() / distance[0]
-        k = thinned(distance.size)
-        lemma = _three_point_excess(result.trace, A, b, solution, kernel is Entropy) / distance[0]
-        columns = (method, errors, k + 1, distance[k], excess, result.njev, lemma)
-        return pd.DataFrame(dict(zip(DISTANCES.columns, columns, strict=True)))
+        trace = result.trace
+        with_entropy = method == ENTROPY
+        distance = _distance_to_solution(trace, A, b, solution, with_entropy=with_entropy)
+        allowed_rise = (trace["step"] * trace["error"])[1:]
+        lemma_excess = _three_point_excess(trace, A, b, solution, with_entropy=with_entropy)
+        shown = thinned(distance.size)
+        return pd.DataFrame(
+            {
+                "method": method,
+                "errors": errors,
+                "iteration": shown + 1,
+                "distance": distance[shown],
+                "excess": (np.diff(distance) - allowed_rise).max() / distance[0],
+                "gradients": result.njev,
+                "lemma_1": lemma_excess / distance[0],
+            }
+        )
 
-    frames = mapped(along_a_run, product(_KERNELS, functions), "runs")
+    frames = mapped(along_a_run, product(_NNLS_METHODS, [_EXACT, *_SCHEDULES]), "runs")
     return pd.concat(frames, ignore_index=True)
 
 
-def _bregman_distance(result: OptimizeResult, x: Array, z: Array, b: Array, entropy: bool) -> Array:
-    optimum = {"x": x, "z": z, "y": z - b}
-    squares: Any = sum(
-        ((result.trace[name] - best) ** 2).sum(axis=1) for name, best in optimum.items()
-    )
-    return squares / 2 + (kl_div(x, result.trace["x"]).sum(axis=1) if entropy else 0.0)
+def _distance_to_solution(
+    trace: Trace, A: Array, b: Array, x_star: Array, *, with_entropy: bool
+) -> Array:
+    """Return the paper's D_phi(w*, w^k) for each k, where w = (x, z, y)."""
+    z_star = A @ x_star
+    w_star = {"x": x_star, "z": z_star, "y": z_star - b}
+    squares: Any = sum(((trace[name] - best) ** 2).sum(axis=1) for name, best in w_star.items())
+    if with_entropy:
+        return squares / 2 + kl_div(x_star, trace["x"]).sum(axis=1)
+    return squares / 2
 
 
-def _three_point_excess(trace: Any, A: Array, b: Array, x_star: Array, entropy: bool) -> float:
-    """Lemma 1 for each step in x and in z, whose h is f^k or g^k. It is an equality in x."""
-    x, z, c = trace["x"], trace["z"], trace["step"][1:]
-    p = (trace["y"] + trace["step"][:, None] * (x @ A.T - z))[:-1]
+def _three_point_excess(
+    trace: Trace, A: Array, b: Array, x_star: Array, *, with_entropy: bool
+) -> float:
+    """Return the most by which a step in x or z breaks Lemma 1, at u = the solution.
 
-    def room(u: Array, path: Array, entropy: bool) -> Array:
-        def distance(v: Array, w: Array) -> Array:
-            return ((v - w) ** 2 / 2 + (kl_div(v, w) if entropy else 0.0)).sum(axis=1)
+    For the step's function h, which is the paper's f^k or g^k, and its error epsilon, it says
 
-        return distance(u, path[:-1]) - distance(u, path[1:]) - distance(path[1:], path[:-1])
+        c (h(new) - h(u) - epsilon) <= D(u, old) - D(u, new) - D(new, old).
 
-    def g(v: Array) -> Array:
-        return ((v - b) ** 2 / 2 - p * v).sum(axis=1)
+    In x, where h is linear on its domain, that is an equality.
+    """
+    x = trace["x"]
+    z = trace["z"]
+    z_star = A @ x_star
+    # Row k of these belongs to the step from row k of the trace to row k + 1. The step is constant.
+    steps = trace["step"][1:]
+    errors = trace["error"][1:]
+    predictors = (trace["y"] + trace["step"][:, None] * (x @ A.T - z))[:-1]
 
-    in_x = c * (p @ A * (x[1:] - x_star)).sum(axis=1) - room(x_star, x, entropy)
-    in_z = c * (g(z[1:]) - g(A @ x_star) - trace["error"][1:]) - room(A @ x_star, z, False)
-    return float(max(in_x.max(), in_z.max()))
+    def g_k(v: Array) -> Array:
+        return ((v - b) ** 2 / 2 - predictors * v).sum(axis=1)
+
+    left_in_x = steps * (predictors @ A * (x[1:] - x_star)).sum(axis=1)
+    left_in_z = steps * (g_k(z[1:]) - g_k(z_star) - errors)
+    excess_in_x = left_in_x - _three_point_bound(x_star, x, with_entropy=with_entropy)
+    excess_in_z = left_in_z - _three_point_bound(z_star, z, with_entropy=False)
+    return float(max(excess_in_x.max(), excess_in_z.max()))
+
+
+def _three_point_bound(u: Array, path: Array, *, with_entropy: bool) -> Array:
+    """Return D(u, old) - D(u, new) - D(new, old) for each step along `path`."""
+
+    def distance(v: Array, w: Array) -> Array:
+        terms = (v - w) ** 2 / 2
+        if with_entropy:
+            terms = terms + kl_div(v, w)
+        return terms.sum(axis=1)
+
+    old = path[:-1]
+    new = path[1:]
+    return distance(u, old) - distance(u, new) - distance(new, old)
 
 
 def pictures(seed: int, side: int, iterations: int) -> pd.DataFrame:
+    """Return PICTURES: the portrait, its blurred counts, and what NPCPM restores from them."""
     counts = blurred_counts(seed, side)
     problem = deblurring(counts)
-    kernels = problem.kernels("NPCPM Euclidean", 0.1)
-    restored = npcpm(problem.f, problem.g, problem.A, **kernels, tol=1e-5, max_iter=iterations).x
-    return pd.DataFrame({"original": portrait(side), "observed": counts, "restored": restored})
+    result = npcpm(
+        problem.f,
+        problem.g,
+        problem.A,
+        **problem.kernels(EUCLIDEAN, _PICTURE_STEP),
+        tol=_PICTURE_TOLERANCE,
+        max_iter=iterations,
+    )
+    return pd.DataFrame({"original": portrait(side), "observed": counts, "restored": result.x})

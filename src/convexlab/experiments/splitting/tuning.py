@@ -1,60 +1,34 @@
 """Each method's best dual step on one grid. Nothing here is timed, so it can share the cores."""
 
-import contextlib
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-import pylops
-from pyproximal.optimization.primal import LinearizedADMM
-from pyproximal.optimization.primaldual import PrimalDual
 
 from convexlab.core.checks import Array
-from convexlab.core.monitor import Callback
 from convexlab.experiments.instances import Arrays, read_instances
+from convexlab.experiments.splitting.methods import (
+    WITHOUT_A_STEP,
+    Method,
+    errors_until,
+    methods_for,
+)
 from convexlab.experiments.splitting.problems import Problem, all_problems
 from convexlab.experiments.work import mapped
-from convexlab.splitting import npcpm
-
-Run = Callable[[float, int, Callback | None], object]
 
 
-def methods_for(problem: Problem) -> dict[str, Run]:
-    """Each takes the dual step, an iteration count and a callback."""
-    f, g, A, squared_norm = problem.f, problem.g, problem.A, problem.norm**2
-    peers, start = (problem.peer_f, problem.peer_g, pylops.MatrixMult(A)), problem.start["x0"]
+class BestRun(NamedTuple):
+    """A method's best dual step, which is NaN if it has none, and its errors with that step."""
 
-    def ours(method: str, step: float, count: int, callback: Callback | None) -> object:
-        kernels = problem.kernels(method, step) if method != "PCPM" else {"norm": problem.norm}
-        return npcpm(f, g, A, **kernels, **problem.start, tol=0, max_iter=count, callback=callback)
-
-    def admm(step: float, count: int, callback: Callback | None) -> object:
-        return LinearizedADMM(
-            *peers, start, 1 / step, 1 / (step * squared_norm), count, callback=callback
-        )
-
-    def primal_dual(step: float, count: int, callback: Callback | None) -> object:
-        return PrimalDual(
-            *peers, start, 1 / (step * squared_norm), step, niter=count, callback=callback
-        )
-
-    methods: dict[str, Run] = {name: partial(ours, name) for name in ("PCPM", *problem.methods())}
-    return methods | {"linearised ADMM": admm, "primal-dual": primal_dual}
+    step: float
+    errors: list[float]
 
 
-def errors_until(
-    problem: Problem, run: Run, step: float, limit: int, accuracy: float
-) -> list[float]:
-    errors = []
-
-    def watch(x: Array) -> None:
-        errors.append(problem.error(x))
-        if errors[-1] <= accuracy:
-            raise StopIteration
-
-    with contextlib.suppress(StopIteration):
-        run(step, limit, watch)
-    return errors
+def make_instances(
+    instance_file: str, dual_steps: Sequence[float], accuracy: float, max_iter: int
+) -> Arrays:
+    """Return `tune` of the problem classes in a file, for the workflow to save."""
+    return tune(all_problems(read_instances(instance_file)), dual_steps, accuracy, max_iter)
 
 
 def tune(
@@ -62,28 +36,50 @@ def tune(
     dual_steps: Sequence[float],
     accuracy: float,
     max_iter: int,
-    methods: Callable[[Problem], dict[str, Run]] = methods_for,
-    untuned: Sequence[str] = ("PCPM",),
+    methods: Callable[[Problem], dict[str, Method]] = methods_for,
+    known: Arrays | None = None,
 ) -> Arrays:
-    """Under "problem: method", return the best step and then the errors of the run with it."""
+    """Return the best run of each method on each problem, as arrays that `best_run` reads.
+
+    Runs that are `known` from a call with the same settings are not made again.
+    """
     # From the middle of the grid outwards, so that an early success limits the later runs.
-    grid = sorted(dual_steps, key=lambda step: abs(np.log(step / np.median(dual_steps))))
+    middle = np.median(dual_steps)
+    grid = sorted(dual_steps, key=lambda step: abs(np.log(step / middle)))
 
-    def best_run(name: str, method: str) -> Array:
-        run, best_step, best = methods(problems[name])[method], np.nan, [np.inf] * max_iter
-        for step in [np.nan] if method in untuned else grid:
-            errors = errors_until(problems[name], run, step, len(best), accuracy)
-            if (len(errors), errors[-1]) < (len(best), best[-1]):
-                best_step, best = step, errors
-        return np.r_[best_step, best]
+    def tuned(name: str, method: str) -> Array:
+        if known and _key(name, method) in known:
+            return known[_key(name, method)]
+        problem = problems[name]
+        steps = [np.nan] if method in WITHOUT_A_STEP else grid
+        best = _search(problem, methods(problem)[method], steps, accuracy, max_iter)
+        return np.r_[best.step, best.errors]
 
+    # Computed here, each problem's optimum and norm are cached for all workers.
     for problem in problems.values():
-        problem.error(np.ones(problem.A.shape[1]))  # solves it once, for all workers
+        _ = problem.solved, problem.norm
     cases = [(name, method) for name, problem in problems.items() for method in methods(problem)]
-    return dict(zip(map(": ".join, cases), mapped(best_run, cases, "methods"), strict=True))
+    runs = mapped(tuned, cases, "methods")
+    return {_key(*case): run for case, run in zip(cases, runs, strict=True)}
 
 
-def make_instances(
-    instance_file: str, dual_steps: Sequence[float], accuracy: float, max_iter: int
-) -> Arrays:
-    return tune(all_problems(read_instances(instance_file)), dual_steps, accuracy, max_iter)
+def best_run(tuned: Arrays, problem: str, method: str) -> BestRun:
+    """Return one run from the result of `tune`."""
+    step, *errors = tuned[_key(problem, method)].tolist()
+    return BestRun(step, errors)
+
+
+def _key(problem: str, method: str) -> str:
+    return f"{problem}: {method}"
+
+
+def _search(
+    problem: Problem, method: Method, steps: Sequence[float], accuracy: float, max_iter: int
+) -> BestRun:
+    """Return the run with the fewest iterations, and among those the least final error."""
+    best = BestRun(np.nan, [np.inf] * max_iter)
+    for step in steps:
+        errors = errors_until(problem, method, step, len(best.errors), accuracy)
+        if (len(errors), errors[-1]) < (len(best.errors), best.errors[-1]):
+            best = BestRun(step, errors)
+    return best
