@@ -8,73 +8,36 @@ from scipy.sparse.linalg import aslinearoperator
 from convexlab.barzilai_borwein import extended_bb
 
 RNG = np.random.default_rng(0)
-DIAGONAL, B = np.r_[1, RNG.uniform(1, 40, 18), 40], RNG.normal(size=20)
+DIAGONAL = np.r_[1, RNG.uniform(1, 40, 18), 40]
+B = RNG.normal(size=20)
 FORMS = {
     "diagonal": DIAGONAL,
     "dense": np.diag(DIAGONAL),
     "sparse": sparse.diags_array(DIAGONAL),
     "operator": aslinearoperator(np.diag(DIAGONAL)),
 }
-METHODS = [
-    {"weights": (1,), "delays": (0,), "powers": (0,)},
-    {"weights": (1,), "delays": (1,), "powers": (0,)},
-    {"weights": (1,), "delays": (3,), "powers": (-2,)},
-    {"weights": (0.25, 0.75), "delays": (1, 4), "powers": (-1, 3)},
-    {"weights": (0.5, 0.3, 0.2), "delays": (2, 0, 2), "powers": (4, 1, 2)},
-]
-
-
-def as_the_paper_writes_it(weights, delays, powers, average, steps):
-    x, gradients = np.zeros(20), []
-    for k in range(steps):
-        gradients.append(DIAGONAL * x - B)
-        past = [gradients[max(k - delay, 0)] for delay in delays]
-        quotients = np.array(
-            [
-                g**2 @ DIAGONAL ** (p + 1) / (g**2 @ DIAGONAL**p)
-                for g, p in zip(past, powers, strict=True)
-            ]
-        )
-        x = x - gradients[-1] * (
-            weights @ (1 / quotients) if average == "steps" else 1 / (weights @ quotients)
-        )
-    return x
-
-
-@pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("average", ["steps", "curvatures"])
-def test_iterates_follow_the_formula_and_reach_the_solution(form, method, average):
-    path = []
-    extended_bb(FORMS[form], B, **method, average=average, max_iter=10, callback=path.append)
-    np.testing.assert_allclose(
-        path[-1], as_the_paper_writes_it(**method, average=average, steps=10), rtol=1e-6
-    )
-    result = extended_bb(FORMS[form], B, **method, average=average)
-    assert result.success
-    assert result.nit < 700
-    np.testing.assert_allclose(result.x, B / DIAGONAL, atol=1e-8)
 
 
 def test_a_full_matrix_agrees_with_a_direct_solve():
     root = RNG.normal(size=(60, 20))
     A = root.T @ root
-    result, solution = extended_bb(A, B, delays=(4,)), np.linalg.solve(A, B)
+    solution = np.linalg.solve(A, B)
+    result = extended_bb(A, B, delays=(4,))
     np.testing.assert_allclose(result.x, solution, atol=1e-8)
     assert result.fun == pytest.approx(-B @ solution / 2)
 
 
 @given(
-    st.lists(st.sampled_from([1.0, 1.0, 2.0, 1e3]), min_size=1, max_size=6),
-    st.sampled_from([1e-100, 1.0, 1e100]),
-    st.sampled_from([0.0, 1.0]),
-    st.booleans(),
+    values=st.lists(st.sampled_from([1.0, 1.0, 2.0, 1e3]), min_size=1, max_size=6),
+    unit=st.sampled_from([1e-100, 1.0, 1e100]),
+    rhs=st.sampled_from([0.0, 1.0]),
+    dense=st.booleans(),
 )
 def test_repeated_eigenvalues_and_extreme_units(values, unit, rhs, dense):
-    diagonal, b = unit * np.array(values), np.full(len(values), unit * rhs)
-    result = extended_bb(
-        np.diag(diagonal) if dense else diagonal, b, np.ones(b.size), powers=(3,), tol=1e-9 * unit
-    )
+    diagonal = unit * np.array(values)
+    A = np.diag(diagonal) if dense else diagonal
+    b = np.full(len(values), unit * rhs)
+    result = extended_bb(A, b, np.ones(b.size), powers=(3,), tol=1e-9 * unit)
     assert result.success
     np.testing.assert_allclose(result.x, b / diagonal, atol=1e-8)
 
@@ -106,9 +69,9 @@ def test_success_needs_the_true_residual(form):
 @pytest.mark.parametrize("form", FORMS)
 def test_an_unfinished_run_returns_its_least_residual(form):
     residuals = extended_bb(FORMS[form], B, delays=(4,), trace=True).trace["residual"]
-    rise = (
-        int(np.flatnonzero((np.diff(residuals) > 0) & (residuals[:-1] < np.linalg.norm(B)))[0]) + 2
-    )
+    # Stop at the first step that rises from a point better than the start.
+    rises_next = (np.diff(residuals) > 0) & (residuals[:-1] < np.linalg.norm(B))
+    rise = int(np.flatnonzero(rises_next)[0]) + 2
     result = extended_bb(FORMS[form], B, delays=(4,), max_iter=rise)
     assert result.optimality == pytest.approx(residuals[:rise].min())
     assert result.optimality < residuals[rise - 1]

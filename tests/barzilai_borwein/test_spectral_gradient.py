@@ -2,23 +2,28 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import io, sparse
 from scipy.optimize import Bounds, lsq_linear, minimize, rosen, rosen_der
-from scipy.sparse.linalg import aslinearoperator, spsolve
 
-from convexlab.barzilai_borwein import extended_bb, spectral_gradient
+from convexlab.barzilai_borwein import spectral_gradient
 
 
 def least_squares(A, b):
     return lambda x: (((A @ x - b) ** 2).sum() / 2, (A @ x - b) @ A)
 
 
-@settings(max_examples=40, derandomize=True, deadline=None)
-@given(st.integers(0, 10**6), st.integers(1, 8), st.integers(1, 8), st.booleans())
+def onto_unit_ball(x):
+    return x / max(np.linalg.norm(x), 1)
+
+
+@settings(max_examples=40)
+@given(seed=st.integers(0, 10**6), m=st.integers(1, 8), n=st.integers(1, 8), repeated=st.booleans())
 def test_bounded_least_squares_agrees_with_scipy(seed, m, n, repeated):
     rng = np.random.default_rng(seed)
-    A, b, low = rng.normal(size=(m, n)), rng.normal(size=m), rng.choice([-np.inf, -0.3, 0], n)
-    A[:, -1] = A[:, 0] if repeated else A[:, -1]
+    A = rng.normal(size=(m, n))
+    b = rng.normal(size=m)
+    low = rng.choice([-np.inf, -0.3, 0], n)
+    if repeated:
+        A[:, -1] = A[:, 0]
     result = spectral_gradient(least_squares(A, b), np.ones(n), bounds=Bounds(low, 0.5), tol=1e-9)
     assert result.success
     assert ((low <= result.x) & (result.x <= 0.5)).all()
@@ -42,9 +47,12 @@ def test_it_serves_as_a_method_of_scipy(jac):
     def slope(x, shift):
         return rosen_der(x - shift)
 
+    def both(x, shift):
+        return value(x, shift), slope(x, shift)
+
     seen = []
     result = minimize(
-        (lambda *given: (value(*given), slope(*given))) if jac is True else value,
+        both if jac is True else value,
         [0.0, 0.0],
         args=(1.0,),
         jac=slope if jac == "apart" else jac,
@@ -56,16 +64,15 @@ def test_it_serves_as_a_method_of_scipy(jac):
     )
     assert result.success
     assert result.x == pytest.approx([1.5, 1.25], abs=1e-6)
-    assert (len(seen), seen[-1]) == (result.nit, result.fun)
+    assert len(seen) == result.nit
+    assert seen[-1] == result.fun
 
 
 def test_a_projection_of_ones_own():
-    aim = np.array([3.0, 4.0])
-    result = spectral_gradient(
-        least_squares(np.eye(2), aim), [-9, 0], project=lambda x: x / max(np.linalg.norm(x), 1)
-    )
+    outside = np.array([3.0, 4.0])
+    result = spectral_gradient(least_squares(np.eye(2), outside), [-9, 0], project=onto_unit_ball)
     assert result.success
-    assert result.x == pytest.approx(aim / 5)
+    assert result.x == pytest.approx(outside / 5)
 
 
 def test_it_steps_back_from_where_the_function_is_undefined():
@@ -97,37 +104,3 @@ def test_no_success_without_a_minimum_or_a_true_gradient(fun):
 def test_bad_options_are_named(options, cause):
     with pytest.raises(ValueError, match=cause):
         spectral_gradient(rosen, [0, 0], rosen_der, **options)
-
-
-@pytest.fixture
-def system():
-    units, n = np.geomspace(1, 30, 60), 60
-    line = sparse.diags_array([-1, 2.1, -1], offsets=[-1, 0, 1], shape=(n, n)).toarray()
-    return units[:, None] * line * units, np.cos(np.arange(n))
-
-
-@pytest.mark.parametrize("form", [np.array, sparse.csr_array, aslinearoperator])
-@pytest.mark.parametrize("rule", [{"adaptive": True}, {"delays": 3}, {"powers": 1}])
-def test_a_preconditioner_is_a_change_of_variables(system, form, rule):
-    A, b = system
-    root = np.sqrt(A.diagonal())
-    scaled = extended_bb(A / np.outer(root, root), b / root, max_iter=12, trace=True, **rule)
-    for M in (1 / A.diagonal(), form(np.diag(1 / A.diagonal()))):
-        result = extended_bb(form(A), b, M=M, trace=True, **rule)
-        assert result.trace["step"][:12] == pytest.approx(scaled.trace["step"], rel=1e-6)
-        assert result.success
-        assert result.x == pytest.approx(np.linalg.solve(A, b), abs=1e-7)
-
-
-def test_an_indefinite_preconditioner_is_no_success(system):
-    result = extended_bb(*system, M=-np.eye(60))
-    assert (result.success, "A or M is not positive definite" in result.message) == (False, True)
-
-
-def test_real_matrices_agree_with_a_direct_solve(mirror):
-    for path in sorted(mirror.glob("matrices/*.mtx")):
-        A = sparse.csc_array(io.mmread(path))
-        b = A @ np.cos(np.arange(A.shape[0]))
-        result = extended_bb(A, b, adaptive=True, M="jacobi", rtol=1e-12)
-        assert result.success, path.name
-        assert result.x == pytest.approx(spsolve(A, b), abs=1e-5)

@@ -1,3 +1,7 @@
+from collections.abc import Callable
+from functools import cache, partial
+from typing import NamedTuple
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -11,7 +15,8 @@ from sklearn.datasets import load_breast_cancer, load_diabetes, load_wine
 from convexlab import splitting as sp
 
 RNG = np.random.default_rng(0)
-A, B = RNG.random((12, 5)), RNG.random(12) + 0.5
+A = RNG.random((12, 5))
+B = RNG.random(12) + 0.5
 
 
 class Norm(sp.Function):
@@ -22,70 +27,92 @@ class Norm(sp.Function):
         return point * (1 - step / max(np.linalg.norm(point), step))
 
 
-# f, g, the same in cvxpy, and whether both conjugates are known.
+class Pair(NamedTuple):
+    f: sp.Function
+    g: sp.Function | sp.Smooth
+    model: Callable  # from x and z to cvxpy's objective and constraints
+    has_gap: bool  # whether both conjugates are known
+
+
 PAIRS = {
-    "lasso": (
+    "lasso": Pair(
         sp.L1(0.3),
         sp.SquaredDistance(B),
         lambda x, z: (0.3 * cp.norm1(x) + cp.sum_squares(z - B) / 2, []),
-        True,
+        has_gap=True,
     ),
-    "deviations": (
+    "deviations": Pair(
         sp.Box(0, 0.4),
         sp.L1Distance(B),
         lambda x, z: (cp.norm1(z - B), [x >= 0, x <= 0.4]),
-        True,
+        has_gap=True,
     ),
-    "Poisson": (
+    "Poisson": Pair(
         sp.NonNegative(),
         sp.KullbackLeibler(B),
         lambda x, z: (cp.sum(cp.kl_div(B, z)), [x >= 0]),
-        True,
+        has_gap=True,
     ),
-    "simplex": (
+    "simplex": Pair(
         sp.Simplex(),
         sp.SquaredDistance(B),
         lambda x, z: (cp.sum_squares(z - B) / 2, [x >= 0, cp.sum(x) == 1]),
-        True,
+        has_gap=True,
     ),
-    "own": (
+    "own": Pair(
         Norm(),
         sp.SquaredDistance(B),
         lambda x, z: (cp.norm(x) + cp.sum_squares(z - B) / 2, []),
-        False,
+        has_gap=False,
     ),
-    "smooth": (
+    "smooth": Pair(
         sp.L1(0.3),
         sp.Smooth(lambda z: ((z - B) @ (z - B), 2 * (z - B)), True),
         lambda x, z: (0.3 * cp.norm1(x) + cp.sum_squares(z - B), []),
-        False,
+        has_gap=False,
     ),
 }
+
+
+@cache
+def cvxpy_optimum(pair):
+    x = cp.Variable(5)
+    objective, constraints = PAIRS[pair].model(x, A @ x)
+    return cp.Problem(cp.Minimize(objective), constraints).solve(cp.CLARABEL)
 
 
 @pytest.mark.parametrize("form", [np.array, sparse.csr_array, aslinearoperator])
 @pytest.mark.parametrize("pair", PAIRS)
 def test_it_agrees_with_cvxpy_and_its_gap_is_a_bound(pair, form):
-    (f, g, model, has_gap), x = PAIRS[pair], cp.Variable(5)
-    objective, constraints = model(x, A @ x)
-    optimum = cp.Problem(cp.Minimize(objective), constraints).solve(cp.CLARABEL)
+    f, g, _, has_gap = PAIRS[pair]
+    optimum = cvxpy_optimum(pair)
     result = sp.minimize_composite(f, g, form(A))
     assert result.success
     assert result.fun == pytest.approx(optimum, rel=1e-6)
-    assert result.gap < 1e-6 if has_gap else result.gap == np.inf
+    if has_gap:
+        assert result.gap < 1e-6
+    else:
+        assert result.gap == np.inf
+
     for limit in (1, 5, 20):
         early = sp.minimize_composite(f, g, form(A), max_iter=limit)
         assert early.gap >= f.value(early.x) + g.value(A @ early.x) - optimum - 1e-7
 
 
-@pytest.mark.parametrize("load", [load_diabetes, load_wine, load_breast_cancer])
+@pytest.mark.parametrize(
+    "load",
+    [partial(load_diabetes, scaled=False), load_wine, load_breast_cancer],
+    ids=["diabetes", "wine", "breast cancer"],
+)
 def test_real_data_in_their_own_units(load):
-    X, y = load(return_X_y=True, **{"scaled": False} if load is load_diabetes else {})
+    X, y = load(return_X_y=True)
     result = sp.minimize_composite(sp.NonNegative(), sp.SquaredDistance(y), X)
     assert result.success
     assert result.fun == pytest.approx(nnls(X, y)[1] ** 2 / 2, rel=1e-8)
+
     result = sp.minimize_composite(sp.L1(1.0), sp.SquaredDistance(y), X)
-    slope, used = (X @ result.x - y) @ X, result.x != 0
+    slope = (X @ result.x - y) @ X
+    used = result.x != 0
     assert result.success
     assert slope[used] == pytest.approx(-np.sign(result.x[used]), abs=1e-2)
     assert (np.abs(slope[~used]) <= 1.01).all()
@@ -93,18 +120,18 @@ def test_real_data_in_their_own_units(load):
 
 def test_the_units_of_the_columns_change_no_step():
     units = 2.0 ** np.array([-30, -7, 0, 9, 25])
-    plain, scaled = (
-        sp.minimize_composite(sp.L1(0.3 * u), sp.SquaredDistance(B), A * u, tol=0, max_iter=30)
-        for u in (np.ones(5), units)
-    )
+    thirty_steps = partial(sp.minimize_composite, tol=0, max_iter=30)
+    plain = thirty_steps(sp.L1(0.3), sp.SquaredDistance(B), A)
+    scaled = thirty_steps(sp.L1(0.3 * units), sp.SquaredDistance(B), A * units)
     assert scaled.x * units == pytest.approx(plain.x, rel=1e-9)
 
 
-@settings(max_examples=40, derandomize=True, deadline=None)
-@given(st.integers(0, 10**6), st.integers(1, 6), st.integers(1, 6))
+@settings(max_examples=40)
+@given(seed=st.integers(0, 10**6), m=st.integers(1, 6), n=st.integers(1, 6))
 def test_empty_and_repeated_rows_and_columns(seed, m, n):
     rng = np.random.default_rng(seed)
-    matrix, b = rng.integers(-1, 2, (m, n)).astype(float), rng.integers(-2, 3, m).astype(float)
+    matrix = rng.integers(-1, 2, (m, n)).astype(float)
+    b = rng.integers(-2, 3, m).astype(float)
     result = sp.minimize_composite(sp.NonNegative(), sp.SquaredDistance(b), matrix)
     assert result.success
     assert result.fun == pytest.approx(nnls(matrix, b)[1] ** 2 / 2, abs=1e-7)
@@ -112,4 +139,5 @@ def test_empty_and_repeated_rows_and_columns(seed, m, n):
 
 def test_constraints_that_cannot_be_met_are_no_success():
     result = sp.minimize_composite(sp.NonNegative(), sp.Box(-2, -1), A, max_iter=300)
-    assert (result.success, result.gap) == (False, np.inf)
+    assert not result.success
+    assert result.gap == np.inf
