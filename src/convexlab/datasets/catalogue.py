@@ -8,7 +8,7 @@ import numpy as np
 
 from convexlab.readers.reading import DataError
 from convexlab.readers.samples.labelled import Labelled
-from convexlab.readers.tabular.libsvm import parse_libsvm
+from convexlab.readers.samples.libsvm import parse_libsvm
 from convexlab.readers.tabular.text import read_bytes
 
 

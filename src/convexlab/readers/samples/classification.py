@@ -26,8 +26,8 @@ from convexlab.readers.samples.columns import (
     explain,
 )
 from convexlab.readers.samples.labelled import Labelled
+from convexlab.readers.samples.libsvm import parse_libsvm
 from convexlab.readers.tabular.files import main_table, open_file
-from convexlab.readers.tabular.libsvm import parse_libsvm
 from convexlab.readers.tabular.table import Table
 
 _TARGET_NAMES = ("target", "label", "class", "y")

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from convexlab.readers.reading import DataError, Notify, ReadOptions, listed
+from convexlab.readers.samples.libsvm import looks_like_libsvm
 from convexlab.readers.tabular import containers, text
 from convexlab.readers.tabular.bulk import parse_table
 from convexlab.readers.tabular.layout import Layout, find_tables
-from convexlab.readers.tabular.libsvm import looks_like_libsvm
 from convexlab.readers.tabular.records import Records
 from convexlab.readers.tabular.table import Table
 
