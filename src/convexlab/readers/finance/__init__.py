@@ -1,1 +1,19 @@
-"""What the columns of price histories, holdings and tables of assets mean."""
+"""What the columns of price histories, holdings and tables of assets mean.
+
+Prices: start at prices.py, which takes each file through these stages to one `History`
+    timeline.py       which column tells the time
+    quotes.py         what headings such as "Adj Close" or "ALDR.Open" say
+    price_columns.py  which columns are read, and as which assets
+    shapes.py         wide, long and transposed tables, each as a `Panel` (panel.py)
+    returns.py        whether the values are prices, returns or per cent
+    joining.py        several files as one panel
+    gaps.py           assets that end early or start late, and rows that lack a value
+    frequency.py      how many rows make a year
+
+Holdings: start at holdings.py, which gives weights by asset
+    spellings.py      which asset of the prices a cell names
+    amounts.py        which column says how much is held, and in what unit
+    holding_rows.py   which rows are cash, and which are totals
+
+assets.py reads a table of groups, limits, costs and estimates. currencies.py lists currency codes.
+"""

@@ -1,4 +1,7 @@
-"""Which column of a table of holdings says how much is held, and in what unit."""
+"""Which column of a table of holdings says how much is held, and in what unit.
+
+Headings give each column a kind. The numbers overrule them where shares times price is a value.
+"""
 
 import re
 from itertools import permutations
@@ -7,12 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from convexlab.core.checks import Array
-from convexlab.readers.names import CURRENCIES, Vocabulary, words_of
-from convexlab.readers.reading import DataError, HoldingRoles, listed
-from convexlab.readers.tabular.identifiers import counts_rows
+from convexlab.readers.finance.currencies import CURRENCIES
+from convexlab.readers.names import Vocabulary, words_of
+from convexlab.readers.reading import DataError, HoldingRoles, listed, quoted
+from convexlab.readers.tabular.column import Mask
+from convexlab.readers.tabular.counters import counts_rows
 from convexlab.readers.tabular.table import Table
 
-# A heading is of the first kind whose words occur in it.
+# A heading is of the first kind whose words occur in it, so that "Cost Value" is no value.
+# An "amount" could be shares or money.
 _KINDS = {
     "other": Vocabulary(
         "cost basis book purchase paid avg average gain gains loss profit pl pnl p unrealized "
@@ -36,141 +42,216 @@ _KINDS = {
     ),
     "amount": Vocabulary("amount holding holdings"),
 }
-_LOCAL = Vocabulary("local lokale native 現地 外貨")
+_LOCAL_CURRENCY = Vocabulary("local lokale native 現地 外貨")
 _PER_CENT = Vocabulary("% percent pct")
+_CAPITALS = re.compile("[A-Z]+")
+
+# Products are sought among this many columns, as their triples grow with the cube.
+_MAX_COMPARED_COLUMNS = 24
+# Two numbers agree within this share, which allows for rounded prices and weights.
 _AGREEMENT = 0.01
+# A broker's price is of another day than the history's last, and may be off by this share.
+_PRICE_AGREEMENT = 0.25
+# Columns agree if more than this share of their rows do. Bonds and foreign shares need not.
+_MIN_AGREEING_SHARE = 0.6
+
+# The kind of each column of numbers, or None if its heading tells nothing.
+Kinds = dict[str, str | None]
 
 
 class Amounts(NamedTuple):
-    """`unit` is shares, value, weight or percent. `counts` and `prices` are the file's own."""
+    """The column that says how much is held, and the file's own shares and prices if it has any."""
 
     column: str
-    unit: str
-    counts: Array | None
+    unit: str  # "shares", "value", "weight" or "percent"
+    shares: Array | None
     prices: Array | None
 
 
-def _kind(column: str) -> str | None:
-    if words_of(column)[:3] == ("number", "of", "shares"):
+class _Product(NamedTuple):
+    """Three columns, of which the first two multiply to the third."""
+
+    shares: str
+    price: str
+    value: str
+
+
+def find_amounts(
+    table: Table, columns: list[str], last_prices: Array, is_known: Mask, roles: HoldingRoles
+) -> Amounts:
+    """Choose among `columns`, unless the user did.
+
+    `is_known` marks the rows of assets in the history, and `last_prices` has their prices or NaN.
+    """
+    kinds = {column: _kind_of(column) for column in _numeric_columns(table, columns)}
+    numbers = _compared_numbers(table, kinds)
+    products = _find_products(numbers, kinds, last_prices, is_known)
+    for product in products:
+        kinds[product.shares] = "shares"
+        kinds[product.price] = "price"
+        kinds[product.value] = "value"
+    shares = next((numbers[column] for column in numbers if kinds[column] == "shares"), None)
+    prices = next((numbers[column] for column in numbers if kinds[column] == "price"), None)
+
+    if roles.amount_column is not None:
+        chosen = table.find(roles.amount_column, "--amount-column")
+    else:
+        chosen = _choose_column(table, kinds, numbers, is_known)
+        # Shares times price is in each asset's own currency.
+        is_product = any(chosen == product.value for product in products)
+        if is_product or _LOCAL_CURRENCY.occurs_in(chosen):
+            _require_one_currency(table, chosen)
+    table.refuse_repeated([chosen])
+    unit = roles.amounts or _unit(table, chosen, kinds.get(chosen), has_prices=prices is not None)
+    return Amounts(chosen, unit, shares, prices)
+
+
+def _kind_of(column: str) -> str | None:
+    if words_of(column)[:3] == ("number", "of", "shares"):  # unlike an account's number
         return "shares"
     return next((kind for kind, words in _KINDS.items() if words.occurs_in(column)), None)
 
 
-def _proportional(a: Array, b: Array) -> bool:
-    both = np.isfinite(a + b)
-    totals = np.abs(a[both]).sum(), np.abs(b[both]).sum()
-    return not all(totals) or bool(
-        np.abs(a[both] / totals[0] - b[both] / totals[1]).max() <= _AGREEMENT
-    )
-
-
-def find_amounts(
-    table: Table, columns: list[str], last_prices: Array, priced: np.ndarray, roles: HoldingRoles
-) -> Amounts:
-    """`last_prices` has one for each row, or NaN; `priced` marks the rows of known assets."""
+def _numeric_columns(table: Table, columns: list[str]) -> list[str]:
+    """Return the columns of numbers, but no row numbers; or the last, whose fault is then named."""
     columns = [
-        column for column in columns if not counts_rows(table, column) or _kind(column) == "shares"
+        column
+        for column in columns
+        if not counts_rows(table, column) or _kind_of(column) == "shares"
     ]
-    numeric = [column for column in columns if table.holds_numbers(column)] or columns[-1:]
-    if not numeric:
+    if not columns:
         raise DataError(f"{table.name} needs a column of assets and a column of holdings")
-    kinds = {column: _kind(column) for column in numeric}
-    known = {
-        c: v
-        for c in numeric[:24]
-        if kinds[c] != "other" and (v := table.numbers_or_none(c)) is not None
-    }
-    products = _products(known, kinds, last_prices, priced)
-    for count, price, value in products:
-        kinds |= {count: "shares", price: "price", value: "value"}
-    counts, prices = (
-        next((known[c] for c in known if kinds[c] == kind), None) for kind in ("shares", "price")
-    )
-
-    if roles.amount_column is not None:
-        column = table.find(roles.amount_column, "--amount-column")
-    else:
-        column = _choose(table, kinds, known, priced)
-        if any(column == value for *_, value in products) or _LOCAL.occurs_in(column):
-            _require_one_currency(table, column)
-    table.refuse_repeated([column])
-    unit = roles.amounts or _unit(table, column, kinds.get(column), has_prices=prices is not None)
-    return Amounts(column, unit, counts, prices)
+    return [column for column in columns if table.holds_numbers(column)] or columns[-1:]
 
 
-def _products(
-    known: dict[str, Array], kinds: dict[str, str | None], last_prices: Array, priced: np.ndarray
-) -> list[tuple[str, str, str]]:
-    """Each (shares, price, value) whose first two multiply to the third, whatever their names."""
-    rows = priced if priced.any() else np.ones_like(priced)
-
-    def mostly_equal(a: Array, b: Array, tolerance: float) -> bool:
-        both = rows & np.isfinite(a + b) & (b != 0)
-        return bool(both.any() and (np.abs(a[both] / b[both] - 1) <= tolerance).mean() > 0.6)
-
-    prices = [
-        c
-        for c in known
-        if kinds[c] == "price" or (kinds[c] is None and mostly_equal(known[c], last_prices, 0.25))
-    ]
-    return [
-        (count, price, value)
-        for price in prices
-        for count, value in permutations([c for c in known if c != price], 2)
-        if kinds[count] in ("shares", "amount", None)
-        and kinds[value] in ("value", "amount", None)
-        and mostly_equal(known[count] * known[price], known[value], _AGREEMENT)
-    ]
+def _compared_numbers(table: Table, kinds: Kinds) -> dict[str, Array]:
+    """Return the numbers of the columns that could be shares, prices, values or weights."""
+    numbers = {}
+    for column in list(kinds)[:_MAX_COMPARED_COLUMNS]:
+        values = None if kinds[column] == "other" else table.numbers_or_none(column)
+        if values is not None:
+            numbers[column] = values
+    return numbers
 
 
-def _choose(
-    table: Table, kinds: dict[str, str | None], known: dict[str, Array], priced: np.ndarray
-) -> str:
-    def of(*wanted: str | None) -> list[str]:
-        return [column for column, kind in kinds.items() if kind in wanted]
+def _find_products(
+    numbers: dict[str, Array], kinds: Kinds, last_prices: Array, is_known: Mask
+) -> list[_Product]:
+    """Find shares, prices and values by their product, unless their headings say otherwise.
 
-    sizes = of("value", "weight") or of("amount")
-    candidates = [c for c in sizes if not _LOCAL.occurs_in(c)] or of("shares") or sizes or of(None)
-    if len(kinds) == 1 and not of("price"):
+    A price is known by its heading, or by being near the history's last prices.
+    """
+    rows = is_known if is_known.any() else np.ones_like(is_known)
+
+    def could_be_prices(column: str) -> bool:
+        if kinds[column] is None:
+            return _mostly_agree(numbers[column], last_prices, rows, _PRICE_AGREEMENT)
+        return kinds[column] == "price"
+
+    products = []
+    for price in filter(could_be_prices, numbers):
+        others = [column for column in numbers if column != price]
+        for shares, value in permutations(others, 2):
+            if kinds[shares] not in ("shares", "amount", None):
+                continue
+            if kinds[value] not in ("value", "amount", None):
+                continue
+            if _mostly_agree(numbers[shares] * numbers[price], numbers[value], rows, _AGREEMENT):
+                products.append(_Product(shares, price, value))
+    return products
+
+
+def _mostly_agree(values: Array, reference: Array, rows: Mask, tolerance: float) -> bool:
+    compared = rows & np.isfinite(values + reference) & (reference != 0)
+    if not compared.any():
+        return False
+    agrees = np.abs(values[compared] / reference[compared] - 1) <= tolerance
+    return bool(agrees.mean() > _MIN_AGREEING_SHARE)
+
+
+def _choose_column(table: Table, kinds: Kinds, numbers: dict[str, Array], is_known: Mask) -> str:
+    """Choose the column of holdings. Several candidates must all give the same weights."""
+    if len(kinds) == 1 and "price" not in kinds.values():
         return next(iter(kinds))
-    rows = priced if priced.sum() > 1 else slice(None)
-    first, *others = [known[c][rows] for c in candidates if c in known] or [np.zeros(0)]
-    unnamed = candidates == of(None) and (candidates[1:] or not of("price", "other"))
-    if not candidates or unnamed or not all(_proportional(first, other) for other in others):
+
+    candidates = _candidates(kinds)
+    rows = is_known if is_known.sum() > 1 else slice(None)
+    compared = [numbers[column][rows] for column in candidates if column in numbers]
+    agree = all(_are_proportional(compared[0], other) for other in compared[1:])
+    if not candidates or _is_a_mere_guess(candidates, kinds) or not agree:
         raise DataError(
-            f"{table.name}: any of {listed(map(repr, candidates or kinds))} could be the holdings; "
+            f"{table.name}: any of {quoted(candidates or kinds)} could be the holdings; "
             "set --amount-column"
         )
-    # A weight is often rounded, or lacks the cash that a value has.
-    return min(candidates, key=lambda c: np.isnan(known[c]).sum() if c in known else 0)
+
+    def count_gaps(column: str) -> int:
+        return int(np.isnan(numbers[column]).sum()) if column in numbers else 0
+
+    # A column of weights often lacks the cash that one of values has.
+    return min(candidates, key=count_gaps)
+
+
+def _candidates(kinds: Kinds) -> list[str]:
+    """Return the columns of the best kind: values or weights, shares, and then local values."""
+
+    def of_kind(*wanted: str | None) -> list[str]:
+        return [column for column, kind in kinds.items() if kind in wanted]
+
+    sizes = of_kind("value", "weight") or of_kind("amount")
+    in_home_currency = [column for column in sizes if not _LOCAL_CURRENCY.occurs_in(column)]
+    return in_home_currency or of_kind("shares") or sizes or of_kind(None)
+
+
+def _is_a_mere_guess(candidates: list[str], kinds: Kinds) -> bool:
+    """Tell whether the candidates have unknown headings, and are not just one that is left over."""
+    if kinds[candidates[0]] is not None:
+        return False
+    is_left_over = len(candidates) == 1 and len(kinds) > 1
+    return not is_left_over
+
+
+def _are_proportional(first: Array, second: Array) -> bool:
+    """Tell whether two columns give the same weights, on the rows where both have a number."""
+    both = np.isfinite(first + second)
+    first_total = np.abs(first[both]).sum()
+    second_total = np.abs(second[both]).sum()
+    if not first_total or not second_total:
+        return True
+    differences = first[both] / first_total - second[both] / second_total
+    return bool(np.abs(differences).max() <= _AGREEMENT)
 
 
 def _require_one_currency(table: Table, chosen: str) -> None:
-    if CURRENCIES.intersection(re.findall("[A-Z]+", chosen)):
+    """Raise a DataError if a column lists several currencies, and the chosen heading names none."""
+    if not CURRENCIES.isdisjoint(_CAPITALS.findall(chosen)):
         return
     for column in table.columns:
-        found = set() if table.holds_numbers(column) else set(table.text(column)) - {""}
-        if len(found) > 1 and found <= CURRENCIES:
+        if table.holds_numbers(column):
+            continue
+        cells = set(table.text(column)) - {""}
+        if len(cells) > 1 and cells <= CURRENCIES:
             raise DataError(
-                f"{table.name}: {chosen!r} seems to mix {listed(sorted(found))}; set "
-                "--amount-column to a column in one currency"
+                f"{table.name}: {chosen!r} seems to mix {listed(sorted(cells))}; "
+                "set --amount-column to a column in one currency"
             )
 
 
-def _unit(table: Table, column: str, kind: str | None, has_prices: bool) -> str:
+def _unit(table: Table, column: str, kind: str | None, *, has_prices: bool) -> str:
+    """Decide the unit by the column's kind and its per cent signs.
+
+    Whole numbers under an unclear heading, beside prices, could be shares or money: ask.
+    """
     if kind == "shares":
         return "shares"
     if table.has_per_cent_signs(column):
-        return "weight"
-    if (
-        kind in ("amount", None)
-        and has_prices
-        and not (np.nan_to_num(table.numbers(column)) % 1).any()
-    ):
-        raise DataError(
-            f"{table.name}: {column!r} could count shares or money; set --amounts shares or "
-            "--amounts value"
-        )
+        return "weight"  # they became fractions as they were read
+    if kind in ("amount", None) and has_prices:
+        has_fractions = (np.nan_to_num(table.numbers(column)) % 1).any()
+        if not has_fractions:
+            raise DataError(
+                f"{table.name}: {column!r} could count shares or money; "
+                "set --amounts shares or --amounts value"
+            )
     if _PER_CENT.occurs_in(" ".join(table.titles[column])):
         return "percent"
     return "weight" if kind == "weight" else "value"

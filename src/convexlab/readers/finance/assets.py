@@ -8,21 +8,29 @@ import numpy as np
 import pandas as pd
 
 from convexlab.readers.names import name_key, value_key
-from convexlab.readers.reading import DataError, Notify, Reading, ReadOptions, listed
-from convexlab.readers.tabular.files import main_table, tables_of
+from convexlab.readers.reading import DataError, Notify, Reading, ReadOptions, listed, quoted
+from convexlab.readers.tabular.files import read_table
 from convexlab.readers.tabular.table import Table
 
+# The columns that have a meaning of their own.
 KNOWN = (
-    *("min_weight", "max_weight", "cost", "sell_cost", "benchmark"),
-    *("expected_return", "specific_variance", "price"),
+    "min_weight",
+    "max_weight",
+    "cost",
+    "sell_cost",
+    "benchmark",
+    "expected_return",
+    "specific_variance",
+    "price",
 )
+_KNOWN_BY_KEY = {name_key(role): role for role in KNOWN}
 
 
 class Assets(NamedTuple):
-    """Both are indexed by the file's names, spelt as in the prices where they match."""
+    """Both frames are indexed by the file's assets, spelt as in the prices where they match."""
 
-    known: pd.DataFrame
-    others: pd.DataFrame
+    known: pd.DataFrame  # those of the KNOWN columns that the file has
+    others: pd.DataFrame  # numbers, or the names of groups
     reading: Reading
 
 
@@ -33,46 +41,54 @@ def read_assets(
     options: ReadOptions,
     notify: Notify,
 ) -> Assets:
-    table = main_table(tables_of(path, options, notify), path.name, notify, lambda *_: True)
+    """Read a table of assets. `names` are the assets of the prices."""
+    table = read_table(path, options, notify)
     table.refuse_repeated(table.columns)
-    spelt = {value_key(name): name for name in names}
-    first = _column_of_names(table, spelt, asset_columns)
-    index = pd.Index([spelt.get(value_key(cell), cell) for cell in table.text(first, names)])
+
+    spellings = {value_key(name): name for name in names}
+    asset_column = table.lookup_first(asset_columns) or _find_asset_column(table, spellings)
+    cells = table.text(asset_column, kept=names)
+    index = pd.Index([spellings.get(value_key(cell), cell) for cell in cells])
     if index.has_duplicates:
-        raise DataError(
-            f"{path.name} has several rows for {listed(map(repr, index[index.duplicated()]))}"
-        )
-    keys = {name_key(role): role for role in KNOWN}
-    roles = {
-        column: keys.get(name_key(column), "number" if table.holds_numbers(column) else "group")
-        for column in table.columns
-    } | {first: "asset's name"}
+        raise DataError(f"{path.name} has several rows for {quoted(index[index.duplicated()])}")
+
+    roles = {column: _role_of(table, column) for column in table.columns}
+    roles[asset_column] = "asset's name"
     known = {role: table.numbers(column) for column, role in roles.items() if role in KNOWN}
-    others = {
-        column: table.numbers(column) if role == "number" else _groups(table, column)
-        for column, role in roles.items()
-        if role in ("number", "group")
-    }
+    others = {}
+    for column, role in roles.items():
+        if role == "number":
+            others[column] = table.numbers(column)
+        elif role == "group":
+            others[column] = _groups(table, column)
     reading = Reading(path.name, len(table), roles, table.place)
     return Assets(pd.DataFrame(known, index), pd.DataFrame(others, index), reading)
 
 
-def _groups(table: Table, column: str) -> np.ndarray:
-    """Each group in its first spelling. NA is North America."""
-    cells, first = table.text(column, ("NA",)), dict[str, str]()
-    return np.array([first.setdefault(value_key(cell), cell) for cell in cells], object)
-
-
-def _column_of_names(table: Table, spelt: dict[str, str], given: Sequence[str]) -> str:
-    if named := next(filter(None, map(table.lookup, given)), None):
-        return named
-    matches = {
-        column: len(spelt.keys() & set(map(value_key, table.text(column, spelt.values()))))
-        for column in table.columns
-    }
-    best = [column for column in matches if matches[column] == max(matches.values()) > 0]
-    if len({tuple(map(value_key, table.text(column))) for column in best}) != 1:
+def _find_asset_column(table: Table, spellings: dict[str, str]) -> str:
+    """Find the column that names the most assets of the prices. Any that tie must be copies."""
+    matches = {}
+    for column in table.columns:
+        cells = table.text(column, kept=spellings.values())
+        matches[column] = len(spellings.keys() & set(map(value_key, cells)))
+    most = max(matches.values())
+    best = [column for column, count in matches.items() if count == most]
+    contents = {tuple(map(value_key, table.text(column))) for column in best}
+    if most == 0 or len(contents) > 1:
         raise DataError(
-            f"{table.name}: no single column names {listed(spelt.values())}; see --asset-column"
+            f"{table.name}: no single column names {listed(spellings.values())}; see --asset-column"
         )
     return best[0]
+
+
+def _role_of(table: Table, column: str) -> str:
+    if known := _KNOWN_BY_KEY.get(name_key(column)):
+        return known
+    return "number" if table.holds_numbers(column) else "group"
+
+
+def _groups(table: Table, column: str) -> np.ndarray:
+    """Return each row's group in its first spelling. NA is North America, and no gap."""
+    first_spellings: dict[str, str] = {}
+    cells = table.text(column, kept=("NA",))
+    return np.array([first_spellings.setdefault(value_key(cell), cell) for cell in cells], object)

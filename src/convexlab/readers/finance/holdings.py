@@ -1,7 +1,5 @@
 """From a table of holdings, such as a broker's, to weights by asset."""
 
-import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,197 +7,223 @@ import numpy as np
 import pandas as pd
 
 from convexlab.core.checks import Array
-from convexlab.readers.finance.amounts import Amounts, find_amounts
-from convexlab.readers.finance.holding_rows import ASSET, CASH, SKIP, Rows, row_roles
+from convexlab.readers.finance.amounts import find_amounts
+from convexlab.readers.finance.holding_rows import ASSET, CASH, SKIP, RowRoles, Rows, row_roles
 from convexlab.readers.finance.prices import History
-from convexlab.readers.names import SYMBOLS, is_currency, name_key
-from convexlab.readers.reading import DataError, HoldingRoles, Notify, Reading, ReadOptions, listed
+from convexlab.readers.finance.spellings import Spellings
+from convexlab.readers.names import SYMBOLS, name_key
+from convexlab.readers.reading import (
+    DataError,
+    HoldingRoles,
+    Notify,
+    Reading,
+    ReadOptions,
+    comma_joined,
+    listed,
+    quoted,
+)
+from convexlab.readers.tabular.counters import counts_rows
 from convexlab.readers.tabular.dates import is_date
-from convexlab.readers.tabular.files import Found, described, tables_of
-from convexlab.readers.tabular.identifiers import counts_rows
+from convexlab.readers.tabular.files import described, layouts_of, open_file, tables_in
+from convexlab.readers.tabular.layout import Layout
 from convexlab.readers.tabular.table import Table
 
-_UNITS = {"shares": "shares", "value": "value", "weight": "weight", "percent": "weight in per cent"}
+# Weights with a sum between these could be per cent beside cash, or the whole in some other unit.
+_MIN_PER_CENT_SUM = 20  # few portfolios hold more than 80% in cash
+_ROUNDED_HUNDRED = 99  # from here on, the shortfall is the rounding of the weights
+# Under a heading that says per cent, weights up to this sum are fractions all the same.
+_ROUNDED_ONE = 1.01
+# Weights are whole if their sum is this near, which allows for floats and ten written digits.
+_WHOLE_TOLERANCE = 1e-9
 
 
 class Holdings(NamedTuple):
-    """Assets are spelt as in the prices, and cash is what the weights lack of 1."""
+    """Weights by asset, spelt as in the prices. Cash is what they lack of 1."""
 
     weights: pd.Series
     reading: Reading
 
 
-class _Spellings:
-    """Finds the asset that a cell names: as it stands, or as BRK.B does BRK-B, or 7203 7203.T."""
-
-    def __init__(self, assets: Iterable[str]) -> None:
-        self.assets = set(assets)
-        self._exact = {name_key(asset): asset for asset in self.assets}
-        self._loose: dict[str, set[str]] = {}
-        self._stems: dict[str, set[str]] = {}
-        for asset in self._exact.values():
-            self._loose.setdefault(self._bare(asset), set()).add(asset)
-            self._stems.setdefault(self._bare(self._stem(asset)), set()).add(asset)
-
-    @staticmethod
-    def _bare(name: str) -> str:
-        key = re.sub(r"[./-]", ".", name_key(name).strip("*")).removesuffix(".0")
-        return key.lstrip("0") if re.match(r"\d+(\.|$)", key) else key
-
-    @staticmethod
-    def _stem(name: str) -> str:
-        """Without an exchange. One letter after letters is rather a class of shares."""
-        return re.sub(r"(?i)^[a-z]+:|(?<=\d)\.[a-z]$|\.[a-z]{2,3}$| [a-z]{2} equity$", "", name)
-
-    def __call__(self, cell: str) -> str | None:
-        if exact := self._exact.get(name_key(cell)):
-            return exact
-        inner = re.findall(r"[(（]([^()（）]+)[)）]|^(\d{4}[\dA-Z]?) +\D", cell)
-        for name in (cell, *(a or b for a, b in inner if not is_currency(a))):
-            bare, stem = self._bare(name), self._bare(self._stem(name))
-            found = self._loose.get(bare) or self._stems.get(bare) or self._loose.get(stem) or ()
-            if len(found) == 1:
-                return next(iter(found))
-        return None
-
-
 def read_holdings(
     path: Path, history: History, roles: HoldingRoles, options: ReadOptions, notify: Notify
 ) -> Holdings:
-    tables = tables_of(path, options, notify)
-    if len(tables) == 1:
-        return _read(tables[0].parse(notify), history, roles, notify)
-    chosen = _table_of_holdings(tables, path.name, history)
-    notify(
-        f"{path.name}: read only table {chosen + 1} of these: {described(tables)} (see "
-        "--holdings-table)."
-    )
-    return _read(tables[chosen].parse(notify), history, roles, notify)
+    """Read holdings in shares, money or weights. `history` knows the assets and their prices."""
+    spellings = Spellings([*history.returns.columns, *history.left_out])
+    table = _read_table(path, spellings, options, notify)
 
+    # The columns: the assets, and how much is held.
+    asset_column = table.lookup_first(roles.asset_columns) or _find_asset_column(table, spellings)
+    cells = table.text(asset_column, kept=spellings.assets)
+    assets = _match_assets(cells, spellings, table.name, notify)
+    is_known = np.array([asset is not None for asset in assets])
+    prices_by_asset = {} if history.last_prices is None else history.last_prices.to_dict()
+    last_prices = np.array([prices_by_asset.get(asset, np.nan) for asset in assets])
+    others = [column for column in table.columns if column != asset_column]
+    amounts = find_amounts(table, others, last_prices, is_known, roles)
+    values = table.numbers(amounts.column, ", and --amount-column another column")
 
-def _table_of_holdings(tables: list[Found], name: str, history: History) -> int:
-    """The one that names known assets. A table with dates is rather one of transactions."""
-    spelling, candidates = _Spellings([*history.returns.columns, *history.left_out]), {}
-    for number, (_, layout) in enumerate(tables):
-        if layout and any(spelling(cell) for cells in layout.sample for cell in cells if cell):
-            candidates[number] = any(
-                is_date(cell) and not cell.isdecimal() for cell in layout.sample[0]
-            )
-    numbers = (
-        [number for number, dated in candidates.items() if not dated] or list(candidates) or [0]
-    )
-    first = tables[numbers[0]].layout
-    alike = [
-        each for each in tables if each.layout and first and each.layout.titles == first.titles
+    # The rows: assets, cash and totals.
+    texts = [
+        table.text(column)
+        for column in others
+        if column != amounts.column and not table.holds_numbers(column)
     ]
-    if numbers[1:] or alike[1:]:
-        raise DataError(
-            f"{name} has several tables that could be the holdings: {described(tables)}; set "
-            f"--holdings-table to one's number{', or to all' if alike[1:] else ''}"
-        )
-    return numbers[0]
+    rows = Rows(table.name, table.lines, cells, texts, is_known, values, amounts)
+    found = row_roles(rows, roles.rows, notify)
+    is_kept = found != SKIP
 
-
-def _asset_column(table: Table, spelling: _Spellings, roles: HoldingRoles) -> str:
-    """The one that matches the prices."""
-    if given := next(filter(None, map(table.lookup, roles.asset_columns)), None):
-        return given
-    matched = {
-        c: [spelling(cell) if cell else None for cell in table.text(c, spelling.assets)]
-        for c in table.columns
-    }
-    counts = {column: len(set(found) - {None}) for column, found in matched.items()}
-    best = [column for column, count in counts.items() if count == max(counts.values())]
-    best.sort(
-        key=lambda c: (not SYMBOLS.occurs_in(c), table.holds_numbers(c), counts_rows(table, c))
+    # The weights.
+    if amounts.unit == "shares":
+        values = values * _share_prices(rows, found, last_prices, history, notify)
+    held = _sum_by_asset(rows, found, assets, values, notify)
+    whole = _whole(
+        values[is_kept], amounts.unit, table.name, notify, is_unit_given=roles.amounts is not None
     )
-    if any(
-        matched[column] != matched[best[0]] for column in best if not table.holds_numbers(column)
-    ):
+
+    columns = dict.fromkeys(table.columns, "left out")
+    columns[asset_column] = "asset's name"
+    columns[amounts.column] = "weight in per cent" if amounts.unit == "percent" else amounts.unit
+    form = comma_joined(table.place, "holdings")
+    return Holdings(held / whole, Reading(table.name, int(is_kept.sum()), columns, form))
+
+
+def _read_table(path: Path, spellings: Spellings, options: ReadOptions, notify: Notify) -> Table:
+    tables = tables_in(open_file(path, options, notify), options)
+    position = 0
+    if len(tables) > 1:
+        layouts = layouts_of(tables)
+        position = _position_of_holdings(layouts, spellings, path.name)
+        notify(
+            f"{path.name}: read only table {position + 1} of these: {described(layouts)} "
+            "(see --holdings-table)."
+        )
+    return tables[position].parse(notify)
+
+
+def _position_of_holdings(layouts: list[Layout], spellings: Spellings, name: str) -> int:
+    """Find the table that names known assets. One with dates is rather a list of transactions."""
+    with_assets = [
+        position
+        for position, layout in enumerate(layouts)
+        if any(spellings.find(cell) for cells in layout.sample for cell in cells)
+    ]
+    undated = [position for position in with_assets if not _begins_with_a_date(layouts[position])]
+    candidates = undated or with_assets or [0]
+
+    header = layouts[candidates[0]].titles
+    shares_its_header = sum(layout.titles == header for layout in layouts) > 1
+    if len(candidates) > 1 or shares_its_header:
         raise DataError(
-            f"{table.name}: any of {listed(map(repr, best))} could name the assets; set "
-            "--asset-column"
+            f"{name} has several tables that could be the holdings: {described(layouts)}; set "
+            f"--holdings-table to one's number{', or to all' if shares_its_header else ''}"
+        )
+    return candidates[0]
+
+
+def _begins_with_a_date(layout: Layout) -> bool:
+    """Tell whether a table's first row has a date. Mere digits are rather an account's number."""
+    return any(is_date(cell) and not cell.isdecimal() for cell in layout.sample[0])
+
+
+def _find_asset_column(table: Table, spellings: Spellings) -> str:
+    """Find the column that names the most assets of the prices.
+
+    In a tie, a heading such as Symbol goes first, then words, and row numbers last. Columns of
+    words that tie must name the same asset on each row.
+    """
+    matches = {
+        column: [spellings.find(cell) for cell in table.text(column, kept=spellings.assets)]
+        for column in table.columns
+    }
+    counts = {column: len(set(assets) - {None}) for column, assets in matches.items()}
+    most = max(counts.values())
+
+    def drawbacks(column: str) -> tuple[bool, ...]:
+        return (
+            not SYMBOLS.occurs_in(column),
+            table.holds_numbers(column),
+            counts_rows(table, column),
+        )
+
+    best = sorted((column for column in counts if counts[column] == most), key=drawbacks)
+    worded = [column for column in best if not table.holds_numbers(column)]
+    if any(matches[column] != matches[best[0]] for column in worded):
+        raise DataError(
+            f"{table.name}: any of {quoted(best)} could name the assets; set --asset-column"
         )
     return best[0]
 
 
-def _read(table: Table, history: History, roles: HoldingRoles, notify: Notify) -> Holdings:
-    name, spelling = table.name, _Spellings([*history.returns.columns, *history.left_out])
-    by_asset = _asset_column(table, spelling, roles)
-    cells = table.text(by_asset, spelling.assets)
-    assets = [spelling(cell) if cell else None for cell in cells]
-    if respelt := {
-        f"{c} as {a}"
-        for c, a in zip(cells, assets, strict=True)
-        if a and name_key(a) != name_key(c)
-    }:
-        notify(f"{name}: took {listed(sorted(respelt))}.")
-    priced = np.array([asset is not None for asset in assets])
-    known = {} if history.last_prices is None else history.last_prices.to_dict()
-    last_prices = np.array([known.get(asset, np.nan) for asset in assets])
-    others = [column for column in table.columns if column != by_asset]
-    amounts = find_amounts(table, others, last_prices, priced, roles)
-    values = table.numbers(amounts.column, ", and --amount-column another column")
-
-    texts = [table.text(c) for c in others if c != amounts.column and not table.holds_numbers(c)]
-    rows = Rows(name, table.lines, cells, texts, priced, values, amounts)
-    found = row_roles(rows, roles.rows, notify)
-    kept = found != SKIP
-    if amounts.unit == "shares":
-        values = values * _share_prices(rows, found, last_prices, history, notify)
-
-    held: dict[str, float] = {}
-    spelt: dict[str, str] = {}
-    for row in np.flatnonzero(found == ASSET).tolist():
-        asset = assets[row] or spelt.setdefault(name_key(rows.label(row)), rows.label(row))
-        if asset in held:
-            notify(f"{name}: added line {table.lines[row]} to the earlier holding of {asset}.")
-        held[asset] = held.get(asset, 0.0) + values[row]
-    whole = _whole(values[kept], amounts, roles.amounts is not None, name, notify)
-    columns = dict.fromkeys(table.columns, "left out") | {
-        by_asset: "asset's name",
-        amounts.column: _UNITS[amounts.unit],
+def _match_assets(
+    cells: list[str], spellings: Spellings, name: str, notify: Notify
+) -> list[str | None]:
+    """Return each row's asset or None, and tell the user of those that are spelt otherwise."""
+    assets = [spellings.find(cell) for cell in cells]
+    respelt = {
+        f"{cell} as {asset}"
+        for cell, asset in zip(cells, assets, strict=True)
+        if asset and name_key(asset) != name_key(cell)
     }
-    form = ", ".join(filter(None, (table.place, "holdings")))
-    return Holdings(
-        pd.Series(held, dtype=float) / whole, Reading(name, int(kept.sum()), columns, form)
-    )
+    if respelt:
+        notify(f"{name}: took {listed(sorted(respelt))}.")
+    return assets
 
 
 def _share_prices(
-    rows: Rows, found: np.ndarray, last_prices: Array, history: History, notify: Notify
+    rows: Rows, roles: RowRoles, last_prices: Array, history: History, notify: Notify
 ) -> Array:
-    """The history's last prices, or else the file's own."""
-    own = rows.amounts.prices if rows.amounts.prices is not None else np.nan
-    prices = np.where(found == CASH, 1.0, np.where(np.isnan(last_prices), own, last_prices))
-    if unknown := np.flatnonzero(np.isnan(prices) & (found == ASSET)).tolist():
+    """Return each row's price: the history's last, or else the file's own; and 1 for cash."""
+    prices = last_prices
+    if rows.amounts.prices is not None:
+        prices = np.where(np.isnan(prices), rows.amounts.prices, prices)
+    prices = np.where(roles == CASH, 1.0, prices)
+
+    if unpriced := np.flatnonzero(np.isnan(prices) & (roles == ASSET)).tolist():
         if history.last_prices is None:
             raise DataError(
                 f"{rows.name} counts shares, which returns cannot value: give weights or prices"
             )
         raise DataError(
-            f"{rows.name} counts shares of {listed(map(rows.label, unknown))}, without a price; "
+            f"{rows.name} counts shares of {listed(map(rows.label, unpriced))}, without a price; "
             "see --holding"
         )
     notify(f"{rows.name}: valued the shares at the last prices.")
     return prices
 
 
-def _whole(values: Array, amounts: Amounts, unit_given: bool, name: str, notify: Notify) -> float:
-    """What the amounts are to be divided by."""
-    total, unit = float(values.sum()), amounts.unit
+def _sum_by_asset(
+    rows: Rows, roles: RowRoles, assets: list[str | None], values: Array, notify: Notify
+) -> pd.Series:
+    """Add up the rows of each asset. One that the prices lack keeps its first spelling."""
+    held: dict[str, float] = {}
+    first_spellings: dict[str, str] = {}
+    for row in np.flatnonzero(roles == ASSET).tolist():
+        label = rows.label(row)
+        asset = assets[row] or first_spellings.setdefault(name_key(label), label)
+        if asset in held:
+            notify(f"{rows.name}: added line {rows.lines[row]} to the earlier holding of {asset}.")
+        held[asset] = held.get(asset, 0.0) + values[row]
+    return pd.Series(held, dtype=float)
+
+
+def _whole(values: Array, unit: str, name: str, notify: Notify, *, is_unit_given: bool) -> float:
+    """Return what the amounts are divided by: their total, or 1 or 100 if the rest is cash."""
+    total = float(values.sum())
     if total < 0 or (total == 0 and values.any()):
         raise DataError(f"{name}: the holdings sum to {total:g}; they must be worth something")
-    if unit == "weight" and 20 <= total < 99 and not unit_given:
+    if unit == "weight" and not is_unit_given and _MIN_PER_CENT_SUM <= total < _ROUNDED_HUNDRED:
         raise DataError(
             f"{name}: the weights sum to {total:g}; set --amounts percent if the rest of 100 is "
             "cash, or --amounts value if they are the whole"
         )
-    full = 100.0 if unit == "percent" and (unit_given or total > 1.01) else 1.0
-    in_money = unit == "shares" or (unit == "value" and unit_given)
-    if total > full * (1 + 1e-9) or (in_money and total > 0):
+
+    is_per_cent = unit == "percent" and (is_unit_given or total > _ROUNDED_ONE)
+    full = 100.0 if is_per_cent else 1.0
+    # A unit of value that was only guessed may be weights under a heading that we do not know.
+    is_money = unit == "shares" or (unit == "value" and is_unit_given)
+    if total > full * (1 + _WHOLE_TOLERANCE) or (is_money and total > 0):
         notify(f"{name}: divided the holdings by their total, {total:,.6g}.")
         return total
-    if total < full * (1 - 1e-9):
+    if total < full * (1 - _WHOLE_TOLERANCE):
         notify(f"{name}: the weights sum to {total / full:.6g}; the rest is cash to invest.")
     return full

@@ -5,74 +5,93 @@ import re
 import numpy as np
 import pandas as pd
 
-from convexlab.core.checks import Array
-from convexlab.readers.finance.price_columns import Panel
-from convexlab.readers.finance.timeline import periods_per_year
+from convexlab.readers.finance.frequency import periods_per_year
+from convexlab.readers.finance.panel import Panel
 from convexlab.readers.reading import DataError, Notify, listed
 
+# Data vendors write these for a missing return.
 _GAP_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
-_PER_CENT = re.compile(r"%|％|per ?cent|\bpct\b", re.I)
-# The yearly volatility of a typical asset lies between these.
-_CALMEST, _WILDEST = 0.005, 1.5
+_PER_CENT = re.compile(r"%|％|per ?cent|\bpct\b", re.IGNORECASE)
+
+# About half of all returns are negative. Below this share, negative values are faults in prices.
+_MIN_NEGATIVE_SHARE = 0.05
+
+# The unit is judged by a corner of the panel, which bounds the time.
+_SAMPLE_ROWS = 2000
+_SAMPLE_ASSETS = 200
+# A price is close to the one before it, with a correlation near 1. That of returns is near 0.
+_DRIFT_CORRELATION = 0.8
+_MIN_DRIFT_ROWS = 20  # on fewer, that correlation is too noisy
+
+# The yearly volatility of a typical asset lies between these, as a fraction.
+_MIN_VOLATILITY = 0.005  # near that of cash
+_MAX_VOLATILITY = 1.5  # beyond that of most speculative assets
+# Undated periods could be years, so a median return up to this size can still be a fraction.
+_MAX_TYPICAL_RETURN = 0.2
 
 
-def refuse(panel: Panel, bad: np.ndarray, complaint: str) -> None:
-    if bad.any():
-        row, column = np.argwhere(bad)[0]
-        raise DataError(
-            f"{panel.name}, line {panel.lines[row, column]}, column {panel.assets[column]!r}: "
-            f"{panel.values[row, column]:g} {complaint}"
-        )
+def interpret(panel: Panel, values: str | None, notify: Notify, *, has_gap_codes: bool) -> str:
+    """Return "prices" or "returns", and in place turn codes into gaps and per cent into fractions.
 
-
-def interpret(panel: Panel, values: str | None, codes_given: bool, notify: Notify) -> str:
-    """Turn codes into gaps and per cent into fractions, in place. Return prices or returns."""
-    negative = panel.values < 0
-    if not codes_given and (codes := np.intersect1d(panel.values[negative], _GAP_CODES)).size:
-        notify(f"{panel.name}: took {listed(map('{:g}'.format, codes))} for a gap (see --missing).")
-        panel.values[np.isin(panel.values, codes)] = np.nan
-        negative = panel.values < 0
+    `values` is the user's word on the unit. With `has_gap_codes`, the user has named the codes.
+    """
+    if not has_gap_codes:
+        _blank_gap_codes(panel, notify)
     if values is None:
-        mostly_positive = (
-            not negative.any() or negative.sum() < 0.05 * np.isfinite(panel.values).sum()
-        )
-        values = "prices" if mostly_positive and not panel.per_cent_signs else _unit(panel, notify)
+        values = "prices" if _look_like_prices(panel) else _unit_of_returns(panel, notify)
+
     if values == "prices":
         _blank_outer_zeros(panel, notify)
-        refuse(panel, panel.values <= 0, "is not a positive price; see --values and --missing")
-        return values
-    if values == "percent" and not panel.per_cent_signs:
-        refuse(panel, panel.values < -100, "is a return below -100%; see --missing")
+        panel.refuse(panel.values <= 0, "is not a positive price; see --values and --missing")
+        return "prices"
+    if (
+        values == "percent" and not panel.has_per_cent_signs
+    ):  # those were converted as they were read
+        panel.refuse(panel.values < -100, "is a return below -100%; see --missing")
         panel.values /= 100
-    refuse(panel, panel.values < -1, "is a return below -100%; see --values percent and --missing")
+    panel.refuse(panel.values < -1, "is a return below -100%; see --values percent and --missing")
     return "returns"
 
 
-def _unit(panel: Panel, notify: Notify) -> str:
-    frame = pd.DataFrame(panel.values[:2000, :200])
-    if (
-        len(frame) >= 20
-        and frame.corrwith(frame.shift()).median() > 0.8
-        and not panel.per_cent_signs
-    ):
-        refuse(
-            panel, panel.values < 0, "is negative, yet the values drift like prices; see --values"
-        )
-    volatility = frame.std().median() * np.sqrt(periods_per_year(panel.times))
-    if not isinstance(panel.times, pd.DatetimeIndex):  # the periods could be years
-        volatility = min(volatility, frame.abs().median().median() * _WILDEST / 0.2)
-    impossible = bool((panel.values < -1).any())
-    said = _PER_CENT.search(panel.headings) is not None
-    as_fractions = panel.per_cent_signs or (volatility <= _WILDEST and not impossible)
-    as_per_cent = (
-        not panel.per_cent_signs
-        and volatility / 100 >= _CALMEST
-        and (said or (impossible and volatility > _WILDEST))
-    )
+def _blank_gap_codes(panel: Panel, notify: Notify) -> None:
+    codes = np.intersect1d(panel.values[panel.values < 0], _GAP_CODES)
+    if codes.size:
+        written = listed(f"{code:g}" for code in codes)
+        notify(f"{panel.name}: took {written} for a gap (see --missing).")
+        panel.values[np.isin(panel.values, codes)] = np.nan
+
+
+def _look_like_prices(panel: Panel) -> bool:
+    """Tell whether the values have no per cent signs, and are hardly ever negative."""
+    if panel.has_per_cent_signs:
+        return False
+    negatives = np.count_nonzero(panel.values < 0)
+    return not negatives or bool(negatives < _MIN_NEGATIVE_SHARE * np.isfinite(panel.values).sum())
+
+
+def _unit_of_returns(panel: Panel, notify: Notify) -> str:
+    """Decide between "returns" and "percent", by which gives a plausible volatility.
+
+    Per cent needs more: a heading that says so, or a loss that no fraction can be.
+    """
+    as_fractions = True
+    as_per_cent = False
+    if not panel.has_per_cent_signs:
+        sample = pd.DataFrame(panel.values[:_SAMPLE_ROWS, :_SAMPLE_ASSETS])
+        if _drifts(sample):
+            complaint = "is negative, yet the values drift like prices; see --values"
+            panel.refuse(panel.values < 0, complaint)
+        volatility = _yearly_volatility(sample, panel)
+        loses_more_than_all = bool((panel.values < -1).any())
+        says_per_cent = _PER_CENT.search(panel.headings) is not None
+        too_large = loses_more_than_all and volatility > _MAX_VOLATILITY
+        as_fractions = volatility <= _MAX_VOLATILITY and not loses_more_than_all
+        as_per_cent = volatility / 100 >= _MIN_VOLATILITY and (says_per_cent or too_large)
+
     if as_fractions == as_per_cent:
         raise DataError(
-            f"{panel.name} holds returns, which could be fractions or per cent; set --values "
-            "returns or --values percent"
+            f"{panel.name} holds returns, which could be fractions or per cent; "
+            "set --values returns or --values percent"
         )
     if as_per_cent:
         notify(
@@ -81,20 +100,39 @@ def _unit(panel: Panel, notify: Notify) -> str:
         )
         return "percent"
     notify(
-        f"{panel.name}: the values are small and often negative, so they are returns (see "
-        "--values)."
+        f"{panel.name}: the values are small and often negative, so they are returns "
+        "(see --values)."
     )
     return "returns"
 
 
+def _drifts(sample: pd.DataFrame) -> bool:
+    """Tell whether the typical column stays close to its previous value, as a price does."""
+    if len(sample) < _MIN_DRIFT_ROWS:
+        return False
+    return bool(sample.corrwith(sample.shift()).median() > _DRIFT_CORRELATION)
+
+
+def _yearly_volatility(sample: pd.DataFrame, panel: Panel) -> float:
+    """Return the median asset's volatility, in the unit of the values."""
+    volatility = sample.std().median() * np.sqrt(periods_per_year(panel.times))
+    if panel.is_dated:
+        return volatility
+    # This scale puts _MAX_TYPICAL_RETURN at _MAX_VOLATILITY.
+    typical_return = sample.abs().median().median()
+    return min(volatility, typical_return * _MAX_VOLATILITY / _MAX_TYPICAL_RETURN)
+
+
 def _blank_outer_zeros(panel: Panel, notify: Notify) -> None:
-    """Some programs write a zero before an asset is listed, and after it has ended."""
+    """Turn zeros before an asset's first price and after its last into gaps, as they are meant."""
     blanked = []
     for column in np.flatnonzero((panel.values == 0).any(axis=0)):
-        prices: Array = panel.values[:, column]
-        inside = np.maximum.accumulate(prices > 0) & np.maximum.accumulate(prices[::-1] > 0)[::-1]
-        if (outer := (prices == 0) & ~inside).any():
-            prices[outer] = np.nan
+        prices = panel.values[:, column]
+        has_begun = np.maximum.accumulate(prices > 0)
+        goes_on = np.maximum.accumulate(prices[::-1] > 0)[::-1]
+        is_outer_zero = (prices == 0) & ~(has_begun & goes_on)
+        if is_outer_zero.any():
+            prices[is_outer_zero] = np.nan
             blanked.append(panel.assets[column])
     if blanked:
         notify(

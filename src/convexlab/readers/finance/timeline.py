@@ -1,4 +1,4 @@
-"""Which column of a price table tells the time, and how often its rows come."""
+"""Which column of a price table tells the time."""
 
 import re
 from typing import NamedTuple
@@ -8,17 +8,34 @@ import pandas as pd
 
 from convexlab.readers.names import DATES, Vocabulary, name_key
 from convexlab.readers.reading import DataError, Notify, lines
-from convexlab.readers.tabular.dates import is_date, numbers_as_dates, parse_dates
+from convexlab.readers.tabular.cells import mostly
+from convexlab.readers.tabular.date_columns import parse_dates, parser_for_numbers
+from convexlab.readers.tabular.dates import is_date
 from convexlab.readers.tabular.table import Table
 
-TRADING_DAYS = 252
-_PARTS = [Vocabulary(words) for words in ("year yr jahr 年", "month mo mon monat 月", "day tag 日")]
-_FREQUENCIES = {1: "yearly", 2: "half-yearly", 4: "quarterly", 12: "monthly", 52: "weekly"}
-_FREQUENCIES |= {TRADING_DAYS: "daily", 365: "daily, with weekends"}
+_YEARS = Vocabulary("year yr jahr 年")
+_MONTHS = Vocabulary("month mo mon monat 月")
+_DAYS = Vocabulary("day tag 日")
+
+_DIGIT = re.compile(r"\d")
+_NUMBERED_PERIOD = re.compile(r"(?P<prefix>\D*?)(?P<number>-?\d+(?:\.\d+)?)(?P<suffix>\D*)")
+
+# A cell such as 20180131 shows by itself that it is a date, so a few of them are enough.
+_DATE_SAMPLE = 20
+# Numbers such as 2018 or 43131 show it only together. This many bounds the time that takes.
+_NUMBER_SAMPLE = 500
+_MIN_STEPS = 3  # fewer rise or fall together by chance too often
+# The steps between days and over holidays, weeks and months; and that from 201812 to 201901.
+_CALENDAR_STEPS = (1, 2, 3, 4, 5, 7, 28, 29, 30, 31, 89)
+_MIN_CALENDAR_SHARE = 0.8  # of all steps; it leaves room for gaps, and prices never reach it
+_SECONDS_PER_HOUR = 3600
 
 
 class Timeline(NamedTuple):
-    """`times` has a date for each row of `table`, or else a number that puts the rows in order."""
+    """`times` has a date for each row of `table`, or else a number that puts the rows in order.
+
+    `roles` has the columns that this used up.
+    """
 
     table: Table
     times: pd.Index
@@ -26,139 +43,166 @@ class Timeline(NamedTuple):
 
 
 def find_timeline(table: Table, wanted: str | None, notify: Notify) -> Timeline:
-    in_order = pd.RangeIndex(len(table))
-    if wanted is not None and name_key(wanted) == "none" and not table.lookup(wanted):
-        labels = [c for c in table.columns if _tells_the_time(table, c)]
-        return Timeline(table, in_order, dict.fromkeys(labels, "left out"))
-    if wanted is None and (parts := _date_parts(table)) is not None:
-        return parts
-    columns = [c for c in table.columns if _holds_dates(table, c)]
+    """Take the times from the wanted column, or else from the first of these that the table has.
+
+    They are: columns for the year and month, a column of dates, numbered periods in the first
+    column, and the order of the rows.
+    """
+    row_numbers = pd.RangeIndex(len(table))
     if wanted is not None:
-        columns = [table.find(wanted, "--date-column")]
-    if columns:
-        return _dated(table, columns, notify)
+        if name_key(wanted) == "none" and not table.lookup(wanted):
+            unused = [column for column in table.columns if _tells_the_time(table, column)]
+            return Timeline(table, row_numbers, dict.fromkeys(unused, "left out"))
+        return _from_dates(table, [table.find(wanted, "--date-column")], notify)
+
+    date_columns = [column for column in table.columns if _is_date_column(table, column)]
+    parts = _date_parts(table)
+    if parts and set(date_columns) <= set(parts):
+        return _from_parts(table, parts)
+    if date_columns:
+        return _from_dates(table, date_columns, notify)
     first = table.columns[0]
-    if _tells_the_time(table, first) or (
-        not table.holds_numbers(first) and len(table.coded(first)[1]) > len(table) / 2
-    ):
-        return Timeline(table, _periods(table, first), {first: "period"})
-    return Timeline(table, in_order, {})
+    if DATES.is_all_of(first) or _labels_the_rows(table, first):
+        return Timeline(table, _period_numbers(table, first), {first: "period"})
+    return Timeline(table, row_numbers, {})
 
 
 def _tells_the_time(table: Table, column: str) -> bool:
-    return DATES.is_all_of(column) or _holds_dates(table, column)
+    return DATES.is_all_of(column) or _is_date_column(table, column)
 
 
-def _holds_dates(table: Table, column: str) -> bool:
-    if table.is_plain(column) and not DATES.occurs_in(column):
-        return False
-    first, named = column == table.columns[0], DATES.occurs_in(column)
+def _labels_the_rows(table: Table, column: str) -> bool:
+    """Tell whether a column holds words, of which most rows have their own."""
+    return not table.holds_numbers(column) and _is_mostly_distinct(table, column)
+
+
+def _is_mostly_distinct(table: Table, column: str) -> bool:
+    return len(table.distinct(column)) > len(table) / 2
+
+
+def _is_date_column(table: Table, column: str) -> bool:
+    """Decide whether a column holds dates. Numbers need its name or place to speak for them."""
     if not table.holds_numbers(column):
-        sample = table.sample(column, 20)
-        return 2 * sum(map(is_date, sample)) > len(sample)
-    if not (named or first):  # elsewhere, eight digits are a number, even if they spell a date
+        return table.holds_dates(column)
+
+    # Elsewhere, eight digits are a number even if they spell a date.
+    is_named = DATES.occurs_in(column)
+    is_leading = column == table.columns[0] and not table.is_plain(column)
+    if not (is_named or is_leading):
         return False
-    cells = [cell for cell in table.coded(column)[1] if re.search(r"\d", cell)]
-    if 2 * sum(map(is_date, cells[:20])) > len(cells[:20]):
+
+    cells = [cell for cell in table.distinct(column) if _DIGIT.search(cell)]
+    if mostly(is_date, cells[:_DATE_SAMPLE]):
         return True
-    if numbers_as_dates(cells[:500]) is None:
+    sample = cells[:_NUMBER_SAMPLE]
+    if parser_for_numbers(sample) is None:
         return False
     if DATES.is_all_of(column):
         return True
-    # Under another name, only the steps of a calendar tell dates from prices.
-    steps = np.diff(np.array(cells[:500], float))
-    if steps.size < 3 or not ((steps > 0).all() or (steps < 0).all()):
+
+    # Under another name, only their steps tell dates from prices.
+    steps = np.diff(np.array(sample, float))
+    is_monotonic = (steps > 0).all() or (steps < 0).all()
+    if steps.size < _MIN_STEPS or not is_monotonic:
         return False
-    sizes = np.abs(steps)
-    return named or bool(
-        np.isin(sizes, [1, 2, 3, 4, 5, 7, 28, 29, 30, 31, 89]).mean() > 0.8
-        or (sizes % 3600 == 0).all()
+    return is_named or _are_calendar_steps(np.abs(steps))
+
+
+def _are_calendar_steps(steps: np.ndarray) -> bool:
+    """Tell whether steps are mostly those of days or months, or all whole hours of Unix time."""
+    if np.isin(steps, _CALENDAR_STEPS).mean() > _MIN_CALENDAR_SHARE:
+        return True
+    return bool((steps % _SECONDS_PER_HOUR == 0).all())
+
+
+def _date_parts(table: Table) -> list[str]:
+    """Return the columns for the year, the month and perhaps the day; or none."""
+    year, month, day = (
+        next(filter(names.is_all_of, table.columns), None) for names in (_YEARS, _MONTHS, _DAYS)
     )
+    if not (year and month):
+        return []
+    return [year, month, day] if day else [year, month]
 
 
-def _date_parts(table: Table) -> Timeline | None:
-    """Columns for the year, the month and perhaps the day."""
-    found = [next((c for c in table.columns if words.is_all_of(c)), None) for words in _PARTS]
-    columns = [column for column in found if column]
-    if not (found[0] and found[1]) or any(
-        _holds_dates(table, c) for c in table.columns if c not in columns
-    ):
-        return None
+def _from_parts(table: Table, columns: list[str]) -> Timeline:
     cells = ["-".join(parts) for parts in zip(*map(table.text, columns), strict=True)]
     dates = parse_dates(cells, table.lines.tolist(), table.name, "ymd")
     return Timeline(table, dates, dict.fromkeys(columns, "date"))
 
 
-def _dated(table: Table, columns: list[str], notify: Notify) -> Timeline:
-    column = max(columns, key=lambda c: (len(table.coded(c)[1]), DATES.occurs_in(c)))
-    codes, distinct = table.coded(column)
-    dated = (row for row, code in enumerate(codes) if re.search(r"\d", distinct[code]))
-    first = next(dated, 0)
-    last = next(
-        (row for row in range(len(codes) - 1, first, -1) if re.search(r"\d", distinct[codes[row]])),
-        len(codes),
-    )
-    inside = (first <= np.arange(len(codes))) & (np.arange(len(codes)) <= last)
-    if not inside.all():
-        outside = lines(table.lines[~inside].tolist())
-        notify(f"{table.name}: skipped {outside}, without a date: units, a summary or a note.")
-        table = table.take(inside)
+def _from_dates(table: Table, columns: list[str], notify: Notify) -> Timeline:
+    """Read the column with the most distinct dates. In a tie, a name such as Date decides."""
+    chosen = max(columns, key=lambda column: (len(table.distinct(column)), DATES.occurs_in(column)))
+    table = _without_undated_ends(table, chosen, notify)
 
-    def dates_in(column: str) -> pd.DatetimeIndex:
-        codes, distinct = table.coded(column)
-        first_lines = table.lines[np.unique(codes, return_index=True)[1]].tolist()
-        return parse_dates(distinct, first_lines, table.name, table.options.date_order)[codes]
+    codes, distinct = table.coded(chosen)
+    _, first_rows = np.unique(codes, return_index=True)
+    first_lines = table.lines[first_rows].tolist()
+    dates = parse_dates(distinct, first_lines, table.name, table.options.date_order)
 
-    dates = dates_in(column)
     for other in columns:
-        # Blocks side by side, each with dates of its own, must not be read by the first one's.
-        beside = table.columns.index(other) > table.columns.index(column) + 1
-        if (
-            beside
-            and other != table.columns[-1]
-            and len(table.coded(other)[1]) > len(table) / 2
-            and table.text(other) != table.text(column)
-        ):
+        if _dates_another_block(table, other, chosen):
             raise DataError(
-                f"{table.name}: {column!r} and {other!r} hold different dates; give each block "
+                f"{table.name}: {chosen!r} and {other!r} hold different dates; give each block "
                 "as a file of its own, or set --date-column"
             )
-    return Timeline(table, dates, dict.fromkeys(columns, "left out") | {column: "date"})
+    roles = dict.fromkeys(columns, "left out")
+    roles[chosen] = "date"
+    return Timeline(table, dates[codes], roles)
 
 
-def _periods(table: Table, column: str) -> pd.Index:
-    """Labels such as T1, T2 are in order if they differ in one number only, which rises."""
-    labels = table.text(column)
-    found = [re.fullmatch(r"(\D*?)(-?\d+(?:\.\d+)?)(\D*)", label) for label in labels]
-    shapes = [each and (each[1], each[3]) for each in found]
-    if odd := [row for row, shape in enumerate(shapes) if shape is None or shape != shapes[0]]:
-        problem = (
-            f"line {table.lines[odd[0]]}: {labels[odd[0]]!r} is not a date or a numbered period"
-        )
-    else:
-        numbers = pd.Index(
-            [abs(float(each[2])) if each[1] else float(each[2]) for each in found if each]
-        )
-        if numbers.unique().is_monotonic_increasing:
-            return numbers
-        problem = f"the periods in {column!r} do not rise"
-    raise DataError(
-        f"{table.name}, {problem}; set --date-column to the dates, or to none if the rows are in "
-        "order, oldest first"
+def _without_undated_ends(table: Table, column: str, notify: Notify) -> Table:
+    """Drop the rows before the first and after the last whose date has a digit."""
+    codes, distinct = table.coded(column)
+    rows = range(len(codes))
+
+    def has_digit(row: int) -> bool:
+        return _DIGIT.search(distinct[codes[row]]) is not None
+
+    first = next(filter(has_digit, rows), 0)
+    last = next(filter(has_digit, reversed(rows[first + 1 :])), rows[-1])
+    is_inside = np.zeros(len(codes), bool)
+    is_inside[first : last + 1] = True
+    if is_inside.all():
+        return table
+    outside = lines(table.lines[~is_inside].tolist())
+    notify(f"{table.name}: skipped {outside}, without a date: units, a summary or a note.")
+    return table.take(is_inside)
+
+
+def _dates_another_block(table: Table, other: str, chosen: str) -> bool:
+    """Tell whether `other` has different dates and columns on both sides of it.
+
+    Blocks side by side, each with dates of its own, must not be read by those of the first.
+    """
+    columns = table.columns
+    is_apart = columns.index(other) > columns.index(chosen) + 1
+    return (
+        is_apart
+        and other != columns[-1]
+        and _is_mostly_distinct(table, other)
+        and table.text(other) != table.text(chosen)
     )
 
 
-def periods_per_year(times: pd.Index) -> float:
-    if not isinstance(times, pd.DatetimeIndex) or len(times) < 2:
-        return float(TRADING_DAYS)
-    days = times.to_series().diff().median() / pd.Timedelta(days=1)
-    if days >= 2:
-        return max(round(365.25 / days), 1)
-    trading_days = 365 if (times.day_of_week >= 5).mean() > 0.2 else TRADING_DAYS
-    if days < 0.9 and times.normalize().nunique() > 2:  # a market is not open all day
-        return round(trading_days * times.normalize().value_counts().median())
-    return round(trading_days / days)
+def _period_numbers(table: Table, column: str) -> pd.Index:
+    """Return the numbers of labels such as T1, T2, which must rise and differ in nothing else."""
+    advice = "set --date-column to the dates, or to none if the rows are in order, oldest first"
+    numbers = []
+    affixes = set()
+    for line, label in zip(table.lines, table.text(column), strict=True):
+        found = _NUMBERED_PERIOD.fullmatch(label)
+        if found:
+            affixes.add(found.group("prefix", "suffix"))
+        if not found or len(affixes) > 1:
+            raise DataError(
+                f"{table.name}, line {line}: {label!r} is not a date or a numbered period; {advice}"
+            )
+        number = float(found["number"])
+        numbers.append(abs(number) if found["prefix"] else number)  # the dash of Week-1 is no sign
 
-
-def frequency(periods: float) -> str:
-    return _FREQUENCIES.get(round(periods), f"{periods:,.0f} a year")
+    times = pd.Index(numbers)
+    if not times.unique().is_monotonic_increasing:
+        raise DataError(f"{table.name}, the periods in {column!r} do not rise; {advice}")
+    return times

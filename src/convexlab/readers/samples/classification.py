@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from convexlab.core.checks import Array
 from convexlab.readers.names import name_key
 from convexlab.readers.reading import (
     MAX_CELLS,
@@ -19,45 +20,35 @@ from convexlab.readers.reading import (
 from convexlab.readers.samples.columns import (
     ADVICE,
     CATEGORY,
-    MOST_CATEGORIES,
+    MAX_CATEGORIES,
     NUMBER,
+    TARGET,
     categories,
     column_roles,
-    explain,
+    explain_left_out,
+    most_categories,
 )
 from convexlab.readers.samples.labelled import Labelled
-from convexlab.readers.samples.libsvm import parse_libsvm
-from convexlab.readers.tabular.files import main_table, open_file
+from convexlab.readers.samples.libsvm import looks_like_libsvm, parse_libsvm
+from convexlab.readers.tabular.files import Format, main_table, open_file, tables_in
 from convexlab.readers.tabular.table import Table
 
+# The usual names of the column of classes, the likeliest first.
 _TARGET_NAMES = ("target", "label", "class", "y")
 
 
 def read_labelled(
     path: Path, given: SampleRoles, options: ReadOptions, notify: Notify
 ) -> tuple[Labelled, Reading]:
-    content = open_file(path, options, notify, libsvm=True)
-    if isinstance(content, str):
-        if any(vars(given).values()):
-            raise DataError(
-                f"{path.name} is a LIBSVM file, without columns for --target or --ignore"
-            )
-        data = Labelled.of(*parse_libsvm(content, path.name, notify=notify))
-        roles = {"label": "target", f"indices 1 to {data.features.shape[1]:,}": NUMBER}
-        reading = Reading(path.name, len(data.labels), roles, "LIBSVM")
+    """Read samples for a classifier. A category becomes a 0/1 feature for each of its values."""
+    source = open_file(path, options, notify)
+    if source.format is Format.TEXT and not options.delimiter and looks_like_libsvm(source.start):
+        data, reading = _from_libsvm(source.text(), path.name, given, notify)
     else:
-        table = main_table(content, path.name, notify, continues=lambda *_: True)
-        data, reading = _labelled_rows(table, given, notify)
+        table = main_table(tables_in(source, options), path.name, notify)
+        data, reading = _from_table(table, given, notify)
 
-    rows, classes = len(data.labels), len(data.classes)
-    if classes < 2:
-        raise DataError(f"{path.name}: every row is of class {data.class_name(0)}; see --target")
-    if classes > min(MOST_CATEGORIES, rows / 2):
-        raise DataError(
-            f"{path.name}: {classes:,} classes in {rows:,} rows look like measurements, not "
-            "classes "
-            f"(the limit is {MOST_CATEGORIES}, and half the rows); see --target"
-        )
+    _require_classes(data, path.name)
     if gaps := int(np.isnan(data.features).sum()):
         notify(
             f"{path.name}: {gaps:,} missing values get their column's median in each training fold."
@@ -65,47 +56,89 @@ def read_labelled(
     return data, reading
 
 
-def _target(table: Table, notify: Notify) -> str:
-    named = [column for column in table.columns if name_key(column) in _TARGET_NAMES]
-    target = min(named, key=lambda c: _TARGET_NAMES.index(name_key(c)), default=table.columns[-1])
-    notify(f"{table.name}: took {target!r} as the target (see --target).")
-    if not named and table.holds_numbers(target):
-        texts = [column for column in table.columns if not table.holds_numbers(column)]
-        if len(texts) == 1 and 1 < categories(table, texts[0]).nunique() <= min(
-            MOST_CATEGORIES, len(table) / 2
-        ):
-            notify(
-                f"{table.name}: caution: {texts[0]!r}, the only text, is the likelier class; "
-                f"if it is, set --target {shlex.quote(texts[0])}."
-            )
-    return target
+def _require_classes(data: Labelled, name: str) -> None:
+    """Raise a DataError if the targets are all alike, or too many to be classes."""
+    rows = len(data.labels)
+    classes = len(data.classes)
+    if classes < 2:
+        raise DataError(f"{name}: every row is of class {data.class_name(0)}; see --target")
+    if classes > most_categories(rows):
+        raise DataError(
+            f"{name}: {classes:,} classes in {rows:,} rows look like measurements, not classes "
+            f"(the limit is {MAX_CATEGORIES}, and half the rows); see --target"
+        )
 
 
-def _labelled_rows(table: Table, given: SampleRoles, notify: Notify) -> tuple[Labelled, Reading]:
-    target = (
-        _target(table, notify) if given.target is None else table.find(given.target, "--target")
-    )
-    roles, blocks, size = column_roles(table, target, given, designed=False), [], 0
-    explain(table.name, roles, notify)
-    for column, role in roles.items():
-        if role == NUMBER:
-            blocks.append(table.numbers(column, ADVICE)[:, None])
-        elif role == CATEGORY:
-            notify(f"{table.name}: {column!r} is text, and gets a 0/1 feature for each value.")
-            values = categories(table, column)
-            if (size := size + values.nunique() * len(values)) > MAX_CELLS:
-                raise DataError(
-                    f"{table.name} is past the limit of {MAX_CELLS:,} values; see --ignore"
-                )
-            blocks.append(pd.get_dummies(values).to_numpy(float))
+def _from_libsvm(
+    text: str, name: str, given: SampleRoles, notify: Notify
+) -> tuple[Labelled, Reading]:
+    if given.target or given.ignore or given.categorical or given.numeric:
+        raise DataError(f"{name} is a LIBSVM file, without columns for --target or --ignore")
+    features, targets = parse_libsvm(text, name, notify=notify)
+    roles = {"label": TARGET, f"indices 1 to {features.shape[1]:,}": NUMBER}
+    return Labelled.of(features, targets), Reading(name, len(targets), roles, "LIBSVM")
+
+
+def _from_table(table: Table, given: SampleRoles, notify: Notify) -> tuple[Labelled, Reading]:
+    if given.target is None:
+        target = _guess_target(table, notify)
+    else:
+        target = table.find(given.target, "--target")
+    roles = column_roles(table, target, given, is_designed=False)
+    explain_left_out(table.name, roles, notify)
+    blocks = _feature_blocks(table, roles, notify)
     if not blocks:
         raise DataError(f"{table.name} has no column of features beside {target!r}")
 
     # Classes such as 1 and 1.0 are one, but 1, 2 and 3+ are words.
     numbers = table.numbers_or_none(target)
     targets = categories(table, target) if numbers is None else pd.Series(numbers)
-    known = targets.notna().to_numpy()
-    if not known.all():
-        notify(f"{table.name}: left out {lines(table.lines[~known])}, without a {target!r}.")
-    data = Labelled.of(np.hstack(blocks)[known], np.array(targets[known].tolist()))
+    has_class = targets.notna().to_numpy()
+    if not has_class.all():
+        notify(f"{table.name}: left out {lines(table.lines[~has_class])}, without a {target!r}.")
+    data = Labelled.of(np.hstack(blocks)[has_class], np.array(targets[has_class].tolist()))
     return data, Reading(table.name, len(data.labels), roles, table.place)
+
+
+def _guess_target(table: Table, notify: Notify) -> str:
+    """Take the column with the likeliest name for the classes, or else the last."""
+    named = [
+        column for name in _TARGET_NAMES for column in table.columns if name_key(column) == name
+    ]
+    target = named[0] if named else table.columns[-1]
+    notify(f"{table.name}: took {target!r} as the target (see --target).")
+    if not named and table.holds_numbers(target):
+        _caution_about_lone_text(table, notify)
+    return target
+
+
+def _caution_about_lone_text(table: Table, notify: Notify) -> None:
+    """Point to the only column of text among numbers, if its values could be the classes."""
+    texts = [column for column in table.columns if not table.holds_numbers(column)]
+    if len(texts) != 1:
+        return
+    (column,) = texts
+    if 1 < categories(table, column).nunique() <= most_categories(len(table)):
+        notify(
+            f"{table.name}: caution: {column!r}, the only text, is the likelier class; "
+            f"if it is, set --target {shlex.quote(column)}."
+        )
+
+
+def _feature_blocks(table: Table, roles: dict[str, str], notify: Notify) -> list[Array]:
+    """Return a matrix for each column that is used: its numbers, or its categories as 0 and 1."""
+    blocks = []
+    indicator_cells = 0
+    for column, role in roles.items():
+        if role == NUMBER:
+            blocks.append(table.numbers(column, ADVICE)[:, None])
+        elif role == CATEGORY:
+            notify(f"{table.name}: {column!r} is text, and gets a 0/1 feature for each value.")
+            values = categories(table, column)
+            indicator_cells += values.nunique() * len(values)
+            if indicator_cells > MAX_CELLS:
+                raise DataError(
+                    f"{table.name} is past the limit of {MAX_CELLS:,} values; see --ignore"
+                )
+            blocks.append(pd.get_dummies(values).to_numpy(float))
+    return blocks

@@ -4,79 +4,129 @@ import numpy as np
 import pandas as pd
 
 from convexlab.readers.names import name_key, tidy_name, value_key
-from convexlab.readers.reading import Notify, SampleRoles, listed
-from convexlab.readers.tabular.dates import is_date
-from convexlab.readers.tabular.identifiers import identifies_rows
+from convexlab.readers.reading import Notify, SampleRoles, quoted
+from convexlab.readers.samples.identifiers import identifies_rows
 from convexlab.readers.tabular.numbers import is_number
 from convexlab.readers.tabular.table import Table
 
-NUMBER, CATEGORY, TARGET = "number", "category", "target"
-IDENTIFIER, DATE, FREE_TEXT, IGNORED = "identifier", "date", "free text", "ignored"
-MOST_CATEGORIES = 50
+# The roles of the columns that are used.
+NUMBER = "number"
+CATEGORY = "category"
+TARGET = "target"
+# The roles of those that are left out.
+IDENTIFIER = "identifier"
+DATE = "date"
+FREE_TEXT = "free text"
+IGNORED = "ignored"
+
+_REASONS_TO_LEAVE_OUT = {
+    IDENTIFIER: "row numbers or identifiers (see --numeric)",
+    DATE: "dates",
+    FREE_TEXT: "text with too many different values (see --categorical)",
+}
+# This ends the error for a cell that is no number.
 ADVICE = ", --categorical makes the column's values categories, and --ignore leaves it out"
-_FEW_VALUES = 20
-_BLANK = ("", "na", "n/a", "#n/a", "nan", "null", "?")
+
+# Each category becomes a feature or a class. With more of them, a column is rather names or prose.
+MAX_CATEGORIES = 50
+# Numbers mixed with words, as in 2, 3, 4, 5plus, are the levels of a scale up to this many.
+_MAX_LEVELS = 20
+# Words among numbers are no typing errors once they fill more than one row in this many.
+_ROWS_PER_TYPING_ERROR = 10
+# Whole numbers among more different words than this are codes, such as 113803 beside A/5 21171.
+_MAX_STRAY_WORDS = 2
+# Among words, fewer cells are gaps than among numbers: "none" and "-" are values like any other.
+_GAPS_AMONG_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "?"})
 
 
 def categories(table: Table, column: str) -> pd.Series:
-    """Yes and yes are one value. Among words, "none" and "-" are values like any other."""
+    """Return each row's value in its first spelling, so that Yes and yes are one; None at gaps."""
+    gaps = _GAPS_AMONG_WORDS.union(map(name_key, table.options.missing))
     codes, distinct = table.coded(column)
-    blank, spelling = {*_BLANK, *map(name_key, table.options.missing)}, dict[str, str]()
-    values = [
-        None if (key := value_key(cell)) in blank else spelling.setdefault(key, tidy_name(cell))
-        for cell in distinct
-    ]
+    first_spellings: dict[str, str] = {}
+    values = []
+    for cell in distinct:
+        key = value_key(cell)
+        values.append(None if key in gaps else first_spellings.setdefault(key, tidy_name(cell)))
     return pd.Series(np.array(values, object)[codes], dtype=object)
 
 
-def column_roles(table: Table, target: str, given: SampleRoles, designed: bool) -> dict[str, str]:
-    """A `designed` table is a log of chosen settings."""
-    options = {"--numeric": NUMBER, "--categorical": CATEGORY, "--ignore": IGNORED}
-    empty = set(map(name_key, table.empty))
-    fixed = {
-        table.find(column, option): role
-        for (option, role), columns in zip(
-            options.items(), (given.numeric, given.categorical, given.ignore), strict=True
-        )
-        for column in columns
-        if name_key(column) not in empty
-    }
+def most_categories(rows: int) -> float:
+    """Return how many categories a column may have, if each is to have two rows on average."""
+    return min(MAX_CATEGORIES, rows / 2)
+
+
+def column_roles(
+    table: Table, target: str, given: SampleRoles, *, is_designed: bool
+) -> dict[str, str]:
+    """Return each column's role, as given or guessed. A designed table logs chosen settings."""
+    fixed = _given_roles(table, given)
     fixed[target] = TARGET
-    roles = {c: fixed.get(c) or _guess(table, c, designed) for c in table.columns}
-    table.refuse_repeated([c for c, role in roles.items() if role in (NUMBER, CATEGORY, TARGET)])
+    roles = {
+        column: fixed.get(column) or _guess_role(table, column, is_designed=is_designed)
+        for column in table.columns
+    }
+    table.refuse_repeated(columns_with(roles, NUMBER, CATEGORY, TARGET))
     return roles
 
 
-def _guess(table: Table, column: str, designed: bool) -> str:
+def columns_with(roles: dict[str, str], *wanted: str) -> list[str]:
+    """Return the columns that have one of these roles."""
+    return [column for column, role in roles.items() if role in wanted]
+
+
+def explain_left_out(name: str, roles: dict[str, str], notify: Notify) -> None:
+    """Tell the user which columns were taken for bookkeeping, and why."""
+    for role, reason in _REASONS_TO_LEAVE_OUT.items():
+        if columns := columns_with(roles, role):
+            notify(f"{name}: left out {quoted(columns)}: {reason}.")
+
+
+def _given_roles(table: Table, given: SampleRoles) -> dict[str, str]:
+    """Return the roles that options give. Naming an empty column is no error."""
+    options = [
+        ("--numeric", given.numeric, NUMBER),
+        ("--categorical", given.categorical, CATEGORY),
+        ("--ignore", given.ignore, IGNORED),
+    ]
+    empty = set(map(name_key, table.empty))
+    roles = {}
+    for option, names, role in options:
+        for name in names:
+            if name_key(name) not in empty:
+                roles[table.find(name, option)] = role
+    return roles
+
+
+def _guess_role(table: Table, column: str, *, is_designed: bool) -> str:
     if table.is_declared_categorical(column):
-        return CATEGORY if categories(table, column).nunique() <= MOST_CATEGORIES else FREE_TEXT
+        return _role_of_text(table, column, limit=MAX_CATEGORIES)
     if table.holds_numbers(column):
-        words = table.words_in(column)
-        if not words:
-            return IDENTIFIER if identifies_rows(table, column, designed) else NUMBER
-        # One stray word is a typing error, which reading the numbers will name.
-        distinct = table.coded(column)[1]
-        whole = all(cell.isdecimal() for cell in distinct if is_number(cell))
-        few = len(distinct) <= min(_FEW_VALUES, len(table) / 2)
-        if few and (min(words.values()) > 1 or words.total() > len(table) / 10):
-            return CATEGORY
-        if not (whole and len(words) > 2):
-            return NUMBER
-    elif 2 * sum(map(is_date, sample := table.sample(column, 20))) > len(sample):
+        return _role_of_numbers(table, column, is_designed=is_designed)
+    if table.holds_dates(column):
         return DATE
-    return (
-        CATEGORY
-        if categories(table, column).nunique() <= min(MOST_CATEGORIES, len(table) / 2)
-        else FREE_TEXT
-    )
+    return _role_of_text(table, column, limit=most_categories(len(table)))
 
 
-def explain(name: str, roles: dict[str, str], notify: Notify) -> None:
-    reasons = {
-        IDENTIFIER: "row numbers or identifiers (see --numeric)",
-        DATE: "dates",
-        FREE_TEXT: "text with too many different values (see --categorical)",
-    }
-    for role, reason in reasons.items():
-        if columns := [column for column in roles if roles[column] == role]:
-            notify(f"{name}: left out {listed(map(repr, columns))}: {reason}.")
+def _role_of_text(table: Table, column: str, limit: float) -> str:
+    return CATEGORY if categories(table, column).nunique() <= limit else FREE_TEXT
+
+
+def _role_of_numbers(table: Table, column: str, *, is_designed: bool) -> str:
+    """Decide the role of a column of mostly numbers, by the words among them."""
+    words = table.words_in(column)
+    if not words:
+        return IDENTIFIER if identifies_rows(table, column, is_designed=is_designed) else NUMBER
+
+    distinct = table.distinct(column)
+    has_few_levels = len(distinct) <= min(_MAX_LEVELS, len(table) / 2)
+    words_recur = min(words.values()) > 1
+    words_are_common = words.total() > len(table) / _ROWS_PER_TYPING_ERROR
+    if has_few_levels and (words_recur or words_are_common):
+        return CATEGORY
+
+    are_whole = all(cell.isdecimal() for cell in distinct if is_number(cell))
+    if are_whole and len(words) > _MAX_STRAY_WORDS:
+        return _role_of_text(table, column, limit=most_categories(len(table)))
+    # A stray word is a typing error, which reading the numbers will name.
+    return NUMBER

@@ -18,9 +18,11 @@ class Labelled:
 
     @classmethod
     def of(cls, features: Array, targets: NDArray[np.generic]) -> "Labelled":
+        """Return samples whose classes are the distinct targets, sorted."""
         classes, labels = np.unique(targets, return_inverse=True)
         return cls(features, labels, classes)
 
     def class_name(self, index: int) -> str:
+        """Return a class as it is shown to the user: 1.0 is "1"."""
         value = self.classes[index].item()
         return f"{value:g}" if isinstance(value, float) else str(value)

@@ -15,7 +15,7 @@ from convexlab.readers.reading import (
     ReadOptions,
     SampleRoles,
     lines,
-    listed,
+    quoted,
 )
 from convexlab.readers.samples.columns import (
     ADVICE,
@@ -26,17 +26,24 @@ from convexlab.readers.samples.columns import (
     TARGET,
     categories,
     column_roles,
-    explain,
+    columns_with,
+    explain_left_out,
 )
-from convexlab.readers.tabular.files import main_table, tables_of
-from convexlab.readers.tabular.identifiers import is_named_as_a_counter, is_shuffled_count
+from convexlab.readers.samples.identifiers import is_named_as_a_counter, is_shuffled_count
+from convexlab.readers.tabular.files import read_table
 from convexlab.readers.tabular.table import Table
 
+# The role of a column that was measured like the response, and so is no setting.
 OUTCOME = "outcome"
+_SHOWN_ROLES = {NUMBER: "setting", CATEGORY: "categorical setting"}
+
 # Search tools mark their settings so, and then every other column is an outcome.
-_SETTING = re.compile(r"(params?|parameters?|config|hp|hparams)[_./:]", re.I)
-_OUTCOME = re.compile(r"(.*_)?(fit_time|score_time|elapsed|runtime|(test|train)_score)(_.*)?", re.I)
-_FINISHED = {
+_SETTING_PREFIX = re.compile(r"(params?|parameters?|config|hp|hparams)[_./:]", re.IGNORECASE)
+_OUTCOME_NAME = re.compile(
+    r"(.*_)?(fit_time|score_time|elapsed|runtime|(test|train)_score)(_.*)?", re.IGNORECASE
+)
+_STATE_NAMES = ("state", "status")
+_FINISHED_STATES = {
     "complete",
     "completed",
     "finished",
@@ -47,11 +54,16 @@ _FINISHED = {
     "terminated",
 }
 
+# With fewer different responses, a real setting can have the same ranks by chance.
+_MIN_RANKED_RESPONSES = 10
+# A correlation of ranks is perfect within this, which only allows for the rounding of its sums.
+_PERFECT_CORRELATION_TOLERANCE = 1e-12
+
 
 class Measurements(NamedTuple):
-    """By line. A category is text. A setting is missing only where its row's category lacks it."""
+    """The complete rows of a log, indexed by their lines."""
 
-    settings: pd.DataFrame
+    settings: pd.DataFrame  # a category is text; a gap is a setting that the row's category lacks
     response: pd.Series
     reading: Reading
 
@@ -59,115 +71,165 @@ class Measurements(NamedTuple):
 def read_measurements(
     path: Path, given: SampleRoles, options: ReadOptions, notify: Notify
 ) -> Measurements:
-    table = main_table(tables_of(path, options, notify), path.name, notify, lambda *_: True)
+    """Read a log, whose response is the given target or else the last column."""
+    table = read_table(path, options, notify)
     target = table.find(given.target or table.columns[-1], "--target")
-    table, states = _finished_rows(table, notify)
-    roles = _roles(table, target, given, states, notify)
-    if not (names := [column for column in roles if roles[column] in (NUMBER, CATEGORY)]):
+    table, state_column = _finished_rows(table, notify)
+    roles = _roles(table, target, given, state_column, notify)
+    if not columns_with(roles, NUMBER, CATEGORY):
         raise DataError(f"{table.name} has no column of settings beside {target!r}; see --numeric")
-    frame = pd.DataFrame(
-        {c: table.numbers(c, ADVICE) if roles[c] == NUMBER else categories(table, c) for c in names}
-    ).set_axis(table.lines)
+
+    settings = _settings(table, roles)
     response = pd.Series(table.numbers(target), table.lines, name=target)
-
-    gaps = frame.isna() & ~_inapplicable(frame)
-    if (incomplete := gaps.any(axis=1) | response.isna()).any():
-        where = listed(map(repr, [*gaps.columns[gaps.any()], *[target] * response.hasnans]))
-        notify(
-            f"{table.name}: left out {lines(frame.index[incomplete])}, with a value missing in "
-            f"{where}."
-        )
-    frame, response = frame[~incomplete], response[~incomplete]
-    numeric = sum(roles[name] == NUMBER for name in names)
-    if len(frame) < numeric + 2:
-        way_on = (
-            f"; --ignore can leave out {listed(map(repr, gaps.columns[gaps.any()]))}, which have "
-            "gaps" * bool(gaps.any(axis=None))
-        )
-        raise DataError(
-            f"{table.name} has {len(frame)} complete rows; {numeric} settings need at least "
-            f"{numeric + 2}{way_on}"
-        )
-    shown = {
-        c: {NUMBER: "setting", CATEGORY: "categorical setting"}.get(r, r) for c, r in roles.items()
-    }
-    return Measurements(frame, response, Reading(table.name, len(frame), shown, table.place))
+    is_complete = _complete_rows(
+        settings, response, table.name, notify, numeric=len(columns_with(roles, NUMBER))
+    )
+    shown = {column: _SHOWN_ROLES.get(role, role) for column, role in roles.items()}
+    reading = Reading(table.name, int(is_complete.sum()), shown, table.place)
+    return Measurements(settings[is_complete], response[is_complete], reading)
 
 
-def _finished_rows(table: Table, notify: Notify) -> tuple[Table, list[str]]:
-    """A pruned trial has a value too, but an early one."""
+def _settings(table: Table, roles: dict[str, str]) -> pd.DataFrame:
+    columns = {}
+    for column, role in roles.items():
+        if role == NUMBER:
+            columns[column] = table.numbers(column, ADVICE)
+        elif role == CATEGORY:
+            columns[column] = categories(table, column)
+    return pd.DataFrame(columns).set_axis(table.lines)
+
+
+# The rows
+
+
+def _finished_rows(table: Table, notify: Notify) -> tuple[Table, str | None]:
+    """Return the finished trials, and the column that tells. A pruned one has an early value."""
     for column in table.columns:
-        if name_key(column) in ("state", "status") and not table.holds_numbers(column):
-            finished = np.array(
-                [value_key(cell).rpartition(".")[2] in _FINISHED for cell in table.text(column)]
-            )
-            if finished.any() and not finished.all():
-                notify(
-                    f"{table.name}: left out {lines(table.lines[~finished])}, whose {column!r} is "
-                    "not finished."
-                )
-            if finished.any():
-                return table.take(finished), [column]
-    return table, []
+        if name_key(column) not in _STATE_NAMES or table.holds_numbers(column):
+            continue
+        is_finished = np.array([_says_finished(cell) for cell in table.text(column)])
+        if not is_finished.any():
+            continue  # states of another kind
+        if not is_finished.all():
+            unfinished = lines(table.lines[~is_finished])
+            notify(f"{table.name}: left out {unfinished}, whose {column!r} is not finished.")
+        return table.take(is_finished), column
+    return table, None
+
+
+def _says_finished(cell: str) -> bool:
+    """Tell whether a state is such as "done", or "TrialState.COMPLETE"."""
+    return value_key(cell).rpartition(".")[2] in _FINISHED_STATES
+
+
+def _complete_rows(
+    settings: pd.DataFrame, response: pd.Series, name: str, notify: Notify, *, numeric: int
+) -> pd.Series:
+    """Mark the rows without gaps, which must be enough for a plane in the `numeric` settings."""
+    is_gap = settings.isna() & ~_is_inapplicable(settings)
+    with_gaps = list(settings.columns[is_gap.any()])
+    is_incomplete = is_gap.any(axis=1) | response.isna()
+    if is_incomplete.any():
+        lacking = [*with_gaps, response.name] if response.hasnans else with_gaps
+        left_out = lines(settings.index[is_incomplete])
+        notify(f"{name}: left out {left_out}, with a value missing in {quoted(lacking)}.")
+
+    rows = int((~is_incomplete).sum())
+    needed = numeric + 2  # the slopes, the intercept, and a row to show the noise
+    if rows < needed:
+        message = f"{name} has {rows} complete rows; {numeric} settings need at least {needed}"
+        if with_gaps:
+            message += f"; --ignore can leave out {quoted(with_gaps)}, which have gaps"
+        raise DataError(message)
+    return ~is_incomplete
+
+
+def _is_inapplicable(settings: pd.DataFrame) -> pd.DataFrame:
+    """Mark where a setting is missing in all of a category's rows, if it has several.
+
+    That is no gap: a linear model has no depth, as a tree has.
+    """
+    is_inapplicable = pd.DataFrame(False, settings.index, settings.columns)
+    for column in settings.select_dtypes(object):
+        by_category = settings.isna().groupby(settings[column].fillna("\0"))
+        has_several_rows = (by_category[column].transform("size") > 1).to_numpy()
+        is_missing_in_all = by_category.transform("all") & has_several_rows[:, None]
+        is_missing_in_all[column] = False  # a missing category is a gap
+        is_inapplicable |= is_missing_in_all
+    return is_inapplicable
+
+
+# The columns
 
 
 def _roles(
-    table: Table, target: str, given: SampleRoles, states: list[str], notify: Notify
+    table: Table, target: str, given: SampleRoles, state_column: str | None, notify: Notify
 ) -> dict[str, str]:
-    roles = column_roles(table, target, given, designed=True)
-    fixed = {table.lookup(column) for column in (*given.numeric, *given.categorical)}
-    guessed = [c for c in roles if c not in fixed and roles[c] not in (TARGET, IGNORED)]
-    if marked := [column for column in roles if _SETTING.match(column)]:
-        outcomes = [c for c in guessed if c not in marked and roles[c] != IDENTIFIER]
-        roles |= {c: NUMBER for c in guessed if c in marked and roles[c] == IDENTIFIER}
-    else:
-        outcomes = [c for c in guessed if c in states or _OUTCOME.fullmatch(c)]
-    roles |= dict.fromkeys(outcomes, OUTCOME)
-    if NUMBER not in roles.values():  # a lone setting may well run from 1 to n
-        roles |= {
-            c: NUMBER
-            for c in guessed
-            if roles[c] == IDENTIFIER
-            and c not in table.unnamed
-            and not is_named_as_a_counter(table, c)
-        }
-    numeric = [column for column in guessed if roles[column] == NUMBER and column not in marked]
-    for column in numeric if numeric[1:] else ():
-        if _follows(table, column, target):
+    """Return each column's role, with the outcomes told from the settings."""
+    roles = column_roles(table, target, given, is_designed=True)
+    fixed = {table.lookup(name) for name in [*given.numeric, *given.categorical]}
+    fixed.update(columns_with(roles, TARGET, IGNORED))
+    guessed = [column for column in roles if column not in fixed]
+
+    # By their names.
+    marked = [column for column in roles if _SETTING_PREFIX.match(column)]
+    for column in guessed:
+        if marked:
+            roles[column] = _role_in_a_search(roles[column], is_marked=column in marked)
+        elif column == state_column or _OUTCOME_NAME.fullmatch(column):
             roles[column] = OUTCOME
-        elif is_shuffled_count(table, column) and not all(
-            is_shuffled_count(table, c) for c in numeric
-        ):
-            raise DataError(
-                f"{table.name}: {column!r} has each of its whole numbers once, and could be the "
-                "order "
-                "of the runs; name it with --ignore, or with --numeric if it is a setting"
-            )
-    explain(table.name, roles, notify)
-    if outcomes := [column for column in roles if roles[column] == OUTCOME]:
+
+    # A lone setting may well run from 1 to n.
+    if NUMBER not in roles.values():
+        for column in guessed:
+            if roles[column] == IDENTIFIER and _has_a_name_of_its_own(table, column):
+                roles[column] = NUMBER
+
+    # By their values.
+    numeric = [column for column in guessed if roles[column] == NUMBER and column not in marked]
+    if len(numeric) > 1:
+        for column in numeric:
+            if _follows_response(table, column, target):
+                roles[column] = OUTCOME
+            else:
+                _refuse_run_order(table, column, numeric)
+
+    explain_left_out(table.name, roles, notify)
+    if outcomes := columns_with(roles, OUTCOME):
         notify(
-            f"{table.name}: left out {listed(map(repr, outcomes))}: outcomes, not settings (see "
-            "--numeric)."
+            f"{table.name}: left out {quoted(outcomes)}: outcomes, not settings (see --numeric)."
         )
     return roles
 
 
-def _follows(table: Table, column: str, target: str) -> bool:
-    """A rank, or the response in other units."""
-    values, response = table.numbers_or_none(column), table.numbers_or_none(target)
-    if values is None or response is None or np.unique(response).size < 10:
+def _role_in_a_search(role: str, *, is_marked: bool) -> str:
+    """Correct a guessed role in the log of a tool that marks its settings, and only them."""
+    if is_marked:
+        return NUMBER if role == IDENTIFIER else role
+    return IDENTIFIER if role == IDENTIFIER else OUTCOME
+
+
+def _has_a_name_of_its_own(table: Table, column: str) -> bool:
+    return column not in table.unnamed and not is_named_as_a_counter(table, column)
+
+
+def _follows_response(table: Table, column: str, target: str) -> bool:
+    """Tell whether a column orders the rows as the response does: a rank, or another unit."""
+    values = table.numbers_or_none(column)
+    response = table.numbers_or_none(target)
+    if values is None or response is None or np.unique(response).size < _MIN_RANKED_RESPONSES:
         return False
     ranks = pd.DataFrame({"column": values, "response": response}).dropna().rank()
-    return bool(abs(ranks.corr().iloc[0, 1]) > 1 - 1e-12)
+    correlation = ranks.corr().iloc[0, 1]
+    return bool(abs(correlation) > 1 - _PERFECT_CORRELATION_TOLERANCE)
 
 
-def _inapplicable(frame: pd.DataFrame) -> pd.DataFrame:
-    """Where a setting is missing in every row of one category, as a tree's depth is for a line."""
-    absent = pd.DataFrame(False, frame.index, frame.columns)
-    for column in frame.select_dtypes(object):
-        groups = frame.isna().groupby(frame[column].fillna("\0"))
-        shared = (
-            groups.transform("all") & (groups[column].transform("size") > 1).to_numpy()[:, None]
+def _refuse_run_order(table: Table, column: str, numeric: list[str]) -> None:
+    """Ask about a shuffled count, unless all settings are such, as in a Latin hypercube."""
+    if not is_shuffled_count(table, column):
+        return
+    if not all(is_shuffled_count(table, other) for other in numeric):
+        raise DataError(
+            f"{table.name}: {column!r} has each of its whole numbers once, and could be the order "
+            "of the runs; name it with --ignore, or with --numeric if it is a setting"
         )
-        absent |= shared.assign(**{column: False})
-    return absent

@@ -1,221 +1,308 @@
-"""Finding the header among a table's first rows, and the names of its columns."""
+"""Which of a table's first rows are its header.
+
+The evidence is contrast: a header has words where the rows further down have values.
+"""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
-from itertools import accumulate
 from typing import NamedTuple
 
-from convexlab.readers.names import DATES, SYMBOLS, name_key, tidy_name
+from convexlab.readers.names import DATES, SYMBOLS, name_key
 from convexlab.readers.reading import DataError
+from convexlab.readers.tabular.cells import (
+    PROBED_COLUMNS,
+    Cells,
+    cell_at,
+    count_filled,
+    is_row_of_words,
+    is_value,
+    is_word,
+    mostly,
+)
 from convexlab.readers.tabular.dates import is_date
 from convexlab.readers.tabular.numbers import is_missing, is_number
-from convexlab.readers.tabular.records import Cells
 
-_PROBED_COLUMNS, _PROBED_ROWS = 24, 30
+# A column is judged by this many rows: enough for a clear majority, and few enough to be quick.
+_PROBED_ROWS = 30
+
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[-%$€£¥]|°.|(?:[kcmµμn]?(?:m|g|s|l|L|Pa|Hz|W|V|A|J|N|mol)|min|h|K|bar|ppm|rpm)(?:/.+)?"
+    r"""
+    [(\[].*[)\]]                                    # anything in brackets
+    | [-%$€£¥] | °.                                 # a sign
+    | (?: [kcmµμn]? (?:m|g|s|l|L|Pa|Hz|W|V|A|J|N|mol)   # a metric unit with its prefix,
+        | min|h|K|bar|ppm|rpm                           # or another usual one,
+      ) (?:/.+)?                                        # perhaps per something
+    """,
+    re.VERBOSE,
 )
-_UNIT_ROWS = {"", "-", "unit", "units", "currency", "ccy", "単位"}
+# What the first cell of a row of units may say.
+_UNIT_LABELS = {"", "-", "unit", "units", "currency", "ccy", "単位"}
+_FRACTION = re.compile(r"-?\d*[.,]\d+")
+_NUMERIC_CODE = re.compile(r"\d{4,}")
+_DECIMAL_MARK = re.compile("[.,]")
+
+# For each column that holds mostly values, its position and a sample of its cells.
+ValueColumns = dict[int, list[str]]
 
 
 class Header(NamedTuple):
-    """Indices of rows: the header is `start` up to `end`, and `main` gives the names."""
+    """The header is the rows from `start` up to `end`, of which `main` gives the names.
+
+    Without a header, `main` is None, and `start` and `end` are both the first row of data.
+    """
 
     start: int
     end: int
     main: int | None
 
-
-@lru_cache(1024)
-def is_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
-
-
-def is_word(cell: str) -> bool:
-    return not is_missing(cell) and not is_value(cell)
-
-
-def _at(cells: Cells, column: int) -> str:
-    return cells[column] if column < len(cells) else ""
-
-
-def _filled(cells: Cells) -> int:
-    return len(cells) - cells.count("")
-
-
-def all_words(cells: Cells) -> bool:
-    """NA is a ticker too, but a row of gaps is no row of words."""
-    own = [cell for cell in cells[:_PROBED_COLUMNS] if cell]
-    return not any(map(is_value, own)) and 2 * sum(map(is_missing, own)) <= len(own)
+    @classmethod
+    def absent(cls, first_row: int) -> "Header":
+        return cls(first_row, first_row, None)
 
 
 def find_header(rows: Sequence[Cells], width: int, where: str, given: int | None = None) -> Header:
-    """`given` is the row that the user named. `where` starts a message about the first row."""
-    enough = min(width, max(2, max(map(_filled, rows)) // 2 + 1))
-    wide = [
-        i for i, cells in enumerate(rows) if _filled(cells) >= enough and len(cells) >= width - 1
-    ]
-    first = given if given is not None else (wide or [0])[0]
-    if given is None and len(rows[first]) < width:
-        first = _first_of_ragged(rows, wide or [0], width)
-    later = rows[(first + len(rows) + 1) // 2 :]
-    later = ([row for row in later if _filled(row) > 1] or later)[-_PROBED_ROWS:]
-    probed = sorted({*range(min(width, _PROBED_COLUMNS)), width - 1})
-    columns = {j: [cell for row in later if not is_missing(cell := _at(row, j))] for j in probed}
-    of_values = {j: own for j, own in columns.items() if 2 * sum(map(is_value, own)) > len(own)}
-    if not of_values:
-        is_data = given is None and _recurs(rows[first], rows[first + 1 :], where)
-        return Header(first, first + (not is_data), None if is_data else first)
+    """Find the header among a table's first rows, of which the usual one has `width` cells.
 
-    def continues(index: int) -> bool:
-        """A further row of a header: with one column of values, it could be a typing error."""
-        cells, above = rows[index], rows[index - 1]
-        if all(map(is_missing, cells)):
-            return True  # dashes for units
-        if not _new_words(cells, rows[index + 1 :], of_values):
-            return False
-        own = [cell for j in of_values if not is_missing(cell := _at(cells, j))]
-        words = [cell for cell in own if is_word(cell)]
-        if 0 in of_values and is_word(cells[0]) and width > 2:
-            dated = 2 * sum(map(is_date, of_values[0])) > len(of_values[0])
-            if dated or SYMBOLS.is_all_of(cells[0]) or 2 * len(words) > len(own):
-                return True
-        enough = (
-            len(of_values) > 1
-            or _filled(cells) > _filled(above)
-            or _is_units(cells, above)
-            or SYMBOLS.is_all_of(cells[0])
-        )
-        return bool(words) and len(words) == len(own) and enough
+    `given` is the row that the user named, and `where` starts a message about the first row.
+    """
+    full_rows = _full_rows(rows, width)
+    start = _first_row(rows, full_rows, width) if given is None else given
+    values = _value_columns(rows, start, width)
+
+    # A table of words offers no contrast.
+    if not values:
+        if given is None and _is_data_among_words(rows[start], rows[start + 1 :], where):
+            return Header.absent(start)
+        return Header(start, start + 1, start)
 
     if given is None:
-        for following in [index for index in wide if index > first]:
-            cells, above = rows[following], rows[first]
-            is_title = any(map(is_value, above)) and not DATES.is_all_of(above[0])
-            if not is_title or not all_words(cells) or _is_units(cells, above) or _repeats(cells):
-                break
-            if not continues(following):
-                break
-            first = following
-        if not _is_header(rows[first], rows[first + 1 :], of_values):
-            return Header(first, first, None)
-    end = first + 1
-    while end < len(rows) - 1 and continues(end):
+        start = _after_titles(rows, start, full_rows, values, width)
+        if not _is_header(rows[start], rows[start + 1 :], values):
+            return Header.absent(start)
+
+    end = start + 1
+    while end < len(rows) - 1 and _continues_header(rows, end, values, width):
         end += 1
-    main = _main_row(rows, first, end) if given is None else given
-    if main == first > 0 and _repeats(rows[main]) and _filled(rows[first - 1]) > 1:
-        first -= 1  # merged cells leave most of the upper row empty
-    return Header(first, end, main)
+    main = _main_row(rows, start, end) if given is None else given
+    if main == start and _has_merged_row_above(rows, main):
+        start -= 1
+    return Header(start, end, main)
 
 
-def _first_of_ragged(rows: Sequence[Cells], wide: Sequence[int], width: int) -> int:
-    """A row that lacks its last cell is a title, unless it is data or heads an unnamed column."""
-    short, usual = rows[wide[0]], rows[len(rows) // 2]
-    is_data = all(is_value(a) == is_value(b) for a, b in zip(short, usual, strict=False) if a and b)
-    full = next((i for i in wide if len(rows[i]) >= width), wide[0])
-    return wide[0] if is_data and not all_words(rows[full]) else full
-
-
-def _new_words(cells: Cells, below: Sequence[Cells], columns: Iterable[int]) -> list[int]:
-    """A word that comes again in its column, as "5plus" may among numbers, is data."""
-    others = [row for row in below if row != cells]
+def _full_rows(rows: Sequence[Cells], width: int) -> list[int]:
+    """Return the rows that are no mere titles: over half filled, and at most one cell short."""
+    over_half = max(map(count_filled, rows)) // 2 + 1
+    enough = min(width, max(2, over_half))
     return [
-        j
-        for j in columns
-        if is_word(cell := _at(cells, j)) and not any(_at(row, j) == cell for row in others)
+        row
+        for row, cells in enumerate(rows)
+        if count_filled(cells) >= enough and len(cells) >= width - 1
     ]
 
 
-def _is_header(cells: Cells, below: Sequence[Cells], of_values: dict[int, list[str]]) -> bool:
-    if cells == tuple(map(str, range(len(cells)))) and len(cells) > 2:
-        return True  # pandas' own labels
-    labels = [row[0] for row in below[:_PROBED_ROWS] if not all_words(row)]
-    if (
-        not cells[0]
-        and all(labels)
-        and not any(re.fullmatch(r"-?\d*[.,]\d+", cell) for cell in labels)
-    ):
-        return True  # above an index
-    if DATES.is_all_of(cells[0]) or SYMBOLS.is_all_of(cells[0]):
-        return not any(row[0] == cells[0] and row != cells for row in below)
-    words = _new_words(cells, below, of_values)
-    if 2 * len(words) >= len(of_values) or any(all(map(is_value, of_values[j])) for j in words):
-        return True
-    # Dates or numeric codes as names stand out from the numbers below them.
-    numbers = {j: own for j, own in of_values.items() if not is_date(own[0]) or is_number(own[0])}
-    names = [_at(cells, j) for j in numbers]
-    if len(set(names)) != len(names) or len(names) < 2 or len(numbers) < len(of_values):
-        return False
-    codes = all(re.fullmatch(r"\d{4,}", name) for name in names)
-    fractions = all(2 * sum(map(str.isdecimal, own)) < len(own) for own in numbers.values())
-    longer = all(
-        len(_at(cells, j)) > len(re.split("[.,]", own[0])[0]) for j, own in numbers.items()
-    )
-    return (codes and fractions and longer) or all(is_date(n) and not is_number(n) for n in names)
+def _first_row(rows: Sequence[Cells], full_rows: Sequence[int], width: int) -> int:
+    """Return the table's first row. One that lacks its last cell is a title, unless it is data."""
+    first = full_rows[0] if full_rows else 0
+    if len(rows[first]) >= width:
+        return first
+    first_complete = next((row for row in full_rows if len(rows[row]) >= width), first)
+    pairs = zip(rows[first], rows[len(rows) // 2], strict=False)
+    is_like_data = all(is_value(own) == is_value(usual) for own, usual in pairs if own and usual)
+    if is_like_data and not is_row_of_words(rows[first_complete]):
+        return first
+    return first_complete
 
 
-def _recurs(cells: Cells, below: Sequence[Cells], where: str) -> bool:
-    """Among words alone, a row is data if its cells come again in their columns."""
-    rows = [row for row in below if row != cells or len(set(below)) < len(below) / 2]
-    columns = [
-        [name_key(_at(row, j)) for row in rows] for j in range(min(len(cells), _PROBED_COLUMNS))
-    ]
-    seen = [
-        name_key(cell) in own
-        for cell, own in zip(cells, columns, strict=False)
-        if 2 * len(set(own)) <= len(own)
-    ]
-    if any(seen) and 3 * sum(seen) < 2 * len(seen):
+def _value_columns(rows: Sequence[Cells], start: int, width: int) -> ValueColumns:
+    """Find the columns that hold mostly values in the later half of the rows, which is data."""
+    later = rows[(start + len(rows) + 1) // 2 :]
+    without_notes = [cells for cells in later if count_filled(cells) > 1]
+    probed_rows = (without_notes or later)[-_PROBED_ROWS:]
+    probed_columns = sorted({*range(min(width, PROBED_COLUMNS)), width - 1})
+
+    values = {}
+    for column in probed_columns:
+        cells = (cell_at(row, column) for row in probed_rows)
+        sample = [cell for cell in cells if not is_missing(cell)]
+        if mostly(is_value, sample):
+            values[column] = sample
+    return values
+
+
+def _is_data_among_words(cells: Cells, below: Sequence[Cells], where: str) -> bool:
+    """Decide whether the first row of a table of words is data: its cells come again below.
+
+    Only columns of few different values can tell. The user is asked if some of them have the cell
+    again, but fewer than two thirds.
+    """
+    # A copy of the row is a repeated header, unless rows repeat all the time.
+    rows_repeat = len(set(below)) < len(below) / 2
+    others = [row for row in below if rows_repeat or row != cells]
+
+    recurs = []
+    for column, cell in enumerate(cells[:PROBED_COLUMNS]):
+        keys = [name_key(cell_at(row, column)) for row in others]
+        if 2 * len(set(keys)) <= len(keys):
+            recurs.append(name_key(cell) in keys)
+    if any(recurs) and 3 * sum(recurs) < 2 * len(recurs):
         raise DataError(
             f"{where} could be a header or data; set --header-line to its number, or to 0"
         )
-    return any(seen)
+    return any(recurs)
 
 
-def _repeats(cells: Cells) -> bool:
-    return max(Counter(name_key(cell) for cell in cells if cell).values(), default=0) > 1
+def _after_titles(
+    rows: Sequence[Cells], start: int, full_rows: Sequence[int], values: ValueColumns, width: int
+) -> int:
+    """Pass over titles as wide as the table, such as "As of, 2024-05-06", to the names below."""
+    for row in [row for row in full_rows if row > start]:
+        cells = rows[row]
+        above = rows[start]
+        is_title = any(map(is_value, above)) and not DATES.is_all_of(above[0])
+        if not (is_title and _could_be_names(cells, above)):
+            break
+        if not _continues_header(rows, row, values, width):
+            break
+        start = row
+    return start
+
+
+def _could_be_names(cells: Cells, above: Cells) -> bool:
+    return is_row_of_words(cells) and not _is_units(cells, above) and not _has_repeats(cells)
+
+
+def _is_header(cells: Cells, below: Sequence[Cells], values: ValueColumns) -> bool:
+    """Decide whether a table's first row holds names, by the first evidence that applies."""
+    if _is_default_labels(cells) or _heads_an_index(cells, below):
+        return True
+    if _is_known_heading(cells[0]):
+        return not any(row[0] == cells[0] and row != cells for row in below)
+
+    # Words above half of the columns of values, or above one that has nothing else.
+    worded = _columns_with_new_words(cells, below, values)
+    if 2 * len(worded) >= len(values):
+        return True
+    if any(all(map(is_value, values[column])) for column in worded):
+        return True
+    return _names_columns_by_values(cells, values)
+
+
+def _is_known_heading(cell: str) -> bool:
+    """Tell whether a cell is a usual heading for the column that labels the rows."""
+    return DATES.is_all_of(cell) or SYMBOLS.is_all_of(cell)
+
+
+def _is_default_labels(cells: Cells) -> bool:
+    """Tell whether a row is 0, 1, 2, ..., as pandas labels columns. Just 0, 1 may be data."""
+    return len(cells) > 2 and cells == tuple(map(str, range(len(cells))))
+
+
+def _heads_an_index(cells: Cells, below: Sequence[Cells]) -> bool:
+    """Tell whether the first cell is empty above labels, which are never empty or fractions."""
+    if cells[0]:
+        return False
+    labels = [row[0] for row in below[:_PROBED_ROWS] if not is_row_of_words(row)]
+    return all(labels) and not any(map(_FRACTION.fullmatch, labels))
+
+
+def _columns_with_new_words(
+    cells: Cells, below: Sequence[Cells], columns: Iterable[int]
+) -> list[int]:
+    """Return the columns in which the row has a word that does not come again.
+
+    A word that comes again in its column, as "5plus" may among numbers, is data.
+    """
+    others = [row for row in below if row != cells]
+    found = []
+    for column in columns:
+        cell = cell_at(cells, column)
+        if is_word(cell) and not any(cell_at(row, column) == cell for row in others):
+            found.append(column)
+    return found
+
+
+def _names_columns_by_values(cells: Cells, values: ValueColumns) -> bool:
+    """Tell whether distinct dates, or codes such as 7203, stand out above columns of numbers."""
+    names = [cell_at(cells, column) for column in values]
+    if len(names) < 2 or len(set(names)) < len(names):
+        return False
+    if any(_is_only_a_date(sample[0]) for sample in values.values()):
+        return False
+    return all(map(_is_code_above, names, values.values())) or all(map(_is_only_a_date, names))
+
+
+def _is_only_a_date(cell: str) -> bool:
+    return is_date(cell) and not is_number(cell)
+
+
+def _is_code_above(name: str, sample: list[str]) -> bool:
+    """Tell whether a long whole number stands above fractions with fewer digits before the mark."""
+    mostly_fractions = 2 * sum(map(str.isdecimal, sample)) < len(sample)
+    whole_part = _DECIMAL_MARK.split(sample[0])[0]
+    return bool(_NUMERIC_CODE.fullmatch(name)) and mostly_fractions and len(name) > len(whole_part)
+
+
+def _continues_header(rows: Sequence[Cells], row: int, values: ValueColumns, width: int) -> bool:
+    """Decide whether a row below a row of the header belongs to the header too."""
+    cells = rows[row]
+    above = rows[row - 1]
+    if all(map(is_missing, cells)):
+        return True  # dashes for units
+    if not _columns_with_new_words(cells, rows[row + 1 :], values):
+        return False
+
+    in_value_columns = [cell_at(cells, column) for column in values]
+    filled = [cell for cell in in_value_columns if not is_missing(cell)]
+
+    # A word labels the row, where the rows of data have a date or a number.
+    has_label = width > 2 and 0 in values and is_word(cells[0])
+    has_heading = SYMBOLS.is_all_of(cells[0])
+    if has_label and (mostly(is_date, values[0]) or has_heading or mostly(is_word, filled)):
+        return True
+
+    # Otherwise it must have nothing but words. In a lone column, one could be a typing error.
+    if not filled or not all(map(is_word, filled)):
+        return False
+    return (
+        len(values) > 1
+        or count_filled(cells) > count_filled(above)
+        or _is_units(cells, above)
+        or has_heading
+    )
 
 
 def _is_units(cells: Cells, above: Cells) -> bool:
-    own = [cell for cell in cells[1:] if cell]
-    labelled = name_key(cells[0]) in _UNIT_ROWS and name_key(above[0]) not in _UNIT_ROWS
-    return labelled or 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in own) > len(own)
+    """Tell whether a row gives units: it is labelled so, or most of its cells look like units."""
+    if name_key(cells[0]) in _UNIT_LABELS and name_key(above[0]) not in _UNIT_LABELS:
+        return True
+    return mostly(_UNIT.fullmatch, [cell for cell in cells[1:] if cell])
+
+
+def _has_repeats(cells: Cells) -> bool:
+    counts = Counter(name_key(cell) for cell in cells if cell)
+    return any(count > 1 for count in counts.values())
 
 
 def _main_row(rows: Sequence[Cells], start: int, end: int) -> int:
-    def merit(index: int) -> tuple[bool, ...]:
-        cells = rows[index]
-        units = index > start and _is_units(cells, rows[index - 1])
-        label = cells[0]
+    """Choose the row of a header that best names the columns. A tie goes to the lowest."""
+    most_filled = max(map(count_filled, rows[start:end]))
+
+    def merits(row: int) -> tuple[bool, ...]:
+        """Return what speaks for a row, the weightiest first."""
+        cells = rows[row]
+        is_units = row > start and _is_units(cells, rows[row - 1])
         return (
-            _filled(cells) > 1 and not units,
-            not _repeats(cells),
-            2 * _filled(cells) > max(map(_filled, rows[start:end])),
-            SYMBOLS.is_all_of(label) or DATES.is_all_of(label),
-            all_words(cells),
+            count_filled(cells) > 1 and not is_units,
+            not _has_repeats(cells),
+            2 * count_filled(cells) > most_filled,
+            _is_known_heading(cells[0]),
+            is_row_of_words(cells),
         )
 
-    return max(range(end - 1, start - 1, -1), key=merit)
+    return max(reversed(range(start, end)), key=merits)
 
 
-def _or_left(left: str, cell: str) -> str:
-    return cell or left
-
-
-def column_titles(rows: Sequence[Cells], main: int, width: int) -> list[tuple[str, ...]]:
-    """For each column, its name and then what the other rows of the header say of it."""
-
-    def padded(cells: Cells) -> list[str]:
-        return [tidy_name(_at(cells, j)) for j in range(width)]
-
-    names, others = padded(rows[main]), []
-    for index, cells in enumerate(rows):
-        if _filled(cells) == 1 and cells[0]:
-            names[0] = tidy_name(cells[0]) if DATES.occurs_in(cells[0]) else names[0]
-        elif index != main:
-            level = padded(cells)
-            merged = accumulate(level[1:], _or_left) if index < main else level[1:]
-            others.append(["", *merged])
-    return list(zip(names, *others, strict=True))
+def _has_merged_row_above(rows: Sequence[Cells], main: int) -> bool:
+    """Tell whether names repeat under merged cells, which leave their row too empty to be full."""
+    return main > 0 and _has_repeats(rows[main]) and count_filled(rows[main - 1]) > 1

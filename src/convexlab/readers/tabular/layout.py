@@ -1,42 +1,52 @@
-"""Where the tables of a text begin and end."""
+"""The layout of each table in a text: which records are its title, header, data and notes."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain, islice
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from convexlab.readers.reading import DataError, lines
-from convexlab.readers.tabular.header import (
-    all_words,
-    column_titles,
-    find_header,
-    is_value,
-    is_word,
-)
-from convexlab.readers.tabular.records import Cells, Index, Records
+from convexlab.readers.tabular.boundaries import MAX_TITLE_ROWS, table_starts
+from convexlab.readers.tabular.cells import Cells, is_row_of_words, is_word
+from convexlab.readers.tabular.column import Mask
+from convexlab.readers.tabular.header import Header, find_header
+from convexlab.readers.tabular.records import Index, Records
+from convexlab.readers.tabular.titles import Title, column_titles
 
-_HEAD_ROWS, _HEAD_CELLS, _TITLE_ROWS, _MOST_TABLES = 200, 6000, 20, 200
+# The head of a table is split in Python, which is slow, so a wide table has fewer rows in it.
+_HEAD_CELLS = 6000
+_MIN_HEAD_ROWS = 12  # room for a header of several rows, and as many of data
+_MAX_HEAD_ROWS = 200  # more would tell nothing new
+# The usual width is taken from this many records, among which titles are a small minority.
+_WIDTH_SAMPLE_ROWS = 2000
+# Footnotes are sought this far from the end, as each costs a split in Python.
+_MAX_FOOTNOTES = 200
+# A cell with this many spaces is a sentence. Names have up to three words.
+_SENTENCE_SPACES = 3
 
 
 @dataclass(frozen=True)
 class Layout:
-    """One table. `spans` has a row for each record of data: its line, start and end.
+    """Where one table lies in its text, and what was learnt on the way."""
 
-    `sample` holds the cells of the first few, and `cells` is the most that any record has.
-    """
+    titles: list[Title]  # empty if there is no header
+    spans: NDArray[np.int64]  # a row for each record of data: its line, start and end
+    width: int  # the number of columns
+    cells: int  # the most cells in a record, with the empty ones at its end
+    sample: list[Cells]  # the first few records of data
+    above: str  # the text above the header
+    notes: list[str]  # for the user, if this table is read
+    fault: str | None = None  # an error, if this table is read
 
-    titles: list[tuple[str, ...]]
-    spans: NDArray[np.int64]
-    width: int
-    cells: int
-    sample: list[Cells]
-    above: str
-    notes: list[str]
-    fault: str | None = None
+    @property
+    def lines(self) -> NDArray[np.int64]:
+        """The line of each record of data."""
+        return self.spans[:, 0]
 
     def joined(self, other: "Layout") -> "Layout":
+        """Return this table with the rows of another that has the same header."""
         return replace(
             self,
             spans=np.vstack([self.spans, other.spans]),
@@ -46,144 +56,207 @@ class Layout:
         )
 
 
+class _Head(NamedTuple):
+    """A table's first records, split into `rows`. They begin `offset` records into its block."""
+
+    offset: int
+    index: Index
+    rows: list[Cells]
+
+
 def find_tables(records: Records, header_line: int | None) -> list[Layout]:
+    """Return the layout of each table with data; or only of that whose header the user named."""
     if not records.index.size:
         raise DataError(f"{records.name} is empty")
-    blocks = np.split(records.index, list(_boundaries(records)))
+    blocks = np.split(records.index, list(table_starts(records)))
     if header_line:
         blocks = [block for block in blocks if header_line in block["line"]]
         if not blocks:
             raise DataError(
                 f"{records.name} has nothing on line {header_line}, which --header-line names"
             )
+
     tables = [_layout(records, block, header_line) for block in blocks]
-    # A few lines of "key, value" above a table are part of its title.
-    while (
-        tables[1:]
-        and not tables[0].titles
-        and len(tables[0].spans) <= _TITLE_ROWS
-        and header_line is None
-    ):
-        title, table, *rest = tables
-        skipped = (
-            f"skipped {lines(title.spans[:, 0].tolist())} above the table (see --header-line)."
-        )
-        words = " ".join(chain(*title.sample))
-        tables = [
-            replace(table, notes=[skipped, *table.notes], above=f"{words} {table.above}"),
-            *rest,
-        ]
-    if not (found := [table for table in tables if len(table.spans)]):
+    while header_line is None and len(tables) > 1 and _is_title_block(tables[0]):
+        title = tables.pop(0)
+        tables[0] = _under_title(tables[0], title)
+
+    tables = [table for table in tables if len(table.spans)]
+    if not tables:
         raise DataError(f"{records.name} has no rows of data")
-    return found
+    return tables
 
 
-def _boundaries(records: Records) -> Iterator[int]:
-    """A table begins with a row of words, after a gap, a title or a change of width."""
-    index = records.index
-    wide = np.flatnonzero(~index["thin"])
-    apart = index["start"][wide[1:]] != index["end"][wide[:-1]]
-    places = np.flatnonzero(apart | (np.diff(index["cells"][wide]) != 0)) + 1
-    heads = zip(places.tolist(), records.rows(index[wide[places]]), strict=True)
-    start = 0
-    for place, cells in islice(((p, c) for p, c in heads if all_words(c)), _MOST_TABLES):
-        record, before = index[wide[place]], index[wide[place - 1]]
-        titled = wide[place] > wide[place - 1] + 1
-        nearby = wide[
-            sorted({*range(start, min(start + 5, place)), *range(max(start, place - 4), place)})
-        ]
-        above = list(records.rows(index[nearby]))
-        if (cells in above and not titled) or not any(map(is_value, above[-1][:60])):
-            continue  # a repeated header, or the lower row of one
-        if record["cells"] != before["cells"]:
-            begins = (
-                apart[place - 1] or record["width"] > before["width"] or sum(map(bool, cells)) > 3
-            )
-        else:
-            values = {j for row in above[-4:] for j, cell in enumerate(row[:60]) if is_value(cell)}
-            clear = titled or record["width"] != before["width"]
-            begins = sum(j < len(cells) and bool(cells[j]) for j in values) >= 2 - clear
-        if begins:
-            start = place
-            yield max(wide[place - 1] + 1, wide[place] - _TITLE_ROWS)
+def _is_title_block(block: Layout) -> bool:
+    """Tell whether a block above a table is a few lines of "key, value", without a header."""
+    return not block.titles and len(block.spans) <= MAX_TITLE_ROWS
 
 
-def _layout(records: Records, index: Index, header_line: int | None) -> Layout:
-    name, widths = records.name, np.bincount(index["width"][:2000])
-    width = int(np.flatnonzero(widths[2:] == widths[2:].max())[-1]) + 2 if widths[2:].any() else 1
-    title = np.searchsorted(index["line"], header_line) if header_line else np.argmin(index["thin"])
-    offset = max(int(title) - _TITLE_ROWS, 0)
-    head = index[offset : title + np.clip(_HEAD_CELLS // width, 12, _HEAD_ROWS)]
-    rows, numbers = list(records.rows(head)), head["line"].tolist()
-    if header_line == 0:
-        start, end, main = 0, 0, None
+def _under_title(table: Layout, title: Layout) -> Layout:
+    words = " ".join(chain.from_iterable(title.sample))
+    notes = [_skipped_above(title.lines), *table.notes]
+    return replace(table, notes=notes, above=f"{words} {table.above}")
+
+
+def _skipped_above(numbers: NDArray[np.int64]) -> str:
+    return f"skipped {lines(numbers.tolist())} above the table (see --header-line)."
+
+
+def _layout(records: Records, block: Index, header_line: int | None) -> Layout:
+    """Lay out one block of records, which holds a table with its title and its notes."""
+    # The header.
+    usual_width = _usual_width(block)
+    head = _read_head(records, block, usual_width, header_line)
+    header = _header_of(head, usual_width, header_line, records.name)
+    notes = _notes_on_header(block, head, header, header_line)
+    is_below = np.arange(len(block)) >= head.offset + header.end
+
+    # The columns.
+    if header.main is None:
+        width = _width_without_header(block, is_below, usual_width)
+        titles = []
     else:
-        given = numbers.index(header_line) if header_line else None
-        start, end, main = find_header(rows, width, f"{name}: the first row", given)
-    notes = []
-    if start + offset:
-        above = lines(index["line"][: start + offset].tolist())
-        notes.append(f"skipped {above} above the table (see --header-line).")
-    if main is None and header_line is None:
-        notes.append(f"found no header, so line {numbers[start]} is data (see --header-line).")
-    if main is not None and end - start > 1:
-        spanned = lines(numbers[start:end])
-        notes.append(f"took {spanned} as a header of names and units (see --header-line).")
+        header_rows = head.rows[header.start : header.end]
+        header_cells = head.index["cells"][header.main]
+        width = _width_under_header(
+            header_rows, header_cells, block["cells"][is_below], usual_width
+        )
+        titles = column_titles(header_rows, header.main - header.start, width)
 
-    body = np.arange(len(index["line"])) >= end + offset
-    if main is None:
-        width = max(
-            width,
-            int(
-                index["width"][body & (index["cells"] <= np.median(index["cells"]))].max(initial=0)
-            ),
-        )
-    else:
-        # Trailing delimiters in the header stand for unnamed columns, if all rows have as many.
-        unnamed = head["cells"][main] if (index["cells"][body] >= head["cells"][main]).all() else 0
-        width = max(*map(len, rows[start:end]), min(unnamed, width))
-    asides = body & index["commented"] & (index["width"] < width)
-    if main is not None:
-        leads = np.isin(index["lead"], head["lead"][start:end])
-        alike = np.flatnonzero(body & leads & np.isin(index["width"], head["width"][start:end]))
-        asides[alike] |= np.array(
-            [row in rows[start:end] for row in records.rows(index[alike])], bool
-        )
-    narrow = np.flatnonzero(~body | (index["width"] >= width) & ~index["thin"]).max(initial=-1) + 1
-    last = range(max(narrow, len(body) - 200), len(body))
-    for position, cells in reversed(
-        list(zip(last, records.rows(index[last.start :]), strict=True))
-    ):
-        if not _is_footnote(cells, width):
-            break
-        asides[position] = True
-    if asides.any():
+    # The data: all below the header, but for comments, repeated headers and footnotes.
+    is_note = is_below & block["commented"] & (block["width"] < width)
+    if header.main is not None:
+        is_note[_repeated_headers(records, block, is_below, head, header)] = True
+    is_note[_first_footnote(records, block, is_below, width) :] = True
+    if is_note.any():
         notes.append(
-            f"skipped notes or a repeated header on {lines(index['line'][asides].tolist())}."
+            f"skipped notes or a repeated header on {lines(block['line'][is_note].tolist())}."
         )
-    body &= ~asides
+    is_data = is_below & ~is_note
 
-    fault = None
-    if (too_wide := np.flatnonzero(body & (index["width"] > width))).size:
-        fault = (
-            f"{name}, line {index['line'][too_wide[0]]}: {index['width'][too_wide[0]]} cells, but "
-            f"the table has {width} columns; check --delimiter and --header-line"
-        )
     return Layout(
-        [] if main is None else column_titles(rows[start:end], main - start, width),
-        np.column_stack([index[field][body] for field in ("line", "start", "end")]),
-        width,
-        int(index["cells"][body].max(initial=width)),
-        [cells for cells, kept in zip(rows, body[offset:], strict=False) if kept],
-        " ".join(chain(*rows[:start])),
-        notes,
-        fault,
+        titles=titles,
+        spans=np.column_stack([block[field][is_data] for field in ("line", "start", "end")]),
+        width=width,
+        cells=int(block["cells"][is_data].max(initial=width)),
+        sample=[row for row, kept in zip(head.rows, is_data[head.offset :], strict=False) if kept],
+        above=" ".join(chain.from_iterable(head.rows[: header.start])),
+        notes=notes,
+        fault=_too_wide_fault(block, is_data, width, records.name),
     )
 
 
+def _usual_width(block: Index) -> int:
+    """Return the commonest width above 1, and the larger in a tie. Width 1 is that of titles."""
+    counts = np.bincount(block["width"][:_WIDTH_SAMPLE_ROWS])
+    counts[:2] = 0
+    if not counts.any():
+        return 1
+    return int(np.flatnonzero(counts == counts.max())[-1])
+
+
+def _read_head(records: Records, block: Index, width: int, header_line: int | None) -> _Head:
+    """Split the records around the named line, or else around the first with several cells."""
+    if header_line:
+        first = int(np.searchsorted(block["line"], header_line))
+    else:
+        first = int(np.argmin(block["single"]))
+    offset = max(first - MAX_TITLE_ROWS, 0)
+    count = np.clip(_HEAD_CELLS // width, _MIN_HEAD_ROWS, _MAX_HEAD_ROWS)
+    index = block[offset : first + count]
+    return _Head(offset, index, list(records.rows(index)))
+
+
+def _header_of(head: _Head, width: int, header_line: int | None, name: str) -> Header:
+    if header_line == 0:
+        return Header.absent(0)
+    given = head.index["line"].tolist().index(header_line) if header_line else None
+    return find_header(head.rows, width, f"{name}: the first row", given)
+
+
+def _notes_on_header(
+    block: Index, head: _Head, header: Header, header_line: int | None
+) -> list[str]:
+    """Tell the user of skipped titles, of a missing header, and of one with several rows."""
+    notes = []
+    numbers = head.index["line"].tolist()
+    if title_rows := head.offset + header.start:
+        notes.append(_skipped_above(block["line"][:title_rows]))
+    if header.main is None and header_line is None:
+        first_line = numbers[header.start]
+        notes.append(f"found no header, so line {first_line} is data (see --header-line).")
+    if header.end - header.start > 1:
+        spanned = lines(numbers[header.start : header.end])
+        notes.append(f"took {spanned} as a header of names and units (see --header-line).")
+    return notes
+
+
+def _width_without_header(block: Index, is_below: Mask, usual_width: int) -> int:
+    """Count the columns by the widest row, among those without more delimiters than is usual."""
+    is_regular = is_below & (block["cells"] <= np.median(block["cells"]))
+    return int(block["width"][is_regular].max(initial=usual_width))
+
+
+def _width_under_header(
+    header_rows: list[Cells], header_cells: int, cells_below: NDArray[np.int32], usual_width: int
+) -> int:
+    """Count the columns by the header.
+
+    Its trailing delimiters stand for unnamed columns, if all rows have as many and fill them.
+    """
+    named = max(map(len, header_rows))
+    if (cells_below >= header_cells).all():
+        return max(named, min(header_cells, usual_width))
+    return named
+
+
+def _repeated_headers(
+    records: Records, block: Index, is_below: Mask, head: _Head, header: Header
+) -> NDArray[np.intp]:
+    """Find the records that repeat a row of the header. Only those that begin alike are split."""
+    header_index = head.index[header.start : header.end]
+    header_rows = head.rows[header.start : header.end]
+    has_its_prefix = np.isin(block["prefix"], header_index["prefix"])
+    has_its_width = np.isin(block["width"], header_index["width"])
+    alike = np.flatnonzero(is_below & has_its_prefix & has_its_width)
+    is_repeat = np.array([row in header_rows for row in records.rows(block[alike])], bool)
+    return alike[is_repeat]
+
+
+def _first_footnote(records: Records, block: Index, is_below: Mask, width: int) -> int:
+    """Return the position from which all records are footnotes; the block's length if none is."""
+    is_complete = (block["width"] >= width) & ~block["single"]
+    after_complete_rows = np.flatnonzero(~is_below | is_complete).max(initial=-1) + 1
+    tail = list(records.rows(block[max(after_complete_rows, len(block) - _MAX_FOOTNOTES) :]))
+    position = len(block)
+    for cells in reversed(tail):
+        if not _is_footnote(cells, width):
+            break
+        position -= 1
+    return position
+
+
 def _is_footnote(cells: Cells, width: int) -> bool:
-    """In a table of two columns, a lone name is rather a row that lacks its value."""
-    is_prose = ":" in cells[0] or cells[0].count(" ") >= 3
+    """Decide whether a short row at a table's end is a note, by how much it looks like prose."""
+    first = cells[0]
+    is_sentence = first.count(" ") >= _SENTENCE_SPACES
     if len(cells) > 1:
-        return is_prose and len(cells) < width and all_words(cells) and cells[0].count(" ") >= 3
-    return is_word(cells[0]) and width > (1 if is_prose else 2)
+        return is_sentence and len(cells) < width and is_row_of_words(cells)
+    if not is_word(first):
+        return False
+    if is_sentence or ":" in first:
+        return width > 1
+    # In a table of two columns, a lone name is rather a row that lacks its value.
+    return width > 2
+
+
+def _too_wide_fault(block: Index, is_data: Mask, width: int, name: str) -> str | None:
+    """Return the message for the first record with more cells than the table has columns."""
+    too_wide = block[is_data & (block["width"] > width)]
+    if not too_wide.size:
+        return None
+    record = too_wide[0]
+    return (
+        f"{name}, line {record['line']}: {record['width']} cells, but the table has {width} "
+        "columns; check --delimiter and --header-line"
+    )

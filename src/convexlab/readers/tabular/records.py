@@ -1,187 +1,241 @@
-"""The delimiter of a text, and where each of its records lies. No cell is kept."""
+"""An index of where each record of a delimited text lies. No cell is kept.
+
+A record is one row of cells. It is one line, unless a quoted cell runs over several.
+"""
 
 import csv
 import io
 import re
 from codecs import BOM_UTF8
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import chain, islice
-from typing import IO, Any
+from itertools import chain
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from convexlab.readers.reading import MAX_CELLS, MAX_COLUMNS, DataError, too_many_cells
-from convexlab.readers.tabular.text import Opener, chunks
+from convexlab.readers.tabular.cells import Cells, count_filled
+from convexlab.readers.tabular.delimiter import choose_delimiter
+from convexlab.readers.tabular.streams import CHUNK_BYTES, Opener, chunks, first_chunk
 
-Cells = tuple[str, ...]
-
-# In order of preference: where two fit, the commas are inside numbers.
-_DELIMITERS = ("\t", ";", "|", ",")
-_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
-_EXCEL_HINT = re.compile(r'\ufeff?"?sep=(.)"?[^\w\n]*\n')
-_SPREADSHEET_ERROR = re.compile(rb"#(N/?A|[A-Z/0]+[!?])", re.I)
-_LONGEST_LINE = 2**25
-
-
-# `cells` counts all of a record's cells, `width` those up to the last filled one, and `thin` says
-# that only one is filled. `lead` is its first bytes, by which a repeated header is found quickly.
-_FIELDS = [(name, np.int32) for name in ("line", "start", "end", "cells", "width", "lead")]
-_RECORD = np.dtype([*_FIELDS, ("thin", bool), ("commented", bool)])
+_RECORD = np.dtype(
+    [
+        ("line", np.int32),  # the number of its first line
+        ("start", np.int32),  # its first byte
+        ("end", np.int32),  # one past its last byte
+        ("cells", np.int32),  # the number of all its cells
+        ("width", np.int32),  # the number of cells up to the last filled one
+        ("prefix", np.int32),  # its first bytes, by which a repeated header is found quickly
+        ("single", bool),  # only one cell is filled, as in a title
+        ("commented", bool),  # it begins with a # that is no spreadsheet's error
+    ]
+)
+# An array of _RECORD.
 Index = NDArray[Any]
+
+_PREFIX_BYTES = 3  # the most that fit a signed 32-bit integer
+_MAX_LINE_BYTES = 2**25  # leaves over 300 bytes for each cell of the widest table
+# From about this mean length on, counting line by line beats one np.add.reduceat.
+_LONG_LINE_BYTES = 500
+
+_EXCEL_HINT = re.compile(r'\ufeff?"?sep=(?P<delimiter>.)"?[^\w\n]*\n')
+_SPREADSHEET_ERROR = re.compile(rb"#(N/?A|[A-Z/0]+[!?])", re.IGNORECASE)  # #N/A, #DIV/0!
+
+
+class _Block(NamedTuple):
+    """The records of some whole lines, with their places counted from the first of them."""
+
+    index: Index
+    size: int
+    next_line: int
 
 
 class Records:
-    """`index` has an entry for each record that is not blank."""
+    """A delimited text in UTF-8, whose `index` has an entry for each record that is not blank.
+
+    `opener` and `delimiter` are what pandas is to parse, and `written_delimiter` is the file's own.
+    """
 
     def __init__(self, opener: Opener, name: str, delimiter: str | None) -> None:
-        start = next(chunks(opener, name), b"")
-        sample, self._first_line = start.decode(errors="ignore"), 1
-        self._offset = len(BOM_UTF8) * start.startswith(BOM_UTF8)
-        if hint := _EXCEL_HINT.match(sample):
-            delimiter, sample = delimiter or hint[1], sample[hint.end() :]
-            self._offset, self._first_line = len(hint[0].encode()), 2
-        delimiter = _DELIMITER_NAMES.get(delimiter or "", delimiter) or _detect(sample)
-        if len(delimiter) != 1 or delimiter in '"\n\r':
-            raise DataError(
-                f"--delimiter must be one character, 'tab' or 'space', got {delimiter!r}"
-            )
-        self.opener, self.name, self.delimiter = opener, name, delimiter
-        self.as_written, self.has_quotes = delimiter, False
+        self.opener = opener
+        self.name = name
+        self.has_quotes = False
+
+        # The records begin after a byte-order mark, and after Excel's line "sep=;".
+        start = first_chunk(opener, name)
+        text = start.decode(errors="ignore")
+        self._offset = len(BOM_UTF8) if start.startswith(BOM_UTF8) else 0
+        self._first_line = 1
+        if hint := _EXCEL_HINT.match(text):
+            delimiter = delimiter or hint["delimiter"]
+            self._offset = len(hint[0].encode())
+            self._first_line = 2
+
+        self.delimiter = choose_delimiter(delimiter, text)
+        self.written_delimiter = self.delimiter
         self._require_few_cells()
-        if delimiter == " " or not delimiter.isascii():
+        if self.delimiter == " " or not self.delimiter.isascii():
             self._rewrite_with_tabs()
-        self.index: Index = np.concatenate([np.zeros(0, _RECORD), *self._indices()])
+        self.index: Index = np.concatenate([np.zeros(0, _RECORD), *self._index_blocks()])
 
-    def _require_few_cells(self) -> None:
+    def rows(self, records: Index) -> Iterator[Cells]:
+        """Yield the cells of these records, which are best given in the file's order."""
         with self.opener() as stream:
-            if stream.seek(0, io.SEEK_END) <= MAX_CELLS:
-                return
-        mark, total = self.delimiter.encode()[-1], 0
-        for chunk in chunks(self.opener, self.name):
-            content = np.frombuffer(chunk, np.uint8)
-            marks = content == mark
-            if self.delimiter == " ":  # a run of spaces is one delimiter
-                marks = marks[1:] & (content[:-1] > mark)
-            total += int(np.count_nonzero(marks) + np.count_nonzero(content == ord("\n")))
-            if total > MAX_CELLS:
-                raise too_many_cells(self.name)
+            for line, start, end in records[["line", "start", "end"]].tolist():
+                stream.seek(start)
+                yield self._cells(stream.read(end - start), line)
 
-    def _rewrite_with_tabs(self) -> None:
-        """pandas' fast parser takes one byte as the delimiter, and no runs of it."""
-        with self.opener() as stream:
-            stream.seek(self._offset)
-            text = io.StringIO()
-            writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-            for line, content in enumerate(stream, self._first_line):
-                writer.writerow(self.cells(content, line))
-        self.opener = partial(io.BytesIO, text.getvalue().encode())
-        self.delimiter, self._offset = "\t", 0
-
-    def cells(self, content: bytes, line: int) -> Cells:
-        """Stripped, and without the empty ones at the end."""
+    def _cells(self, content: bytes, line: int) -> Cells:
         return _trimmed(self._split(io.BytesIO(content), line))
 
     def _split(self, lines: Iterable[bytes], line: int) -> list[str]:
-        # Spaces after a closing quote are harmless, but strict parsing would refuse them.
-        padding = re.compile(rf'" +(?={re.escape(self.delimiter)}|\r?\n|\Z)')
-        texts = (each.decode() for each in lines)
+        """Split one record, and take from `lines` only as many as it spans."""
+        texts = (content.decode() for content in lines)
         if self.delimiter != " ":
-            texts = (padding.sub('"', text) for text in texts)
+            # Spaces after a closing quote are harmless, but strict parsing would refuse them.
+            padded_quote = re.compile(rf'" +(?={re.escape(self.delimiter)}|\r?\n|\Z)')
+            texts = (padded_quote.sub('"', text) for text in texts)
         try:
-            return next(
-                csv.reader(texts, delimiter=self.delimiter, skipinitialspace=True, strict=True), []
-            )
+            reader = csv.reader(texts, delimiter=self.delimiter, skipinitialspace=True, strict=True)
+            return next(reader, [])
         except csv.Error as error:
             raise DataError(
                 f"{self.name}, line {line}: a quotation mark is out of place ({error})"
             ) from None
 
-    def rows(self, records: Index) -> Iterator[Cells]:
-        """The cells of these records, which are best given in the file's order."""
+    def _require_few_cells(self) -> None:
+        """Refuse a text whose delimiters and line feeds alone pass the limit of cells."""
         with self.opener() as stream:
-            for line, start, end in records[["line", "start", "end"]].tolist():
-                stream.seek(start)
-                yield self.cells(stream.read(end - start), line)
+            if stream.seek(0, io.SEEK_END) <= MAX_CELLS:  # each cell takes a byte at least
+                return
+        mark = self.delimiter.encode()[-1]
+        total = 0
+        for chunk in chunks(self.opener, self.name):
+            content = np.frombuffer(chunk, np.uint8)
+            is_mark = content == mark
+            if self.delimiter == " ":  # a run of spaces is one delimiter
+                is_mark = is_mark[1:] & (content[:-1] > mark)
+            total += int(np.count_nonzero(is_mark) + np.count_nonzero(content == ord("\n")))
+            if total > MAX_CELLS:
+                raise too_many_cells(self.name)
 
-    def _indices(self) -> Iterator[Index]:
-        offset, line = self._offset, self._first_line
+    def _rewrite_with_tabs(self) -> None:
+        """Change the delimiter for pandas' fast parser, which takes one byte and no runs of it."""
+        text = io.StringIO()
+        writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+        with self.opener() as stream:
+            stream.seek(self._offset)
+            for line, content in enumerate(stream, self._first_line):
+                writer.writerow(self._cells(content, line))
+        self.opener = partial(io.BytesIO, text.getvalue().encode())
+        self.delimiter = "\t"
+        self._offset = 0
+
+    def _index_blocks(self) -> Iterator[Index]:
+        """Yield the index in pieces, each for about a chunk of whole lines."""
+        offset = self._offset
+        line = self._first_line
         with self.opener() as stream:
             stream.seek(offset)
-            while block := stream.read(2**20):
-                block += (rest := stream.readline(_LONGEST_LINE))
-                if len(rest) == _LONGEST_LINE:
-                    raise DataError(f"{self.name} has a line past the limit of {len(rest):,} bytes")
-                found = (
-                    self._quoted(block, stream, line)
-                    if b'"' in block
-                    else self._unquoted(block, line)
-                )
-                index, size, line = found
-                if (too_wide := index["width"] > MAX_COLUMNS).any():
-                    raise too_many_cells(f"{self.name}, line {index['line'][too_wide][0]},")
+            while content := stream.read(CHUNK_BYTES):
+                content += self._rest_of_line(stream)
+                if b'"' in content:
+                    self.has_quotes = True
+                    block = self._index_quoted(content, stream, line)
+                else:
+                    block = _index_unquoted(content, self.delimiter, line)
+
+                index = block.index
+                too_wide = index["line"][index["width"] > MAX_COLUMNS]
+                if too_wide.size:
+                    raise too_many_cells(f"{self.name}, line {too_wide[0]},")
                 index["start"] += offset
                 index["end"] += offset
-                offset += size
                 yield index[index["width"] > 0]
+                offset += block.size
+                line = block.next_line
 
-    def _unquoted(self, block: bytes, line: int) -> tuple[Index, int, int]:
-        """Return the block's records, its size and the next line. Only odd lines are split."""
-        content, mark = (
-            np.frombuffer(block.removesuffix(b"\n") + b"\n   ", np.uint8),
-            ord(self.delimiter),
-        )
-        ends = np.flatnonzero(content == ord("\n")) + 1
-        index, starts = np.zeros(ends.size, _RECORD), np.r_[0, ends[:-1]]
-        index["line"], index["start"] = line + np.arange(ends.size), starts
-        index["end"] = np.minimum(ends, len(block))
-        index["cells"] = index["width"] = _counts(content == mark, starts, ends) + 1
-        index["lead"] = sum(content[starts + k].astype(np.int32) << 8 * k for k in range(3))
-        last = content[ends - 2 - (content[ends - 2] == ord("\r"))]
-        edges = np.array([content[starts], last])
-        odd = ((edges <= ord("#")) | (edges == mark) | (edges > 127)).any(axis=0) | (
-            index["cells"] == 1
-        )
-        empty = ends - starts <= 1 + (content[starts] == ord("\r"))
-        index["width"][empty] = 0
-        for row in np.flatnonzero(odd & ~empty).tolist():
-            own = block[starts[row] : ends[row]]
-            index[row] = _described(
-                own, own.decode().split(self.delimiter), line + row, starts[row]
-            )
-        return index, len(block), line + ends.size
+    def _rest_of_line(self, stream: IO[bytes]) -> bytes:
+        rest = stream.readline(_MAX_LINE_BYTES)
+        if len(rest) == _MAX_LINE_BYTES:
+            raise DataError(f"{self.name} has a line past the limit of {len(rest):,} bytes")
+        return rest
 
-    def _quoted(self, block: bytes, stream: IO[bytes], line: int) -> tuple[Index, int, int]:
-        own, found, size, self.has_quotes = io.BytesIO(block), [], 0, True
-        while size < len(block):
-            spanned = [own.readline()]
-            cells = self._split(_continued(spanned, chain(own, stream)), line)
-            found.append(_described(content := b"".join(spanned), cells, line, size))
-            size, line = size + len(content), line + len(spanned)
-        return np.array(found, _RECORD), size, line
+    def _index_quoted(self, content: bytes, stream: IO[bytes], line: int) -> _Block:
+        """Index lines with quotes, record by record. The last may run on into `stream`."""
+        own_lines = io.BytesIO(content)
+        entries = []
+        size = 0
+        while size < len(content):
+            spanned: list[bytes] = []
+            cells = self._split(_remembered(chain(own_lines, stream), spanned), line)
+            record = b"".join(spanned)
+            entries.append(_entry(record, cells, line, size))
+            size += len(record)
+            line += len(spanned)
+        return _Block(np.array(entries, _RECORD), size, line)
 
 
-def _counts(found: NDArray[np.bool_], starts: NDArray[np.intp], ends: NDArray[np.intp]) -> Index:
-    if len(found) < 500 * len(starts):
-        return np.add.reduceat(found, starts, dtype=np.int32)
-    # On long lines this is several times as fast.
-    return np.array([np.count_nonzero(found[a:b]) for a, b in zip(starts, ends, strict=True)])
+def _index_unquoted(content: bytes, delimiter: str, line: int) -> _Block:
+    """Index lines without quotes by array operations. Only unusual lines are split."""
+    # End the last line, and pad it so that even an empty one has a prefix.
+    padded = content.removesuffix(b"\n") + b"\n" + b" " * _PREFIX_BYTES
+    codes = np.frombuffer(padded, np.uint8)
+    ends = np.flatnonzero(codes == ord("\n")) + 1
+    starts = np.r_[0, ends[:-1]]
+
+    # A usual line has its first and last cell filled, so its delimiters tell its width.
+    index = np.zeros(ends.size, _RECORD)
+    index["line"] = line + np.arange(ends.size)
+    index["start"] = starts
+    index["end"] = np.minimum(ends, len(content))
+    index["cells"] = _count_per_line(codes == ord(delimiter), starts, ends) + 1
+    index["width"] = index["cells"]
+    index["prefix"] = sum(codes[starts + k].astype(np.int32) << 8 * k for k in range(_PREFIX_BYTES))
+
+    # The others are empty, have one cell, or begin or end with what may be a blank or a comment.
+    first = codes[starts]
+    last = np.where(codes[ends - 2] == ord("\r"), codes[ends - 3], codes[ends - 2])
+    is_empty = ends - starts <= np.where(first == ord("\r"), 2, 1)
+    is_unusual = _is_doubtful(first, delimiter) | _is_doubtful(last, delimiter)
+    is_unusual |= index["cells"] == 1
+    index["width"][is_empty] = 0
+    for row in np.flatnonzero(is_unusual & ~is_empty).tolist():
+        record = content[starts[row] : ends[row]]
+        index[row] = _entry(record, record.decode().split(delimiter), line + row, starts[row])
+    return _Block(index, len(content), line + ends.size)
 
 
-def _described(content: bytes, cells: list[str], line: int, start: int) -> tuple[int, ...]:
+def _is_doubtful(codes: NDArray[np.uint8], delimiter: str) -> NDArray[np.bool_]:
+    """Mark the bytes that may be white space, a comment's mark or the edge of an empty cell."""
+    is_ascii = codes < 128
+    return (codes <= ord("#")) | (codes == ord(delimiter)) | ~is_ascii
+
+
+def _count_per_line(
+    is_marked: NDArray[np.bool_], starts: NDArray[np.intp], ends: NDArray[np.intp]
+) -> NDArray[Any]:
+    if len(is_marked) < _LONG_LINE_BYTES * len(starts):
+        return np.add.reduceat(is_marked, starts, dtype=np.int32)
+    spans = zip(starts, ends, strict=True)
+    return np.array([np.count_nonzero(is_marked[start:end]) for start, end in spans])
+
+
+def _entry(record: bytes, cells: list[str], line: int, start: int) -> tuple[int, ...]:
+    """Return the fields of _RECORD for a record that has been split."""
     used = _trimmed(cells)
-    commented = content.startswith(b"#") and not _SPREADSHEET_ERROR.match(content)
-    lead, thin = int.from_bytes(content[:3], "little"), len(used) - used.count("") == 1
-    return line, start, start + len(content), len(cells), len(used), lead, thin, commented
+    prefix = int.from_bytes(record[:_PREFIX_BYTES], "little")
+    is_single = count_filled(used) == 1
+    is_comment = record.startswith(b"#") and not _SPREADSHEET_ERROR.match(record)
+    return line, start, start + len(record), len(cells), len(used), prefix, is_single, is_comment
 
 
-def _continued(spanned: list[bytes], lines: Iterator[bytes]) -> Iterator[bytes]:
-    """A quoted cell may run over further lines, which are added to `spanned`."""
-    yield spanned[0]
+def _remembered(lines: Iterator[bytes], taken: list[bytes]) -> Iterator[bytes]:
+    """Yield the lines, and add each one that is taken to `taken`."""
     for content in lines:
-        spanned.append(content)
+        taken.append(content)
         yield content
 
 
@@ -190,26 +244,3 @@ def _trimmed(cells: Iterable[str]) -> Cells:
     while stripped and not stripped[-1]:
         stripped.pop()
     return tuple(stripped)
-
-
-def _detect(start: str) -> str:
-    def regularity(delimiter: str) -> float:
-        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        try:
-            widths = [len(row) for row in islice(filter(any, rows), 200)]
-        except csv.Error:
-            return 0.0
-        # A file of several tables has a usual width in each.
-        counts = Counter(width for width in widths if width > 1)
-        runs = sum(a == b == c > 1 for a, b, c in zip(widths, widths[1:], widths[2:], strict=False))
-        return max(*counts.values(), runs, 0) / max(len(widths), 1)
-
-    # Whole lines of a wide table would take long to split five times.
-    lines = [line for line in start[: 2**17].splitlines(keepends=True)[:2000] if line.strip()]
-    lines = [line for line in lines if not line.startswith("#")] or lines
-    scores = {
-        delimiter: regularity(delimiter) if delimiter in start else 0 for delimiter in _DELIMITERS
-    }
-    if max(scores.values()) < 0.3:
-        return " " if regularity(" ") > 0.5 else max(_DELIMITERS[::-1], key=scores.__getitem__)
-    return next(d for d in _DELIMITERS if scores[d] >= 0.7 * max(scores.values()))

@@ -1,20 +1,22 @@
-"""Typed columns, whatever file they came from. Errors name the line."""
+"""Typed columns, whatever file they came from. An error about a cell names its line."""
 
 import copy
 import difflib
+import math
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
-from itertools import filterfalse, islice, zip_longest
-from typing import Any
+from itertools import filterfalse, islice
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
-from convexlab.readers.names import SUMMARIES, name_key, tidy_name
-from convexlab.readers.reading import DataError, Notify, ReadOptions, lines, listed
+from convexlab.readers.names import name_key, tidy_name
+from convexlab.readers.reading import DataError, Notify, ReadOptions, quoted
+from convexlab.readers.tabular.cells import mostly
+from convexlab.readers.tabular.column import Coded, Column, Mask
+from convexlab.readers.tabular.dates import is_date
 from convexlab.readers.tabular.numbers import (
     decimal_shown,
     is_missing,
@@ -22,232 +24,269 @@ from convexlab.readers.tabular.numbers import (
     parse_number,
     parse_together,
 )
+from convexlab.readers.tabular.titles import Title, column_labels
 
-Mask = NDArray[np.bool_]
-_SAMPLE = 200
+# Numbers and words may be mixed in a column, so their majority needs a fair sample.
+_NUMBER_SAMPLE = 200
+# Dates and per cent signs run through a whole column, so a few cells show them.
+_SMALL_SAMPLE = 20
+# A matrix grows in this many steps, so about an eighth of its numbers is held twice at any time.
+_GROWTH_STEPS = 8
+# A message quotes this much of a cell, which is enough to find it.
+_QUOTED_CHARACTERS = 40
 
 
-class Column:
-    """Either `values`, with a way to `fetch` their text should it be needed, or `cells` of text.
+class Table:
+    """The columns of one table that hold any value, each under a label of its own.
 
-    `decimal` is the mark that the values showed. A file may declare a column `categorical`.
+    Attributes
+    ----------
+    name, place : str
+        The file's name; and which of its tables this is, if it has several.
+    above : str
+        The text above the header.
+    lines : ndarray
+        Each row's line in the file.
+    titles : dict
+        For each label, all that the header says of the column.
+    unnamed : set
+        The labels of the columns of which the header says nothing.
+    empty : list
+        The labels of the named columns that were left out for having no values.
     """
 
     def __init__(
         self,
-        values: Array | None = None,
-        cells: NDArray[Any] | None = None,
-        decimal: str | None = None,
-        fetch: Callable[[], NDArray[Any]] | None = None,
-        categorical: bool = False,
-    ) -> None:
-        self.values, self.decimal, self.categorical = values, decimal, categorical
-        self._fetch = fetch or (lambda: np.asarray(cells))
-
-    @cached_property
-    def coded(self) -> tuple[NDArray[np.intp], list[str]]:
-        """Each row's index into the distinct cells, so that a cell is looked at only once."""
-        codes, distinct = pd.factorize(self._fetch())
-        return codes, [cell.strip() for cell in distinct]
-
-    def take(self, rows: Mask) -> "Column":
-        values = None if self.values is None else self.values[rows]
-        return Column(values, None, self.decimal, lambda: self._fetch()[rows], self.categorical)
-
-
-class Table:
-    """`titles` gives each column its name, and then the other rows of its header."""
-
-    def __init__(
-        self,
         name: str,
-        titles: Sequence[tuple[str, ...]],
+        titles: Sequence[Title],
         columns: Sequence[Column],
         line_numbers: NDArray[np.int64],
         options: ReadOptions,
         notify: Notify,
+        *,
         above: str = "",
-        semicolons: bool = False,
+        place: str = "",
+        has_semicolons: bool = False,
     ) -> None:
-        self.name, self.lines, self.options, self.above = name, line_numbers, options, above
-        self.has_header, self._semicolons, self.place = bool(titles), semicolons, ""
-        self._codes = {name_key(code) for code in options.missing}
-        self._columns: dict[str, Column] = {}
-        self.titles: dict[str, tuple[str, ...]] = {}
-        self.repeated: dict[str, str] = {}
+        self.name = name
+        self.place = place
+        self.above = above
+        self.lines = line_numbers
+        self.options = options
+        self.has_header = bool(titles)
+        self.titles: dict[str, Title] = {}
         self.unnamed: set[str] = set()
         self.empty: list[str] = []
-        counts, seen = Counter(name_key(title[0]) for title in titles), Counter[str]()
-        for position, (title, column) in enumerate(zip_longest(titles, columns), 1):
-            parts = [part for part in title or () if part]
-            label = title[0] if title and title[0] else f"column {position}"
-            if parts and (counts[name_key(title[0])] > 1 or not title[0]):
-                label = " ".join(parts)
-            if repeats := seen[key := name_key(label)]:
-                original = next((c for c in self._columns if name_key(c) == key), label)
-                self.repeated |= {original: label, f"{label} ({repeats + 1})": label}
-                label = f"{label} ({repeats + 1})"
-            seen[key] += 1
-            if self._has_values(column):
-                self._columns[label], self.titles[label] = column, tuple(parts)
-                self.unnamed |= set() if parts else {label}
-            elif parts:
-                self.empty.append(label)
+        self._has_semicolons = has_semicolons
+        self._gap_codes = {name_key(code) for code in options.missing}
+        self._columns: dict[str, Column] = {}
+        self._repeated: dict[str, str] = {}  # label -> the name that it shares with another
+
+        self._add_columns(titles or [("",)] * len(columns), columns)
         if self.empty:
-            notify(f"{name}: left out {listed(map(repr, self.empty))}, which is empty.")
+            notify(f"{name}: left out {quoted(self.empty)}, which is empty.")
         if not self._columns:
             raise DataError(f"{name} has no rows of data")
 
+    def _add_columns(self, titles: Sequence[Title], columns: Sequence[Column]) -> None:
+        occurrences: Counter[str] = Counter()
+        for label, title, column in zip(column_labels(titles), titles, columns, strict=True):
+            key = name_key(label)
+            occurrences[key] += 1
+            if occurrences[key] > 1:
+                label = self._number_repeat(label, occurrences[key])
+
+            parts = tuple(part for part in title if part)
+            if self._has_values(column):
+                self._columns[label] = column
+                self.titles[label] = parts
+                if not parts:
+                    self.unnamed.add(label)
+            elif parts:
+                self.empty.append(label)
+
+    def _number_repeat(self, label: str, occurrence: int) -> str:
+        """Return a label such as "Close (2)", and remember that it and the first are repeats."""
+        key = name_key(label)
+        first = next((other for other in self._columns if name_key(other) == key), label)
+        numbered = f"{label} ({occurrence})"
+        self._repeated[first] = label
+        self._repeated[numbered] = label
+        return numbered
+
     def _has_values(self, column: Column) -> bool:
-        if column.values is not None:
-            return not (np.isnan(column.values[0]) and np.isnan(column.values).all())
-        return not all(map(self._is_gap, column.coded[1]))
+        if column.values is None:
+            return not all(map(self._is_gap, column.coded.distinct))
+        # The first value usually spares a pass over all of them.
+        return not (np.isnan(column.values[0]) and np.isnan(column.values).all())
 
     def _is_gap(self, cell: str) -> bool:
-        return is_missing(cell) or bool(self._codes and name_key(cell) in self._codes)
+        return is_missing(cell) or (bool(self._gap_codes) and name_key(cell) in self._gap_codes)
+
+    # Rows and columns
 
     @property
     def columns(self) -> list[str]:
+        """The labels, in the file's order."""
         return list(self._columns)
 
     def __len__(self) -> int:
         return len(self.lines)
 
-    def lookup(self, wanted: str) -> str | None:
-        """By name, or else by position."""
-        keys = {name_key(column): column for column in self._columns}
-        return keys.get(name_key(wanted)) or keys.get(name_key(f"column {wanted}"))
-
-    def find(self, wanted: str, option: str) -> str:
-        if found := self.lookup(wanted):
-            return found
-        keys = {name_key(column): column for column in self._columns}
-        near = difflib.get_close_matches(name_key(wanted), keys, 1)
-        hint = (
-            f"did you mean {keys[near[0]]!r}?"
-            if near
-            else f"it has {listed(map(repr, self._columns))}"
-        )
-        raise DataError(f"{option}: {self.name} has no column {wanted!r}; {hint}")
-
-    def refuse_repeated(self, columns: Sequence[str]) -> None:
-        for column in self.repeated.keys() & set(columns):
-            raise DataError(
-                f"{self.name}: two columns are named {self.repeated[column]!r}; rename one"
-            )
-
     def take(self, rows: Mask) -> "Table":
+        """Return the table with only these rows."""
         taken = copy.copy(self)
         taken.lines = self.lines[rows]
         taken._columns = {label: column.take(rows) for label, column in self._columns.items()}
-        vars(taken).pop("_decimals", None)
+        vars(taken).pop("_decimals_shown", None)  # the rows that are left may show other marks
         return taken
 
-    def without_summaries(self, notify: Notify) -> "Table":
-        """Drop the last rows if they are labelled Total, Mean or the like, as no other row is."""
-        first = next(iter(self._columns.values()))
-        if first.values is not None:
-            return self
-        (codes, distinct), end = first.coded, len(self)
-        while (
-            end > 1
-            and SUMMARIES.is_all_of(distinct[codes[end - 1]])
-            and codes[end - 1] not in codes[: end - 1]
-        ):
-            end -= 1
-        if end == len(self):
-            return self
-        notify(f"{self.name}: skipped a summary on {lines(self.lines[end:].tolist())}.")
-        return self.take(np.arange(len(self)) < end)
+    def lookup(self, wanted: str) -> str | None:
+        """Return the label that a user means, by a name or an unnamed column's position."""
+        labels = self._labels_by_key()
+        return labels.get(name_key(wanted)) or labels.get(name_key(f"column {wanted}"))
 
-    def coded(self, column: str) -> tuple[NDArray[np.intp], list[str]]:
+    def lookup_first(self, names: Iterable[str]) -> str | None:
+        """Return the label for the first of these names that the table has."""
+        return next(filter(None, map(self.lookup, names)), None)
+
+    def find(self, wanted: str, option: str) -> str:
+        """Return the label that `option` names, or raise a DataError with the likeliest one."""
+        if label := self.lookup(wanted):
+            return label
+        labels = self._labels_by_key()
+        if near := difflib.get_close_matches(name_key(wanted), labels, n=1):
+            hint = f"did you mean {labels[near[0]]!r}?"
+        else:
+            hint = f"it has {quoted(self._columns)}"
+        raise DataError(f"{option}: {self.name} has no column {wanted!r}; {hint}")
+
+    def _labels_by_key(self) -> dict[str, str]:
+        return {name_key(label): label for label in self._columns}
+
+    def refuse_repeated(self, columns: Sequence[str]) -> None:
+        """Raise a DataError if one of these columns shares its name. Unused columns may."""
+        if repeated := self._repeated.keys() & set(columns):
+            shared_name = self._repeated[repeated.pop()]
+            raise DataError(f"{self.name}: two columns are named {shared_name!r}; rename one")
+
+    # Text
+
+    def coded(self, column: str) -> Coded:
+        """Return each row's index into the distinct cells, and those cells."""
         return self._columns[column].coded
 
+    def distinct(self, column: str) -> list[str]:
+        """Return the distinct cells, with the gaps, in the order in which they first occur."""
+        return self._columns[column].coded.distinct
+
     def text(self, column: str, kept: Collection[str] = ()) -> list[str]:
-        """Tidy cells, which are empty where a value is missing. NA can be `kept` as a name."""
+        """Return tidy cells, which are empty at gaps. A name such as NA can be `kept`."""
         codes, distinct = self.coded(column)
         tidy = [
             "" if self._is_gap(cell) and cell not in kept else tidy_name(cell) for cell in distinct
         ]
         return [tidy[code] for code in codes]
 
-    def sample(self, column: str, size: int = _SAMPLE) -> list[str]:
-        """Cells with values, from all over the column."""
+    def _sample(self, column: str, size: int) -> list[str]:
+        """Return up to `size` cells that are no gaps, from all over the column."""
         codes, distinct = self.coded(column)
-        spread = (distinct[code] for code in codes[:: -(-len(codes) // size)])
+        stride = math.ceil(len(codes) / size)
+        spread = (distinct[code] for code in codes[::stride])
         found = [cell for cell in spread if not self._is_gap(cell)]
         return found or list(islice(filterfalse(self._is_gap, distinct), size))
 
+    # What a column holds
+
     def is_plain(self, column: str) -> bool:
+        """Tell whether all of a column was parsed in bulk, as numbers and gaps."""
         return self._columns[column].values is not None
 
     def is_declared_categorical(self, column: str) -> bool:
         return self._columns[column].categorical
 
     def holds_numbers(self, column: str) -> bool:
-        """True if most cells do; a stray word among them is then an error, not a category."""
-        if self.is_plain(column):
-            return True
-        sample = self.sample(column)
-        return 2 * sum(map(is_number, sample)) > len(sample)
+        """Tell whether most cells are numbers. A stray word is then an error, not a category."""
+        return self.is_plain(column) or mostly(is_number, self._sample(column, _NUMBER_SAMPLE))
+
+    def holds_dates(self, column: str) -> bool:
+        """Tell whether most cells are dates, each by itself."""
+        return mostly(is_date, self._sample(column, _SMALL_SAMPLE))
 
     def has_per_cent_signs(self, column: str) -> bool:
-        return not self.is_plain(column) and any(
-            "%" in cell or "％" in cell for cell in self.sample(column, 20)
-        )
+        if self.is_plain(column):
+            return False
+        return any("%" in cell or "％" in cell for cell in self._sample(column, _SMALL_SAMPLE))
 
     def words_in(self, column: str) -> Counter[str]:
-        """The cells that are neither numbers nor gaps."""
+        """Count the cells that are neither numbers nor gaps."""
+        words: Counter[str] = Counter()
         if self.is_plain(column):
-            return Counter()
+            return words
         codes, distinct = self.coded(column)
-        counts = zip(distinct, np.bincount(codes).tolist(), strict=True)
-        return Counter({c: n for c, n in counts if not (is_number(c) or self._is_gap(c))})
+        for cell, count in zip(distinct, np.bincount(codes).tolist(), strict=True):
+            if not is_number(cell) and not self._is_gap(cell):
+                words[cell] = count
+        return words
+
+    # Numbers
 
     def numbers(self, column: str, advice: str = "") -> Array:
-        """NaN where a value is missing. `advice` is for a cell that is no number."""
+        """Return the numbers, with NaN at gaps. `advice` ends the error for any other cell."""
         values = self._columns[column].values
         if values is None:
-            (codes, distinct), decimal = self.coded(column), self._decimal_of(column)
-            present = [index for index, cell in enumerate(distinct) if not self._is_gap(cell)]
-            parsed = np.full(len(distinct), np.nan)
-            together = parse_together([distinct[i] for i in present], decimal) if decimal else None
-            parsed[present] = together or [
-                self._number(column, i, decimal, advice) for i in present
-            ]
-            values = parsed[codes]
-        if gaps := [
-            v for code in self.options.missing if (v := parse_number(code, ".")) is not None
-        ]:
-            return np.where(np.isin(values, gaps), np.nan, values)
+            values = self._parse_cells(column, advice)
+        codes = (parse_number(code, ".") for code in self.options.missing)
+        numeric_codes = [code for code in codes if code is not None]
+        if numeric_codes:
+            return np.where(np.isin(values, numeric_codes), np.nan, values)
         return values
 
-    def release_numbers(self, columns: Sequence[str], advice: str) -> Array:
-        """As a matrix, which grows while the table forgets them: they are never held twice."""
-        matrix = np.empty((0, len(self)))
-        for start in range(0, len(columns), size := len(columns) // 8 + 1):
-            part = columns[start : start + size]
-            matrix.resize((start + len(part), len(self)), refcheck=False)
-            for place, column in enumerate(part, start):
-                matrix[place] = self.numbers(column, advice)
-                if self.is_plain(column):
-                    self._columns[column].values = np.zeros(0)
-        return matrix.T
-
     def numbers_or_none(self, column: str) -> Array | None:
+        """Return the numbers, or None if a cell is neither a number nor a gap."""
         try:
             return self.numbers(column) if self.holds_numbers(column) else None
         except DataError:
             return None
 
-    def _number(self, column: str, code: int, decimal: str | None, advice: str) -> float:
+    def release_numbers(self, columns: Sequence[str], advice: str) -> Array:
+        """Move columns into a matrix, which grows while the table forgets their numbers."""
+        matrix = np.empty((0, len(self)))
+        step = len(columns) // _GROWTH_STEPS + 1
+        for start in range(0, len(columns), step):
+            part = columns[start : start + step]
+            matrix.resize((start + len(part), len(self)), refcheck=False)
+            for position, column in enumerate(part, start):
+                matrix[position] = self.numbers(column, advice)
+                if self.is_plain(column):
+                    self._columns[column].values = np.zeros(0)
+        return matrix.T
+
+    def _parse_cells(self, column: str, advice: str) -> Array:
+        """Convert a column of text: all at once if its cells are simple, or else one by one."""
         codes, distinct = self.coded(column)
-        value = parse_number(cell := distinct[code], decimal or ".")
+        decimal = self._decimal_of(column)
+        present = [code for code, cell in enumerate(distinct) if not self._is_gap(cell)]
+        numbers = None
+        if decimal:
+            numbers = parse_together([distinct[code] for code in present], decimal)
+        if numbers is None:
+            numbers = [self._parse_cell(column, code, decimal, advice) for code in present]
+        parsed = np.full(len(distinct), np.nan)
+        parsed[present] = numbers
+        return parsed[codes]
+
+    def _parse_cell(self, column: str, code: int, decimal: str | None, advice: str) -> float:
+        """Convert one distinct cell. With no known mark, it must mean the same under both."""
+        codes, distinct = self.coded(column)
+        cell = distinct[code]
+        value = parse_number(cell, decimal or ".")
         other = parse_number(cell, ",") if decimal is None else value
         if value is not None and other == value:
             return value
+
         line = self.lines[np.argmax(codes == code)]
-        where = f"{self.name}, line {line}, column {column!r}: {cell[:40]!r}"
+        where = f"{self.name}, line {line}, column {column!r}: {cell[:_QUOTED_CHARACTERS]!r}"
         if value is not None:
             raise DataError(
                 f"{where} could be {value:g} or {other:g}; set --decimal . or --decimal ,"
@@ -259,19 +298,28 @@ class Table:
         raise DataError(f"{where} is not a finite number; --missing names a code for gaps{advice}")
 
     def _decimal_of(self, column: str) -> str | None:
-        """The option decides, then the column's own cells, then the rest of the file."""
-        decimal = self.options.decimal or self._decimals[column]
-        in_file = set(self._decimals.values()) - {None}
-        if decimal is None and len(in_file) == 1:
+        """Return a column's decimal mark, or None if nothing settles it.
+
+        The option decides, then the column's own cells, then the rest of the file. Where none
+        shows a mark it is the point, unless semicolons or the column's commas hint otherwise.
+        """
+        if decimal := self.options.decimal or self._decimals_shown[column]:
+            return decimal
+        in_file = set(self._decimals_shown.values()) - {None}
+        if len(in_file) == 1:
             return in_file.pop()
-        usual = not self._semicolons and not in_file and "," not in "".join(self.coded(column)[1])
-        return decimal or ("." if usual else None)
+        if in_file or self._has_semicolons or "," in "".join(self.distinct(column)):
+            return None
+        return "."
 
     @cached_property
-    def _decimals(self) -> dict[str, str | None]:
-        def shown(label: str, column: Column) -> str | None:
+    def _decimals_shown(self) -> dict[str, str | None]:
+        shown = {}
+        for label, column in self._columns.items():
             if column.values is not None:
-                return column.decimal
-            return decimal_shown(column.coded[1]) if self.holds_numbers(label) else None
-
-        return {label: shown(label, column) for label, column in self._columns.items()}
+                shown[label] = column.decimal
+            elif self.holds_numbers(label):
+                shown[label] = decimal_shown(column.coded.distinct)
+            else:
+                shown[label] = None
+        return shown

@@ -1,0 +1,59 @@
+"""Prices or returns by time and asset, with the line that each came from."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from convexlab.core.checks import Array
+from convexlab.readers.reading import DataError, lines, listed
+from convexlab.readers.tabular.column import Mask
+
+
+@dataclass
+class Panel:
+    """Values with a row for each time and a column for each asset, and NaN at the gaps."""
+
+    name: str  # of the file
+    times: pd.Index  # dates, or else numbers that put the rows in order
+    assets: list[str]
+    values: Array
+    lines: NDArray[np.int64]  # each value's line in the file; 0 if several files were joined
+    roles: dict[str, str] = field(default_factory=dict)  # of the file's columns
+    rows: int = 0  # in the file
+    form: str = ""  # such as "long", for the user
+    headings: str = ""  # the text above the values, which may name their unit
+    has_per_cent_signs: bool = False
+
+    @property
+    def is_dated(self) -> bool:
+        return isinstance(self.times, pd.DatetimeIndex)
+
+    def take(self, rows: NDArray[np.intp]) -> "Panel":
+        """Return the panel with only these rows, in this order."""
+        return replace(
+            self, times=self.times[rows], values=self.values[rows], lines=self.lines[rows]
+        )
+
+    def refuse(self, is_bad: Mask, complaint: str) -> None:
+        """Raise a DataError that names the first bad value, if there is one."""
+        if is_bad.any():
+            row, column = np.argwhere(is_bad)[0]
+            raise DataError(
+                f"{self.name}, line {self.lines[row, column]}, column {self.assets[column]!r}: "
+                f"{self.values[row, column]:g} {complaint}"
+            )
+
+    def when(self, row: int, column: int) -> str:
+        """Name a value's time for a message: by its date, or else by its line."""
+        if self.is_dated:
+            return f"{self.times[row]:%Y-%m-%d}"
+        return f"line {self.lines[row, column]}"
+
+    def where(self, rows: Mask) -> str:
+        """Name rows for a message: by their lines, or by their dates if files were joined."""
+        if self.lines[0, 0]:
+            return lines(self.lines[rows, 0].tolist())
+        dates = listed(f"{date:%Y-%m-%d}" for date in self.times[rows])
+        return f"{rows.sum():,} dates ({dates})"

@@ -1,0 +1,37 @@
+"""Logs of experiments: which rows count, and which columns are settings."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from convexlab.readers.reading import DataError, ReadOptions, SampleRoles
+from convexlab.readers.samples.measurements import read_measurements
+
+
+def read(path, target, notify=print, **roles):
+    return read_measurements(path, SampleRoles(target, **roles), ReadOptions(), notify)
+
+
+def test_incomplete_rows_are_left_out_aloud(write):
+    notes = []
+    found = read(write("t,p,y\n1,2,3\n2,NA,4\n3,1,5\n4,5,6\n5,5,7\n"), "Y", notes.append)
+    assert found.settings.shape == (4, 2)
+    assert found.response.tolist() == [3, 5, 6, 7]
+    assert "left out line 3" in " ".join(notes)
+
+
+def test_a_search_log_loses_its_pruned_trials_and_keeps_a_swept_setting(write):
+    values = np.random.default_rng(0).random(12)
+    log = pd.DataFrame({"params_depth": range(1, 13), "value": values, "state": "COMPLETE"})
+    log.loc[3, "state"] = "PRUNED"
+    settings = read(write(log), "value").settings
+    assert settings.to_dict("list") == {"params_depth": [1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12]}
+
+
+def test_a_shuffled_count_could_be_the_order_of_the_runs(write):
+    rng = np.random.default_rng(0)
+    runs = pd.DataFrame({"seq": rng.permutation(12), "heat": rng.random(12), "y": rng.random(12)})
+    path = write(runs)
+    with pytest.raises(DataError, match="--ignore, or with --numeric"):
+        read(path, "y")
+    assert list(read(path, "y", numeric=["seq"]).settings) == ["seq", "heat"]
