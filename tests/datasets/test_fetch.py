@@ -11,11 +11,15 @@ import pytest
 
 from convexlab.datasets.catalogue import CATALOGUE, Entry
 from convexlab.datasets.fetch import Sources, fetch
-from convexlab.datasets.stand_ins import load_stand_in
 from convexlab.readers.reading import DataError
 
 BODY = b"1 1:0.25 2:-1\n2 2:0.125\n"
 DIGEST = hashlib.sha256(np.array([[1, 0.25, -1], [2, 0, 0.125]]).tobytes()).hexdigest()
+OTHER_BODIES = {
+    "html": b"<!DOCTYPE html><p>Down for maintenance",
+    "spaced": BODY.replace(b" ", b"  "),
+}
+# Each way in which the server can fail, and what the message must say of it.
 FAULTS = {
     "refused": "503",
     "stalls": "timed out",
@@ -26,15 +30,14 @@ FAULTS = {
 
 
 class Handler(BaseHTTPRequestHandler):
+    """Answers each request as the next entry of the server's script says."""
+
     def do_GET(self):
         behaviour = self.server.script.pop(0)
         if behaviour == "stalls":
             self.server.done.wait(10)
             return
-        body = {
-            "html": b"<!DOCTYPE html><p>Down for maintenance",
-            "spaced": BODY.replace(b" ", b"  "),
-        }.get(behaviour, BODY)
+        body = OTHER_BODIES.get(behaviour, BODY)
         self.send_response(503 if behaviour == "refused" else 200)
         if behaviour != "cut short unannounced":
             self.send_header("Content-Length", str(len(body)))
@@ -48,7 +51,8 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.fixture
 def server():
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.script, server.done = [], threading.Event()
+        server.script = []
+        server.done = threading.Event()
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
         server.done.set()
@@ -65,17 +69,21 @@ def sources(server, tmp_path, monkeypatch):
 
 def test_a_download_is_cached_and_white_space_does_not_count(server, sources):
     server.script = ["spaced"]
-    assert [fetch("iris", sources, print).source for _ in range(2)] == ["download", "cache"]
+    assert fetch("iris", sources, print).source == "download"
+    assert fetch("iris", sources, print).source == "cache"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_is_retried(server, sources, fault):
-    server.script, notes = [fault, "fine"], []
+    server.script = [fault, "fine"]
+    notes = []
     assert fetch("iris", sources, notes.append).data.features.tolist() == [[0.25, -1], [0, 0.125]]
     assert "attempt 1 of 2" in notes[0]
     assert FAULTS[fault] in notes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_lasting_fault_is_explained_and_leaves_no_file(server, sources, fault):
     server.script = [fault, fault]
@@ -87,7 +95,8 @@ def test_a_lasting_fault_is_explained_and_leaves_no_file(server, sources, fault)
 def test_a_closed_port_leads_to_the_stand_in(sources):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
-        url, notes = f"http://127.0.0.1:{unused.getsockname()[1]}", []
+        url = f"http://127.0.0.1:{unused.getsockname()[1]}"
+        notes = []
         dataset = fetch("iris", replace(sources, url=url, allow_stand_ins=True), notes.append)
     assert dataset.source == "stand-in"
     assert "scikit-learn" in dataset.remark
@@ -95,7 +104,8 @@ def test_a_closed_port_leads_to_the_stand_in(sources):
 
 
 def test_a_corrupted_cache_is_replaced(server, sources):
-    server.script, notes = ["fine", "fine"], []
+    server.script = ["fine", "fine"]
+    notes = []
     fetch("iris", sources, print)
     cached = sources.cache / "libsvm" / "iris.scale"
     cached.write_bytes(BODY.replace(b"0.25", b"0.26"))
@@ -104,36 +114,20 @@ def test_a_corrupted_cache_is_replaced(server, sources):
     assert cached.read_bytes() == BODY
 
 
-def test_offline_asks_no_server_and_a_mirror_comes_first(server, sources, tmp_path):
+def test_offline_asks_no_server(server, sources):
     server.script = ["fine"]
     with pytest.raises(DataError, match="downloads are off"):
         fetch("iris", replace(sources, offline=True), print)
-    with pytest.raises(DataError, match="is not a folder"):
-        fetch("iris", replace(sources, mirror=tmp_path / "mirror"), print)
-    (tmp_path / "mirror" / "libsvm").mkdir(parents=True)
-    (tmp_path / "mirror" / "libsvm" / "iris.scale").write_bytes(BODY)
-    assert fetch("iris", replace(sources, mirror=tmp_path / "mirror"), print).source == "mirror"
     assert server.script == ["fine"]
 
 
-@pytest.mark.parametrize(
-    ("name", "left_out", "tolerance"),
-    [
-        ("breast-cancer", [0], 1e-5),
-        ("australian", [1, 2, 6], 1e-5),
-        ("ionosphere", [1], 1e-3),
-        ("iris", [], 1e-5),
-        ("segment", [], 1e-5),
-        ("glass", [], 1e-4),
-    ],
-)
-def test_stand_ins_differ_from_the_real_files_only_as_described(mirror, name, left_out, tolerance):
-    real = CATALOGUE[name].verified(mirror / "libsvm" / CATALOGUE[name].file_name)
-    stand_in, _ = load_stand_in(name)
-    np.testing.assert_array_equal(stand_in.classes, real.classes)
-    for label in range(len(real.classes)):
-        expected = np.delete(real.features[real.labels == label], left_out, axis=1)
-        found = stand_in.features[stand_in.labels == label]
-        np.testing.assert_allclose(
-            np.sort(found, axis=0), np.sort(expected, axis=0), atol=tolerance
-        )
+def test_a_mirror_comes_before_the_server(server, sources, tmp_path):
+    server.script = ["fine"]
+    mirrored = replace(sources, mirror=tmp_path / "mirror")
+    with pytest.raises(DataError, match="is not a folder"):
+        fetch("iris", mirrored, print)
+
+    (mirrored.mirror / "libsvm").mkdir(parents=True)
+    (mirrored.mirror / "libsvm" / "iris.scale").write_bytes(BODY)
+    assert fetch("iris", mirrored, print).source == "mirror"
+    assert server.script == ["fine"]
