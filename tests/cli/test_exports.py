@@ -8,10 +8,13 @@ import pytest
 
 FOLDER = Path(__file__).parent / "exports"
 CASES = json.loads((FOLDER / "cases.json").read_text())
+WITH_A_TWIN = {case["form"]: case for case in CASES if "twin" in case}
+WITH_A_KNOWN_BEST = {case["form"]: case for case in CASES if "best" in case}
 
 
 @pytest.fixture
 def answer(run, monkeypatch):
+    """Return a function that runs a command among the exports, and returns its JSON."""
     monkeypatch.chdir(FOLDER)
 
     def answer(command):
@@ -23,23 +26,31 @@ def answer(run, monkeypatch):
     return answer
 
 
-@pytest.mark.parametrize("case", [c for c in CASES if "twin" in c], ids=lambda case: case["form"])
-def test_an_export_gives_its_twins_answer(case, answer):
-    if "parquet" in case["command"]:
+@pytest.mark.slow
+@pytest.mark.parametrize("form", WITH_A_TWIN)
+def test_an_export_gives_its_twins_answer(form, answer):
+    command = WITH_A_TWIN[form]["command"]
+    twin_command = WITH_A_TWIN[form]["twin"]
+    if "parquet" in command:
         pytest.importorskip("pyarrow")
-    ours, twin = answer(case["command"]), answer(case["twin"])
-    for row, expected in zip(ours.pop("rows"), twin.pop("rows"), strict=True):
-        if "one_asset" in case["twin"] and "yf_single" not in case["command"]:
-            expected["asset"] = Path(case["command"].split()[1]).stem
+    ours = answer(command)
+    twin = answer(twin_command)
+
+    # A lone asset is named after its file, unless the header has its ticker.
+    is_named_after_file = "one_asset" in twin_command and "yf_single" not in command
+    for row, expected in zip(ours["rows"], twin["rows"], strict=True):
+        if is_named_after_file:
+            expected["asset"] = Path(command.split()[1]).stem
         assert row == pytest.approx(expected, abs=1e-9)
-    for key in twin.keys() - {"notes", "read_as"}:
+    for key in twin.keys() - {"rows", "notes", "read_as"}:
         assert ours[key] == pytest.approx(twin[key], abs=1e-9)
 
 
 def test_parquet_without_pyarrow_names_the_extra(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     code, _, errors = run("rebalance", str(FOLDER / "prices.parquet"))
-    assert (code, "[parquet]" in errors) == (1, True)
+    assert code == 1
+    assert "[parquet]" in errors
 
 
 def test_what_was_read_is_in_the_json(answer):
@@ -61,8 +72,11 @@ def test_an_asset_that_has_ended_is_left_as_held(answer, tmp_path):
     (tmp_path / "held.csv").write_text("asset,shares\nALDR,10\nDEAD,10\n")
     result = answer(f"rebalance delisted.csv --holdings {tmp_path / 'held.csv'}")
     (dead,) = [row for row in result["rows"] if row["asset"] == "DEAD"]
-    assert (dead["action"], dead["held"] > 0) == ("hold", True)
-    assert "DEAD" in {row["asset"] for row in answer("rebalance delisted.csv --stale 99")["rows"]}
+    assert dead["action"] == "hold"
+    assert dead["held"] > 0
+
+    carried = answer("rebalance delisted.csv --stale 99")
+    assert "DEAD" in {row["asset"] for row in carried["rows"]}
 
 
 def test_a_late_listing_says_what_it_costs(answer):
@@ -74,7 +88,7 @@ def test_a_late_listing_says_what_it_costs(answer):
 def test_a_class_in_the_first_column_gets_a_caution(answer):
     result = answer("ensemble class_first.data --members 5 --folds 2")
     assert result["read_as"][0]["roles"]["column 3"] == "target"
-    assert any("'column 1', the only text, is the likelier class" in n for n in result["notes"])
+    assert "'column 1', the only text, is the likelier class" in " ".join(result["notes"])
 
 
 @pytest.mark.parametrize(
@@ -91,12 +105,13 @@ def test_outcomes_and_counters_are_not_settings(command, settings, answer):
     assert [row["setting"] for row in result["rows"]] == settings
 
 
-@pytest.mark.parametrize("case", [c for c in CASES if "best" in c], ids=lambda case: case["form"])
-def test_the_best_setting_is_near_the_truth(case, answer):
+@pytest.mark.parametrize("form", WITH_A_KNOWN_BEST)
+def test_the_best_setting_is_near_the_truth(form, answer):
+    case = WITH_A_KNOWN_BEST[form]
     best = {row["setting"]: row["best"] for row in answer(case["command"])["rows"]}
-    for name, wanted in case["best"].items():
-        assert (
-            best[name] == wanted
-            if isinstance(wanted, str)
-            else wanted[0] <= best[name] <= wanted[1]
-        )
+    for setting, truth in case["best"].items():
+        if isinstance(truth, str):
+            assert best[setting] == truth
+        else:
+            lowest, highest = truth
+            assert lowest <= best[setting] <= highest
