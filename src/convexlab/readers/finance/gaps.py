@@ -28,7 +28,7 @@ def without_blank_end(panel: Panel, is_wanted: Mask, notify: Notify) -> Panel:
         return panel
     is_blank = (np.isnan(panel.values) | ~is_wanted).all(axis=1)
     end = np.flatnonzero(~is_blank)[-1] + 1
-    dropped = np.arange(len(is_blank)) >= end
+    dropped = np.arange(len(panel.times)) >= end
     notify(f"{panel.name}: left out {panel.where(dropped)}, without values.")
     return panel.take(np.arange(end))
 

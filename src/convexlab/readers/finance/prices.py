@@ -115,7 +115,8 @@ def _history(panel: Panel, roles: PriceRoles, notify: Notify, *, are_prices: boo
     is_gap = np.isnan(panel.values)
     ignored = {name_key(asset) for asset in roles.ignore}
     left_out = {asset: "ignored" for asset in panel.assets if name_key(asset) in ignored}
-    left_out |= dict.fromkeys(compress(panel.assets, is_gap.all(axis=0)), "without values")
+    for column in np.flatnonzero(is_gap.all(axis=0)).tolist():
+        left_out[panel.assets[column]] = "without values"
     is_traded = np.array([asset not in left_out for asset in panel.assets])
     if not is_traded.any():
         raise DataError(f"{panel.name} has no asset left to trade")

@@ -60,7 +60,7 @@ class _Head(NamedTuple):
     """A table's first records, split into `rows`. They begin `offset` records into its block."""
 
     offset: int
-    index: Index
+    entries: Index
     rows: list[Cells]
 
 
@@ -117,7 +117,7 @@ def _layout(records: Records, block: Index, header_line: int | None) -> Layout:
         titles = []
     else:
         header_rows = head.rows[header.start : header.end]
-        header_cells = head.index["cells"][header.main]
+        header_cells = head.entries["cells"][header.main]
         width = _width_under_header(
             header_rows, header_cells, block["cells"][is_below], usual_width
         )
@@ -170,7 +170,7 @@ def _read_head(records: Records, block: Index, width: int, header_line: int | No
 def _header_of(head: _Head, width: int, header_line: int | None, name: str) -> Header:
     if header_line == 0:
         return Header.absent(0)
-    given = head.index["line"].tolist().index(header_line) if header_line else None
+    given = head.entries["line"].tolist().index(header_line) if header_line else None
     return find_header(head.rows, width, f"{name}: the first row", given)
 
 
@@ -179,7 +179,7 @@ def _notes_on_header(
 ) -> list[str]:
     """Tell the user of skipped titles, of a missing header, and of one with several rows."""
     notes = []
-    numbers = head.index["line"].tolist()
+    numbers = head.entries["line"].tolist()
     if title_rows := head.offset + header.start:
         notes.append(_skipped_above(block["line"][:title_rows]))
     if header.main is None and header_line is None:
@@ -214,10 +214,10 @@ def _repeated_headers(
     records: Records, block: Index, is_below: Mask, head: _Head, header: Header
 ) -> NDArray[np.intp]:
     """Find the records that repeat a row of the header. Only those that begin alike are split."""
-    header_index = head.index[header.start : header.end]
+    header_entries = head.entries[header.start : header.end]
     header_rows = head.rows[header.start : header.end]
-    has_its_prefix = np.isin(block["prefix"], header_index["prefix"])
-    has_its_width = np.isin(block["width"], header_index["width"])
+    has_its_prefix = np.isin(block["prefix"], header_entries["prefix"])
+    has_its_width = np.isin(block["width"], header_entries["width"])
     alike = np.flatnonzero(is_below & has_its_prefix & has_its_width)
     is_repeat = np.array([row in header_rows for row in records.rows(block[alike])], bool)
     return alike[is_repeat]

@@ -47,7 +47,7 @@ _SPREADSHEET_ERROR = re.compile(rb"#(N/?A|[A-Z/0]+[!?])", re.IGNORECASE)  # #N/A
 class _Block(NamedTuple):
     """The records of some whole lines, with their places counted from the first of them."""
 
-    index: Index
+    entries: Index
     size: int
     next_line: int
 
@@ -147,7 +147,7 @@ class Records:
                 else:
                     block = _index_unquoted(content, self.delimiter, line)
 
-                index = block.index
+                index = block.entries
                 too_wide = index["line"][index["width"] > MAX_COLUMNS]
                 if too_wide.size:
                     raise too_many_cells(f"{self.name}, line {too_wide[0]},")
