@@ -8,13 +8,13 @@ import pandas as pd
 
 from convexlab.cli._console import with_progress
 from convexlab.cli._output import Answer
+from convexlab.ensemble.comparison.folds import folds_remark
+from convexlab.ensemble.comparison.significance import BASELINE, per_set_tests
+from convexlab.ensemble.comparison.styles import STYLES
 from convexlab.ensemble.exact import exact_weights
 from convexlab.ensemble.problem import class_codes
-from convexlab.experiments.fixed_point.significance import BASELINE, per_set_tests
-from convexlab.experiments.fixed_point.styles import STYLES
 from convexlab.experiments.fixed_point.table import Assumptions, score_fold
 from convexlab.experiments.fixed_point.votes import cross_validate
-from convexlab.experiments.folds import folds_remark
 from convexlab.pipeline.seeds import stream
 from convexlab.readers.reading import DataError, Notify, ReadOptions, SampleRoles
 from convexlab.readers.samples.classification import read_labelled

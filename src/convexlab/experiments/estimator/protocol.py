@@ -15,12 +15,12 @@ from sklearn.svm import SVC
 from convexlab.core.checks import Array
 from convexlab.datasets.fetch import Dataset
 from convexlab.ensemble import SparseDiverseClassifier
+from convexlab.ensemble.comparison.folds import Fold, folds_of
 from convexlab.ensemble.exact import exact_weights
 from convexlab.ensemble.pool import Pool, pool_of
 from convexlab.ensemble.problem import Labels, WeightProblem, class_codes, decode, encode
 from convexlab.ensemble.votes import Voters
 from convexlab.experiments.data import DESCRIPTION_COLUMNS
-from convexlab.experiments.folds import Fold, folds_of
 from convexlab.experiments.timing import median_seconds
 from convexlab.experiments.work import mapped, progress
 from convexlab.pipeline.results import ResultTable, Timed

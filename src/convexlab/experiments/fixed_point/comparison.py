@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from convexlab.ensemble.comparison.significance import BASELINE, over_sets
 from convexlab.experiments.fixed_point.flips import mean_intervals, with_flips
-from convexlab.experiments.fixed_point.significance import BASELINE, over_sets
 from convexlab.report.run import Run, published_numbers
 from convexlab.report.verdicts import DATA_SIZE, Counterpart, Counterparts, exact, timed
 

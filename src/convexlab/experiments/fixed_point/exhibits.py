@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from convexlab.ensemble.comparison.significance import BASELINE, over_sets, per_set_tests
 from convexlab.experiments.fixed_point import search_exhibits, study_exhibits, theory_exhibits
 from convexlab.experiments.fixed_point.comparison import compare, published
 from convexlab.experiments.fixed_point.flips import with_flips
 from convexlab.experiments.fixed_point.labels import NAMES, STEP_RULES, line, named
-from convexlab.experiments.fixed_point.significance import BASELINE, over_sets, per_set_tests
 from convexlab.experiments.sources import sources
 from convexlab.report.plots import panels
 from convexlab.report.run import Run

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from convexlab.experiments.fixed_point.styles import STYLES
+from convexlab.ensemble.comparison.styles import STYLES
 from convexlab.report.plots import Styles
 
 STEP_RULES = ["constant", "diminishing", "armijo"]

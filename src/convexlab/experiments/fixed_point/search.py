@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 from convexlab.core.checks import Array
 from convexlab.datasets.fetch import Dataset
 from convexlab.ensemble.closed_form import closed_form
+from convexlab.ensemble.comparison.folds import Fold, folds_of
 from convexlab.ensemble.fixed_point import STEP_RULES, fixed_point_path, sampled_visits
 from convexlab.ensemble.problem import WeightProblem, class_codes, decode
-from convexlab.experiments.folds import Fold, folds_of
 from convexlab.experiments.work import mapped
 from convexlab.fixed_point import Armijo
 from convexlab.pipeline.results import ResultTable

@@ -3,6 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from convexlab.ensemble.comparison.significance import BASELINE
 from convexlab.experiments.fixed_point.comparison import (
     WITHOUT_FLIPS,
     compare,
@@ -11,7 +12,6 @@ from convexlab.experiments.fixed_point.comparison import (
 )
 from convexlab.experiments.fixed_point.flips import with_flips
 from convexlab.experiments.fixed_point.labels import NAMES, STEP_RULES, line, named
-from convexlab.experiments.fixed_point.significance import BASELINE
 from convexlab.report.plots import log_ticks, panels
 from convexlab.report.run import Run
 from convexlab.report.tables import Table, plain_table

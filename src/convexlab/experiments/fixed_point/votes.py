@@ -9,9 +9,9 @@ import numpy as np
 
 from convexlab.core.checks import Array
 from convexlab.datasets.fetch import Dataset
+from convexlab.ensemble.comparison.folds import Fold, folds_of
+from convexlab.ensemble.comparison.machines import bagged_votes
 from convexlab.ensemble.problem import Labels, WeightProblem, decode, encode
-from convexlab.experiments.fixed_point.machines import bagged_votes
-from convexlab.experiments.folds import Fold, folds_of
 from convexlab.experiments.instances import Arrays, read_instances
 from convexlab.experiments.work import mapped
 from convexlab.pipeline.seeds import stream

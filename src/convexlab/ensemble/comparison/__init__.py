@@ -1,0 +1,1 @@
+"""The comparison of methods that both `convexlab ensemble` and the experiment run."""
