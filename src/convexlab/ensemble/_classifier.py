@@ -2,14 +2,12 @@
 
 import contextlib
 import warnings
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, ClassifierMixin, MetaEstimatorMixin, clone, is_classifier
-from sklearn.ensemble import BaggingClassifier
+from sklearn.base import BaseEstimator, ClassifierMixin, MetaEstimatorMixin, is_classifier
 from sklearn.frozen import FrozenEstimator
-from sklearn.model_selection import check_cv
 from sklearn.svm import SVC
 from sklearn.utils import Tags, check_random_state, column_or_1d, get_tags
 from sklearn.utils.multiclass import check_classification_targets
@@ -18,56 +16,110 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 from convexlab.core import checks
 from convexlab.core.checks import Array
 from convexlab.ensemble._inputs import Form, forms_to_try, numeric_form
-from convexlab.ensemble._labels import for_indices
-from convexlab.ensemble._outputs import cross_validated_votes, out_of_bag
+from convexlab.ensemble._outputs import OUTPUT_KINDS, training_outputs
 from convexlab.ensemble.exact import exact_weights, require_reachable
-from convexlab.ensemble.fixed_point import STEP_RULES, fixed_point_path, sampled_visits
-from convexlab.ensemble.pool import ENSEMBLES, Pool, bag, pool_of
-from convexlab.ensemble.problem import Labels, LazyOutputs, WeightProblem, class_codes
-from convexlab.ensemble.votes import Voters, votes_of
+from convexlab.ensemble.fixed_point import fixed_point_path
+from convexlab.ensemble.pool import ENSEMBLES, Pool, fit_pool, pool_of
+from convexlab.ensemble.problem import LazyOutputs, WeightProblem, class_codes
+from convexlab.ensemble.steps import STEP_RULES, sampled_visits
+from convexlab.ensemble.votes import Voters
+
+# What a classifier may raise when it gets X in a form that it cannot use.
+_FORM_ERRORS = (AttributeError, IndexError, KeyError, TypeError, ValueError)
+
+
+class _Training(NamedTuple):
+    """What the weights are learnt from."""
+
+    pool: Pool
+    outputs: LazyOutputs
+    targets: Array
+    rng: np.random.Generator  # as the fitting of the pool has left it
 
 
 class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator):
     """Weight an ensemble's members for accuracy, sparsity and diversity, and keep the few left.
 
     The weights solve problem (13) of Iiduka's paper: least squares on the members' votes, with
-    ``w >= 0``, ``sum(w) <= l1_bound`` and a floor on the votes' weighted variance.
+    ``w >= 0``, ``sum(w) <= l1_bound`` and a floor on the votes' weighted variance. Members without
+    weight are dropped, so the model is smaller than the ensemble and predicts faster.
 
     Parameters
     ----------
     estimator : classifier, optional
-        A base classifier to bag, `SVC()` by default; or a `BaggingClassifier`, random forest or
-        extra-trees model whose members are the pool. A fitted one is used as it is. Wrap it in
-        `FrozenEstimator` to keep it fitted through `clone`, as in a grid search. X may be
-        whatever the members accept, and settings such as `class_weight` refer to the labels in y.
-    n_estimators : int
+        A base classifier to bag, ``SVC()`` by default; or a ``BaggingClassifier``, random forest
+        or extra-trees model whose members are the pool. Such an ensemble is used as it is if it
+        has been fitted. Wrap it in ``FrozenEstimator`` to keep it fitted through ``clone``, as in
+        a grid search. Settings such as ``class_weight`` refer to the labels in y.
+    n_estimators : int, default 100
         The size of the pool, when `estimator` is a base classifier.
-    method : {"exact", "constant", "diminishing", "armijo"}
-        "exact" ends feasible and sparse. The others are the paper's stochastic algorithm with
-        that step rule; it ends only near the feasible set, and negative weights are cut to zero.
-    max_members : int or None
-        With "exact", the lightest members are dropped until at most this many remain.
-    l1_bound : float
-        The paper's t1.
+    method : {"exact", "constant", "diminishing", "armijo"}, default "exact"
+        How the weights are found. "exact" ends feasible and sparse. The others run the paper's
+        stochastic algorithm with that step rule. It ends only near the feasible set, and negative
+        weights are then cut to zero.
+    max_members : int or None, default 20
+        With "exact", the lightest members are dropped until at most this many remain. More are
+        kept, with a warning, if `diversity` cannot be reached otherwise. None sets no limit.
+    l1_bound : float, default 1.0
+        The bound on the sum of the weights, which is the paper's t1.
     diversity : float, optional
-        The paper's t2, per row; by default the diversity of uniform weights.
-    outputs : {"auto", "oob", "cv", "given"}
-        The votes that the weights are learnt on: out-of-bag, cross-validated, or plainly those
-        on the rows given. "auto" takes "given" for a model fitted on another number of rows
-        or bagged with a warm start, otherwise "oob", or "cv" where the members saw every row.
-    cv : int or splitter
+        The least weighted variance of the votes, which is the paper's t2 divided by the number of
+        rows. By default it is that of uniform weights, which can always be reached.
+    outputs : {"auto", "oob", "cv", "given"}, default "auto"
+        The votes that the weights are learnt on: out-of-bag, cross-validated, or plainly those on
+        the rows given. "auto" takes "given" for an ensemble that was fitted on another number of
+        rows or bagged with a warm start, "cv" if every member saw every row, and otherwise "oob".
+    cv : int, cross-validation splitter or iterable, default 5
+        The folds for cross-validated votes. A number asks for that many stratified folds.
     n_jobs : int, optional
-    random_state : int or RandomState, optional
+        The number of threads that fit the members and collect their votes; one by default, and -1
+        for all processors. The model does not depend on it.
+    random_state : int or numpy.random.RandomState, optional
+        The seed of the bootstrap samples, of the members, and of the stochastic algorithm.
 
     Attributes
     ----------
-    estimators_ : list
-        The members kept. They predict indices into `classes_`.
-    weights_ : ndarray, shape (len(estimators_),)
-    members_ : ndarray, shape (len(estimators_),)
+    estimators_ : list of classifiers
+        The members kept. They predict indices into ``classes_``.
+    weights_ : ndarray, shape (n_kept,)
+        Their weights, which are positive.
+    members_ : ndarray, shape (n_kept,)
         Their places in the pool.
-    diversity_, violation_ : float
-        The diversity reached, and the largest breach of a constraint.
+    diversity_ : float
+        The diversity that the weights reach, on the votes that they were learnt on.
+    violation_ : float
+        The largest breach of a constraint. With "exact" it is zero but for rounding.
+    classes_ : ndarray, shape (n_classes,)
+        The class labels, sorted.
+    n_features_in_ : int
+        The number of columns of X in `fit`, if it had columns.
+    feature_names_in_ : ndarray, shape (n_features,)
+        The names of those columns, if they were all strings.
+
+    References
+    ----------
+    H. Iiduka, "Nonsmooth convex optimisation with fixed point constraints", Section 4.
+
+    Examples
+    --------
+    Bag 30 support vector machines, and keep at most five.
+
+    >>> from sklearn.datasets import load_iris
+    >>> from convexlab.ensemble import SparseDiverseClassifier
+    >>> X, y = load_iris(return_X_y=True)
+    >>> model = SparseDiverseClassifier(n_estimators=30, max_members=5, random_state=0).fit(X, y)
+    >>> len(model.estimators_) <= 5
+    True
+    >>> model.predict(X[[0, 60, 120]]).tolist()
+    [0, 1, 2]
+
+    Prune a fitted forest, without fitting any tree again.
+
+    >>> from sklearn.ensemble import RandomForestClassifier
+    >>> forest = RandomForestClassifier(40, random_state=0).fit(X, y)
+    >>> small = SparseDiverseClassifier(forest, max_members=10).fit(X, y)
+    >>> small.estimators_[0] is forest.estimators_[small.members_[0]]
+    True
     """
 
     def __init__(
@@ -96,145 +148,178 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Fit the pool if need be, learn the weights, and drop the members without any."""
+        """Fit the pool if need be, learn the weights, and drop the members without any.
+
+        Parameters
+        ----------
+        X : array_like, shape (n_samples, n_features)
+            The samples, in any form that the members accept: also a sparse matrix, a table with
+            gaps or text, or a list of documents.
+        y : array_like, shape (n_samples,)
+            Their class labels.
+
+        Returns
+        -------
+        SparseDiverseClassifier
+            This estimator, fitted.
+
+        Raises
+        ------
+        ValueError
+            If a parameter is invalid, if the data does not match a fitted `estimator`, or if
+            `diversity` is out of reach. That message gives the largest level that is not.
+        """
         self._check_parameters()
-        seed = check_random_state(self.random_state).randint(2**31)
-        *tentative, last = forms_to_try(self._base(), X)
-        for form in tentative:
-            # If the fault is not the form's, the last attempt meets it again.
-            with contextlib.suppress(AttributeError, IndexError, KeyError, TypeError, ValueError):
-                pool, outputs, labels, rng = self._members_and_outputs(X, y, form, seed)
-                break
-        else:
-            pool, outputs, labels, rng = self._members_and_outputs(X, y, last, seed)
-        problem = WeightProblem(
-            outputs, class_codes(len(self.classes_))[labels], self.l1_bound, self.diversity
-        )
-        weights = self._weights(problem, rng)
+        training = self._training(X, y)
+        problem = WeightProblem(training.outputs, training.targets, self.l1_bound, self.diversity)
+        weights = self._weights(problem, training.rng)
 
         self.members_ = np.flatnonzero(weights)
         self.weights_ = weights[self.members_]
-        self.diversity_, self.violation_ = problem.diversity(weights), problem.violation(weights)
-        self._voters = Voters([pool.members[n] for n in self.members_])
+        self.diversity_ = problem.diversity(weights)
+        self.violation_ = problem.violation(weights)
+        self._voters = Voters([training.pool.members[n] for n in self.members_])
         self.estimators_ = [member.estimator for member in self._voters.members]
         return self
 
     def predict_proba(self, X: ArrayLike) -> Array:
-        """Return each class's share of the weighted vote. It is not calibrated."""
+        """Return each class's share of the weighted vote. It is not a calibrated probability.
+
+        Parameters
+        ----------
+        X : array_like, shape (n_samples, n_features)
+            The samples, in the form that `fit` was given.
+
+        Returns
+        -------
+        ndarray, shape (n_samples, n_classes)
+            The shares, in the order of ``classes_``. Each row sums to 1.
+        """
         check_is_fitted(self, "weights_")
-        form = getattr(self, "_form", None) or numeric_form(self._base())  # saved by 0.1
+
+        # A model saved by version 0.1 holds no form, and takes numbers.
+        form = getattr(self, "_form", None) or numeric_form(self._base())
         votes = self._voters(validate_data(self, X, reset=False, **form), self.n_jobs)
-        shares = np.column_stack([(votes == c) @ self.weights_ for c in range(len(self.classes_))])
-        return shares / shares.sum(axis=1, keepdims=True)
+        totals = np.column_stack([(votes == c) @ self.weights_ for c in range(len(self.classes_))])
+        return totals / totals.sum(axis=1, keepdims=True)
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
-        """Return the class that wins the weighted vote."""
+        """Return the class that wins the weighted vote.
+
+        Parameters
+        ----------
+        X : array_like, shape (n_samples, n_features)
+            The samples, in the form that `fit` was given.
+
+        Returns
+        -------
+        ndarray, shape (n_samples,)
+            A label from ``classes_`` for each sample. A tie goes to the first one.
+        """
         winners = self.predict_proba(X).argmax(axis=1)
         return self.classes_[winners]
 
     def __sklearn_tags__(self) -> Tags:
-        tags, inner = super().__sklearn_tags__(), get_tags(self._base())
-        tags.input_tags.sparse = inner.input_tags.sparse
-        tags.input_tags.allow_nan = inner.input_tags.allow_nan
+        tags = super().__sklearn_tags__()
+        members_accept = get_tags(self._base()).input_tags
+        tags.input_tags.sparse = members_accept.sparse
+        tags.input_tags.allow_nan = members_accept.allow_nan
         return tags
 
     def _base(self) -> Any:
+        """Return the classifier to bag, or the ensemble to prune."""
+        if self.estimator is None:
+            return SVC()
         if isinstance(self.estimator, FrozenEstimator):
             return self.estimator.estimator
-        return SVC() if self.estimator is None else self.estimator
-
-    def _members_and_outputs(
-        self, X: Any, y: Any, form: Form, seed: int
-    ) -> tuple[Pool, LazyOutputs, Labels, np.random.Generator]:
-        """Return the pool, its outputs with their rows' classes, and the rest of the draws."""
-        X, y = validate_data(self, X, y, **form)
-        y = column_or_1d(y, warn=True)
-        check_consistent_length(X, y)
-        check_classification_targets(y)
-        rng = np.random.default_rng(seed)
-        pool, labels = self._pool(X, y, rng)
-        outputs, rows = self._outputs(pool, X, labels, class_codes(len(self.classes_)))
-        self._form = form
-        return pool, outputs, labels[rows], rng
+        return self.estimator
 
     def _check_parameters(self) -> None:
-        if not (hasattr(self._base(), "__sklearn_tags__") and is_classifier(self._base())):
+        base = self._base()
+        if not (hasattr(base, "__sklearn_tags__") and is_classifier(base)):
             raise ValueError(f"estimator must be a classifier, got {self.estimator!r}")
         checks.count("n_estimators", self.n_estimators, 1)
         checks.one_of("method", self.method, ("exact", *STEP_RULES))
-        checks.one_of("outputs", self.outputs, ("auto", "oob", "cv", "given"))
+        checks.one_of("outputs", self.outputs, OUTPUT_KINDS)
         checks.positive("l1_bound", self.l1_bound)
         if self.max_members is not None:
             checks.count("max_members", self.max_members, 1)
         if self.diversity is not None:
             checks.positive("diversity", self.diversity, allow_zero=True)
 
-    def _pool(self, X: Any, y: NDArray[Any], rng: np.random.Generator) -> tuple[Pool, Labels]:
-        """Set `classes_`; return the pool, and y as indices into the classes."""
+    def _training(self, X: Any, y: Any) -> _Training:
+        """Return the pool and its outputs, for the first form of X that the members accept."""
+        seed = check_random_state(self.random_state).randint(2**31)
+        *tentative_forms, last_form = forms_to_try(self._base(), X)
+        for form in tentative_forms:
+            # If the fault is not the form's, the last attempt meets it again.
+            with contextlib.suppress(*_FORM_ERRORS):
+                return self._training_in_form(X, y, form, seed)
+        return self._training_in_form(X, y, last_form, seed)
+
+    def _training_in_form(self, X: Any, y: Any, form: Form, seed: int) -> _Training:
+        """Return the pool and its outputs with X in this form, and keep the form if it works."""
+        X, y = validate_data(self, X, y, **form)
+        y = column_or_1d(y, warn=True)
+        check_consistent_length(X, y)
+        check_classification_targets(y)
+
+        rng = np.random.default_rng(seed)
+        pool = self._pool(X, y, rng)
+        indices = np.searchsorted(self.classes_, y)
+        codes = class_codes(len(self.classes_))
+        outputs, rows = training_outputs(
+            pool, X, indices, codes, kind=self.outputs, cv=self.cv, n_jobs=self.n_jobs
+        )
+        self._form = form
+        return _Training(pool, outputs, codes[indices[rows]], rng)
+
+    def _pool(self, X: Any, y: NDArray[Any], rng: np.random.Generator) -> Pool:
+        """Set ``classes_``, and return the members to choose from."""
         base = self._base()
         if isinstance(base, ENSEMBLES) and hasattr(base, "estimators_"):
-            self._require_match(base, y)
+            self._check_data_suits(base, y)
             self.classes_ = base.classes_
-            return pool_of(base, len(y)), np.searchsorted(self.classes_, y)
-        self.classes_, labels = np.unique(y, return_inverse=True)
+            return pool_of(base, len(y))
+
+        self.classes_ = np.unique(y)
         if len(self.classes_) < 2:
             raise ValueError(f"y must hold at least two classes, but has one class: {y[0]!r}")
-        if not isinstance(base, ENSEMBLES):
-            member = for_indices(base, X, labels, self.classes_)
-            return bag(member, X, labels, self.n_estimators, rng, self.n_jobs), labels
-        ensemble = clone(base)
-        if ensemble.random_state is None:
-            ensemble.set_params(random_state=int(rng.integers(2**31)))
-        # Bagging hands its members indices, and leaves their settings as they are.
-        if isinstance(ensemble, BaggingClassifier) and ensemble.estimator is not None:
-            ensemble.set_params(estimator=for_indices(ensemble.estimator, X, labels, self.classes_))
-        return pool_of(ensemble.fit(X, y), len(y)), labels
+        return fit_pool(base, X, y, self.n_estimators, rng, self.n_jobs)
 
-    def _require_match(self, fitted: Any, y: NDArray[Any]) -> None:
+    def _check_data_suits(self, fitted: Any, y: NDArray[Any]) -> None:
+        """Raise a ValueError unless the data has the fitted ensemble's columns and classes."""
         if fitted.n_features_in_ != self.n_features_in_:
             raise ValueError(
                 f"X has {self.n_features_in_} features, but the fitted estimator "
                 f"has {fitted.n_features_in_}"
             )
-        names = [getattr(model, "feature_names_in_", None) for model in (self, fitted)]
-        if names[0] is not None and names[1] is not None and list(names[0]) != list(names[1]):
+
+        both_have_names = all(hasattr(model, "feature_names_in_") for model in (self, fitted))
+        if both_have_names and list(self.feature_names_in_) != list(fitted.feature_names_in_):
             raise ValueError("X must have the fitted estimator's columns, in the same order")
-        if unknown := set(y.tolist()) - set(fitted.classes_.tolist()):
+
+        unknown = set(y.tolist()) - set(fitted.classes_.tolist())
+        if unknown:
             raise ValueError(f"y holds classes that the fitted estimator lacks: {sorted(unknown)}")
 
-    def _outputs(
-        self, pool: Pool, X: Any, labels: Labels, codes: Array
-    ) -> tuple[LazyOutputs, Labels]:
-        if self.outputs == "given" or (self.outputs == "auto" and pool.draws is None):
-            return LazyOutputs(votes_of(pool.members, X, self.n_jobs), codes), np.arange(
-                len(labels)
-            )
-        if pool.draws is None:
-            raise ValueError(
-                f"outputs={self.outputs!r} needs the rows that each member was fitted on, which "
-                "other data or a warm start leave unknown; use outputs='given'"
-            )
-        if self.outputs != "cv" and not pool.draws.all():
-            return out_of_bag(pool, X, codes, self.n_jobs)
-        if self.outputs == "oob":
-            raise ValueError("outputs='oob' needs bootstrapped members; use outputs='cv'")
-        splits = list(check_cv(self.cv, labels, classifier=True).split(X, labels))
-        votes, rows = cross_validated_votes(pool, X, labels, splits, self.n_jobs)
-        return LazyOutputs(votes, codes), rows
-
     def _weights(self, problem: WeightProblem, rng: np.random.Generator) -> Array:
+        """Return a weight for each member of the pool. None is negative, and some is positive."""
         if self.method == "exact":
             weights = exact_weights(problem, self.max_members)
-            if np.count_nonzero(weights) > (self.max_members or problem.members):
+            kept = np.count_nonzero(weights)
+            if self.max_members is not None and kept > self.max_members:
                 warnings.warn(
-                    f"kept {np.count_nonzero(weights)} members, more than max_members, to reach "
+                    f"kept {kept} members, more than max_members, to reach "
                     f"diversity={problem.least_diversity:.3g}; lower diversity to keep fewer",
                     stacklevel=3,
                 )
         else:
             require_reachable(problem)
             visits = sampled_visits(problem.rows, rng)
-            weights = np.maximum(fixed_point_path(problem, STEP_RULES[self.method], visits)[-1], 0)
+            path = fixed_point_path(problem, STEP_RULES[self.method], visits)
+            weights = np.maximum(path[-1], 0)
+
         if not weights.any():
             warnings.warn("no member does better than chance; keeping the best one", stacklevel=3)
             weights[problem.agreement.argmax()] = problem.uniform.sum()

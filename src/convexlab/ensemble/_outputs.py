@@ -1,46 +1,79 @@
-"""The members' outputs on rows that they were not fitted to."""
+"""The members' outputs that the weights are learnt on.
 
+A member's votes on its own training rows flatter it. So out-of-bag or cross-validated votes are
+used wherever the pool knows which rows those were.
+"""
+
+import math
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
+from sklearn.model_selection import check_cv
 from sklearn.utils.parallel import Parallel, delayed
 
 from convexlab.core.checks import Array
 from convexlab.ensemble._inputs import take_rows
-from convexlab.ensemble.pool import Pool, fit_member
+from convexlab.ensemble.pool import Draws, Pool, fit_member
 from convexlab.ensemble.problem import Labels, LazyOutputs
 from convexlab.ensemble.votes import Member, votes_of
 
+OUTPUT_KINDS = ("auto", "oob", "cv", "given")
+
+# Refitted members are dropped once they have voted, and at most this many are held at once.
+# More would share more of a kernel matrix, and take more memory.
 _REFITTED_AT_ONCE = 20
 
 
-def out_of_bag(pool: Pool, X: Any, codes: Array, n_jobs: int | None) -> tuple[LazyOutputs, Labels]:
-    """Return the outputs and the rows they cover."""
+def training_outputs(
+    pool: Pool, X: Any, y: Labels, codes: Array, *, kind: str, cv: Any, n_jobs: int | None
+) -> tuple[LazyOutputs, Labels]:
+    """Return the outputs of the given kind, and the rows of X that they belong to."""
+    if kind == "given" or (kind == "auto" and pool.draws is None):
+        return LazyOutputs(votes_of(pool.members, X, n_jobs), codes), np.arange(len(y))
+
+    if pool.draws is None:
+        raise ValueError(
+            f"outputs={kind!r} needs the rows that each member was fitted on, which "
+            "other data or a warm start leave unknown; use outputs='given'"
+        )
+
+    out_of_bag = pool.draws == 0
+    if kind != "cv" and out_of_bag.any():
+        rows = np.flatnonzero(out_of_bag.any(axis=1))
+        votes = votes_of(pool.members, X, n_jobs)
+        return LazyOutputs(votes[rows], codes, out_of_bag[rows]), rows
+
+    if kind == "oob":
+        raise ValueError("outputs='oob' needs bootstrapped members; use outputs='cv'")
+
+    splits = list(check_cv(cv, y, classifier=True).split(X, y))
+    fold_votes = [_held_out_votes(pool, X, y, train, test, n_jobs) for train, test in splits]
+    rows = np.concatenate([test for _, test in splits])
+    return LazyOutputs(np.vstack(fold_votes), codes), rows
+
+
+def _held_out_votes(
+    pool: Pool, X: Any, y: Labels, train: Labels, test: Labels, n_jobs: int | None
+) -> Labels:
+    """Refit each member on the `train` rows of its sample, and return the votes on `test`."""
     assert pool.draws is not None
-    unseen = pool.draws == 0
-    rows = np.flatnonzero(np.any(unseen, axis=1))
-    return LazyOutputs(votes_of(pool.members, X, n_jobs)[rows], codes, unseen[rows]), rows
+    X_train = take_rows(X, train)
+    X_test = take_rows(X, test)
+    y_train = y[train]
+
+    size = len(pool.members)
+    votes = []
+    for group in np.array_split(np.arange(size), math.ceil(size / _REFITTED_AT_ONCE)):
+        jobs = (delayed(_refitted)(pool, n, X_train, y_train, pool.draws[train, n]) for n in group)
+        members = Parallel(n_jobs, prefer="threads")(jobs)
+        votes.append(votes_of(members, X_test))
+    return np.hstack(votes)
 
 
-def cross_validated_votes(
-    pool: Pool, X: Any, y: Labels, splits: list[tuple[Labels, Labels]], n_jobs: int | None
-) -> tuple[Labels, Labels]:
-    """Return the votes and their rows: each member is refitted on its sample less the fold."""
-    assert pool.draws is not None
-    draws = pool.draws
-
-    def refit(n: int, X_train: Any, train: Labels) -> Member:
-        member = pool.members[n]
-        estimator = clone(member.estimator).set_params(**pool.refit_parameters)
-        fitted, _ = fit_member(estimator, member.columns(X_train), y[train], draws[train, n])
-        return fitted._replace(features=member.features)
-
-    votes, size = [], len(pool.members)
-    for train, test in splits:
-        X_train, X_test, columns = take_rows(X, train), take_rows(X, test), []
-        for group in np.array_split(np.arange(size), -(-size // _REFITTED_AT_ONCE)):
-            jobs = (delayed(refit)(n, X_train, train) for n in group)
-            columns.append(votes_of(Parallel(n_jobs, prefer="threads")(jobs), X_test))
-        votes.append(np.hstack(columns))
-    return np.vstack(votes), np.concatenate([test for _, test in splits])
+def _refitted(pool: Pool, n: int, X: Any, y: Labels, draws: Draws) -> Member:
+    """Return a copy of the pool's member n that is fitted on another sample."""
+    member = pool.members[n]
+    estimator = clone(member.estimator).set_params(**pool.refit_parameters)
+    refitted, _ = fit_member(estimator, member.columns(X), y, draws)
+    return refitted._replace(features=member.features)

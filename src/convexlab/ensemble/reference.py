@@ -5,20 +5,26 @@ import numpy as np
 from convexlab.core.checks import Array
 from convexlab.ensemble.problem import WeightProblem
 
+# Eigenvalues of the Gram matrix below this share of the largest are rounding errors of zero.
+_RANK_CUTOFF = 1e-12
+
 
 def cvxpy_weights(problem: WeightProblem) -> Array:
+    """Return Clarabel's solution of (13). Weights that should be zero are only nearly so."""
     import cvxpy as cp  # part of the workflow extra
 
     # The Gram matrix is singular as a rule, which quad_form refuses; a factor is always accepted.
-    values, vectors = np.linalg.eigh(problem.gram)
-    kept = values > 1e-12 * values[-1]
+    eigenvalues, eigenvectors = np.linalg.eigh(problem.gram)
+    positive = eigenvalues > _RANK_CUTOFF * eigenvalues[-1]
+    factor = eigenvectors[:, positive] * np.sqrt(eigenvalues[positive])
+
     w = cp.Variable(problem.members, nonneg=True)
-    energy = cp.sum_squares((vectors[:, kept] * np.sqrt(values[kept])).T @ w)
+    quadratic = cp.sum_squares(factor.T @ w)
     constraints = [
         cp.sum(w) <= problem.l1_bound,
-        problem.squares @ w - energy >= problem.least_diversity,
+        problem.squares @ w - quadratic >= problem.least_diversity,
     ]
-    program = cp.Problem(cp.Minimize(energy / 2 - problem.agreement @ w), constraints)
+    program = cp.Problem(cp.Minimize(quadratic / 2 - problem.agreement @ w), constraints)
     program.solve(cp.CLARABEL, max_threads=1)
     if w.value is None:
         raise ValueError(f"cvxpy found no weights: the problem is {program.status}")

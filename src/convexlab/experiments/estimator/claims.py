@@ -1,6 +1,6 @@
 """Our claims about the estimator, each with the rule that decides it."""
 
-from convexlab.experiments.estimator.exhibits import at_the_default, leads
+from convexlab.experiments.estimator.analysis import at_the_default, leads
 from convexlab.report.claims import OURS, Outcome, claim, held_if
 from convexlab.report.run import Run
 from convexlab.report.tables import number
@@ -14,7 +14,8 @@ from convexlab.report.tables import number
     see="accuracy",
 )
 def few_members(run: Run) -> Outcome:
-    means, members = at_the_default(run).mean(), run.settings["members"]
+    means = at_the_default(run).mean()
+    members = run.settings["members"]
     loss = means["vote"] - means["exact"]
     return held_if(
         means["members kept"] <= members / 5 and loss <= 0.5,
@@ -31,8 +32,12 @@ def few_members(run: Run) -> Outcome:
 )
 def beats_other_subsets(run: Run) -> Outcome:
     means = at_the_default(run).mean()
-    greedy, random = means["exact"] - means[["greedy", "random"]]
-    return held_if(min(greedy, random) > 0, f"It gains {greedy:+.2f} and {random:+.2f} points.")
+    over_greedy = means["exact"] - means["greedy"]
+    over_random = means["exact"] - means["random"]
+    return held_if(
+        min(over_greedy, over_random) > 0,
+        f"It gains {over_greedy:+.2f} and {over_random:+.2f} points.",
+    )
 
 
 @claim(

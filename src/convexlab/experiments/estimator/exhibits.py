@@ -1,68 +1,63 @@
 """`SparseDiverseClassifier`: accuracy against members kept, and prediction time."""
 
-import pandas as pd
 from matplotlib.figure import Figure
 
+from convexlab.experiments.estimator.analysis import (
+    at_the_default,
+    leads,
+    milliseconds,
+    pruning_curves,
+    with_mean_row,
+)
 from convexlab.experiments.sources import sources
 from convexlab.palette import BLUE, GREEN, GREY, SKY, WINE
 from convexlab.report.plots import Styles, panels
 from convexlab.report.run import Run
 from convexlab.report.tables import Table, plain_table
 
-_LABELS = {"exact": "estimator", "greedy": "greedy", "random": "random"}
-line = Styles(exact=(BLUE, "o"), greedy=(WINE, "v"), random=(SKY, "*")).line
-
-
-def at_the_default(run: Run) -> pd.DataFrame:
-    scores = run["pruning"].query("limit.isna()")
-    table = scores.pivot_table(index="dataset", columns="method", values="accuracy", sort=False)
-    kept = scores.query("method == 'exact'").groupby("dataset")["kept"].mean()
-    table.insert(0, "members kept", kept)
-    return table
+_SMALL_ENSEMBLES = {"exact": "estimator", "greedy": "greedy", "random": "random"}
+_METHODS = _SMALL_ENSEMBLES | {"vote": "full vote"}
+_METHOD_STYLES = Styles(exact=(BLUE, "o"), greedy=(WINE, "v"), random=(SKY, "*"))
+_PREDICTOR_STYLES = {
+    "estimator": (BLUE, "o"),
+    "one kernel": (GREEN, "^"),
+    "BaggingClassifier": (GREY, "P"),
+}
 
 
 def accuracy(run: Run) -> Table:
-    table = at_the_default(run)
-    table = pd.concat([table, table.mean().to_frame("mean").T]).rename_axis("dataset")
-    names = {method: f"{label} (%)" for method, label in (_LABELS | {"vote": "full vote"}).items()}
-    return plain_table(table.rename(columns=names), ".2f")
+    """Tabulate the members kept and each method's accuracy, at the default limit."""
+    headings = {method: f"{label} (%)" for method, label in _METHODS.items()}
+    return plain_table(with_mean_row(at_the_default(run)).rename(columns=headings), ".2f")
 
 
 def curves(run: Run) -> Figure:
-    scores = run["pruning"]
-    groups = {**dict(list(scores.groupby("dataset", sort=False))), "mean of all sets": scores}
-    figure, axes = panels(len(groups), columns=3, height=2.2)
-    for panel, (title, own) in zip(axes, groups.items(), strict=True):
-        means = own.groupby(["method", "limit"], dropna=False)[["kept", "accuracy"]].mean()
-        for method, label in _LABELS.items():
+    """Draw accuracy against members kept, in a panel for each data set and one for their mean."""
+    by_title = pruning_curves(run)
+    figure, axes = panels(len(by_title), columns=3, height=2.2)
+    for panel, (title, (means, full_vote)) in zip(axes, by_title.items(), strict=True):
+        for method, label in _SMALL_ENSEMBLES.items():
             curve = means.loc[method].sort_values("kept", kind="stable")
-            panel.plot(curve["kept"], curve["accuracy"], **line(method, label=label))
-        full = own.query("method == 'vote'")["accuracy"].mean()
-        panel.axhline(full, color=GREY, linestyle="--", label="full vote")
+            panel.plot(curve["kept"], curve["accuracy"], **_METHOD_STYLES.line(method, label=label))
+        panel.axhline(full_vote, color=GREY, linestyle="--", label=_METHODS["vote"])
         panel.set(title=title, xlabel="members kept", ylabel="accuracy (%)")
     return figure
 
 
-def _milliseconds(run: Run) -> pd.DataFrame:
-    return 1000 * run["prediction"].pivot_table("seconds", "dataset", "predictor", sort=False)
-
-
-def leads(run: Run) -> pd.DataFrame:
-    times = _milliseconds(run)
-    return times.drop(columns="estimator").div(times["estimator"], axis=0)
-
-
 def prediction(run: Run) -> Table:
-    named = leads(run).rename(columns=lambda name: f"lead on {name} (×)")
-    return plain_table(_milliseconds(run).add_suffix(" (ms)").join(named))
+    """Tabulate each predictor's time, and the estimator's lead on the others."""
+    times = milliseconds(run).add_suffix(" (ms)")
+    ratios = leads(run).rename(columns=lambda name: f"lead on {name} (×)")
+    return plain_table(times.join(ratios))
 
 
 def prediction_times(run: Run) -> Figure:
-    times = _milliseconds(run)
+    """Draw each predictor's time on each data set."""
+    times = milliseconds(run)
+    styles = Styles(_PREDICTOR_STYLES)
     figure, (axes,) = panels(height=1.1 + 0.3 * len(times))
-    looks = {"estimator": (BLUE, "o"), "one kernel": (GREEN, "^"), "BaggingClassifier": (GREY, "P")}
-    for predictor in looks:
-        axes.semilogx(times[predictor], times.index, **Styles(looks).line(predictor, linestyle=""))
+    for predictor in _PREDICTOR_STYLES:
+        axes.semilogx(times[predictor], times.index, **styles.line(predictor, linestyle=""))
     axes.set(xlabel="time to predict (ms)", ylim=(len(times) - 0.5, -0.5))
     return figure
 

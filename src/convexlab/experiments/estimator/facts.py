@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from convexlab.experiments.estimator.exhibits import at_the_default
+from convexlab.experiments.estimator.analysis import at_the_default
 from convexlab.experiments.estimator.protocol import RANDOM_SUBSETS
 from convexlab.experiments.sources import stand_ins
 from convexlab.report.reference import Headline
@@ -10,11 +10,20 @@ from convexlab.report.run import Run
 
 
 def facts(run: Run) -> dict[str, Any]:
-    means = at_the_default(run).mean()
-    return {"stand_ins": stand_ins(run), "means": means, "subsets": RANDOM_SUBSETS}
+    """Return the variables of chapter.html."""
+    return {
+        "stand_ins": stand_ins(run),
+        "means": at_the_default(run).mean(),
+        "subsets": RANDOM_SUBSETS,
+    }
 
 
 def headlines(run: Run) -> dict[str, Headline]:
+    """Return the main figures, each with the distance by which another run may differ."""
     means = at_the_default(run).mean()
-    found = {f"accuracy, {name}": Headline(mean, 0.3) for name, mean in means.iloc[1:].items()}
-    return found | {"members kept": Headline(means["members kept"], 1)}
+    figures = {
+        f"accuracy, {method}": Headline(accuracy, 0.3)
+        for method, accuracy in means.drop("members kept").items()
+    }
+    figures["members kept"] = Headline(means["members kept"], 1)
+    return figures

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from itertools import chain, product
-from typing import Any
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,16 +17,22 @@ from convexlab.datasets.fetch import Dataset
 from convexlab.ensemble import SparseDiverseClassifier
 from convexlab.ensemble.comparison.folds import Fold, folds_of
 from convexlab.ensemble.exact import exact_weights
-from convexlab.ensemble.pool import Pool, pool_of
-from convexlab.ensemble.problem import Labels, WeightProblem, class_codes, decode, encode
+from convexlab.ensemble.inspection import PoolKeepingClassifier
+from convexlab.ensemble.pool import pool_of
+from convexlab.ensemble.problem import WeightProblem, class_codes, decode, encode
 from convexlab.ensemble.votes import Voters
 from convexlab.experiments.data import DESCRIPTION_COLUMNS
+from convexlab.experiments.folds import shared_folds
 from convexlab.experiments.timing import median_seconds
 from convexlab.experiments.work import mapped, progress
 from convexlab.pipeline.results import ResultTable, Timed
 from convexlab.pipeline.seeds import stream
 
+# The random rival's accuracy is a mean over this many subsets, so that its own noise is small.
 RANDOM_SUBSETS = 20
+
+# The timed models are fitted on one training fold of so many, as large as those of the pruning.
+_SPEED_FOLDS = 10
 
 DATASETS = ResultTable("estimator/datasets", "The data sets", **DESCRIPTION_COLUMNS)
 PRUNING = ResultTable(
@@ -49,67 +55,112 @@ PREDICTION = ResultTable(
 )
 
 
+class _Score(NamedTuple):
+    """The last four columns of `PRUNING`."""
+
+    method: str
+    limit: float
+    kept: int
+    accuracy: float
+
+
+class _Fitted(NamedTuple):
+    """A full ensemble, the small one that was cut from it, and rows for both to predict."""
+
+    bagging: BaggingClassifier
+    model: SparseDiverseClassifier
+    training_rows: int
+    queries: Array
+
+
+# The folds are known to be finite, and scikit-learn's checks would take much of the time.
 @config_context(skip_parameter_validation=True, assume_finite=True)
 def pruning_study(
     datasets: Mapping[str, Dataset], seed: int, folds: int, members: int, limits: Sequence[int]
 ) -> pd.DataFrame:
-    def scores(name: str, index: int, fold: Fold) -> list[tuple[object, ...]]:
+    """Cross-validate the estimator and its rivals, and return the table `PRUNING`."""
+
+    def rows_of(name: str, index: int, fold: Fold) -> list[tuple[object, ...]]:
         rng = stream(seed, "estimator", name, index)
-        return [(name, index, *score) for score in _prune(fold, members, limits, rng)]
+        return [(name, index, *score) for score in _scores(fold, members, limits, rng)]
 
     cases = [
-        (name, *numbered)
+        (name, index, fold)
         for name, dataset in datasets.items()
-        for numbered in enumerate(folds_of(dataset.data, folds, stream(seed, "folds", name, 0)))
+        for index, fold in enumerate(shared_folds(name, dataset.data, seed, folds, repeat=0))
     ]
-    rows = chain(*mapped(scores, cases, "folds"))
+    rows = chain.from_iterable(mapped(rows_of, cases, "folds"))
     return pd.DataFrame(rows, columns=list(PRUNING.columns))
 
 
-def _prune(
+def prediction_speed(
+    datasets: Mapping[str, Dataset], seed: int, members: int, rows: int
+) -> pd.DataFrame:
+    """Time three predictors on `rows` rows of each data set, and return the table `PREDICTION`."""
+    # All are fitted before any is timed, since the fits may use several cores.
+    cases = [
+        (dataset, members, rows, stream(seed, "prediction", name))
+        for name, dataset in datasets.items()
+    ]
+    fits = dict(zip(datasets, mapped(_fit_both, cases, "fits"), strict=True))
+
+    records = []
+    for name, fitted in progress(fits.items(), "timings", len(fits)):
+        all_members = Voters(pool_of(fitted.bagging, fitted.training_rows).members)
+        tasks = {
+            "estimator": partial(fitted.model.predict, fitted.queries),
+            "BaggingClassifier": partial(fitted.bagging.predict, fitted.queries),
+            "one kernel": partial(all_members, fitted.queries),
+        }
+        for predictor, seconds in median_seconds(tasks, repeats=3).items():
+            evaluated = len(fitted.model.weights_) if predictor == "estimator" else members
+            records.append((name, predictor, evaluated, seconds))
+    return pd.DataFrame(records, columns=list(PREDICTION.columns))
+
+
+def _scores(
     fold: Fold, members: int, limits: Sequence[int], rng: np.random.Generator
-) -> Iterator[tuple[str, float, int, float]]:
-    model = _KeepsItsPool(n_estimators=members, random_state=int(rng.integers(2**31)))
+) -> Iterator[_Score]:
+    """Yield the scores of the full vote, and of the estimator and its rivals at each limit.
+
+    One pool is fitted, and all of them choose from it by the same out-of-bag votes.
+    """
+    model = PoolKeepingClassifier(n_estimators=members, random_state=int(rng.integers(2**31)))
     model.fit(fold.train_features, fold.train_labels)
-    codes, voters = class_codes(len(model.classes_)), Voters(model.pool_.members)
-    outputs, problem = encode(voters(fold.test_features), codes), model.problem_
+    problem = model.problem_
+    codes = class_codes(len(model.classes_))
+    test_outputs = encode(Voters(model.pool_.members)(fold.test_features), codes)
 
     def accuracy(weights: Array) -> float:
-        return 100 * float(
-            np.mean(model.classes_[decode(outputs @ weights, codes)] == fold.test_labels)
-        )
+        predicted = model.classes_[decode(test_outputs @ weights, codes)]
+        return 100 * float(np.mean(predicted == fold.test_labels))
 
-    yield "vote", np.nan, members, accuracy(problem.uniform)
-    chosen = [
-        (np.nan, len(model.weights_), 100 * model.score(fold.test_features, fold.test_labels))
-    ]
+    yield _Score("vote", np.nan, members, accuracy(problem.uniform))
+
+    # At its default the estimator is scored through its own `predict`, as a user would score it.
+    default_accuracy = 100 * model.score(fold.test_features, fold.test_labels)
+    exact_scores = [_Score("exact", np.nan, len(model.weights_), default_accuracy)]
     for limit in limits:
         weights = exact_weights(problem, limit)
-        chosen.append((limit, int(np.count_nonzero(weights)), accuracy(weights)))
-    order = _greedy_order(problem, max(kept for _, kept, _ in chosen))
-    for cap, kept, score in chosen:
-        yield "exact", cap, kept, score
-        yield "greedy", cap, kept, accuracy(np.bincount(order[:kept], minlength=members) / kept)
-        subsets = [rng.permutation(members) < kept for _ in range(RANDOM_SUBSETS)]
-        yield "random", cap, kept, float(np.mean([accuracy(subset / kept) for subset in subsets]))
+        kept = int(np.count_nonzero(weights))
+        exact_scores.append(_Score("exact", limit, kept, accuracy(weights)))
 
-
-class _KeepsItsPool(SparseDiverseClassifier):
-    """The estimator, but holding on to what it would discard, for the rivals to choose from."""
-
-    def _pool(self, X: Any, y: Any, rng: np.random.Generator) -> tuple[Pool, Labels]:
-        self.pool_, labels = super()._pool(X, y, rng)
-        return self.pool_, labels
-
-    def _weights(self, problem: WeightProblem, rng: np.random.Generator) -> Array:
-        self.problem_ = problem
-        return super()._weights(problem, rng)
+    # The rivals get as many members as the estimator kept, with equal weights.
+    greedy_order = _greedy_order(problem, max(score.kept for score in exact_scores))
+    for exact in exact_scores:
+        yield exact
+        greedy = np.bincount(greedy_order[: exact.kept], minlength=members)
+        yield _Score("greedy", exact.limit, exact.kept, accuracy(greedy / exact.kept))
+        subsets = [rng.permutation(members) < exact.kept for _ in range(RANDOM_SUBSETS)]
+        accuracies = [accuracy(subset / exact.kept) for subset in subsets]
+        yield _Score("random", exact.limit, exact.kept, float(np.mean(accuracies)))
 
 
 def _greedy_order(problem: WeightProblem, length: int) -> list[int]:
-    """Forward selection: add the member that most lowers an equal vote's out-of-bag loss."""
+    """Return members in the order of forward selection, by an equal vote's out-of-bag loss."""
     order: list[int] = []
     for size in range(1, length + 1):
+        # The loss with each candidate added, times `size`, less the part that they all share
         overlap = problem.gram[order].sum(axis=0)
         loss = (2 * overlap + problem.squares) / (2 * size) - problem.agreement
         loss[order] = np.inf
@@ -117,25 +168,11 @@ def _greedy_order(problem: WeightProblem, length: int) -> list[int]:
     return order
 
 
-def prediction_speed(
-    datasets: Mapping[str, Dataset], seed: int, members: int, rows: int
-) -> pd.DataFrame:
-    def fitted(name: str) -> tuple[BaggingClassifier, SparseDiverseClassifier, int, Array]:
-        rng = stream(seed, "prediction", name)
-        X, y, *_ = next(folds_of(datasets[name].data, 10, rng))
-        bagging = BaggingClassifier(SVC(), members, random_state=int(rng.integers(2**31))).fit(X, y)
-        model = SparseDiverseClassifier(FrozenEstimator(bagging)).fit(X, y)
-        return bagging, model, len(X), X[rng.integers(len(X), size=rows)]
-
-    # All are fitted before any is timed.
-    records, every = [], zip(datasets, mapped(fitted, product(datasets), "fits"), strict=True)
-    for name, (bagging, model, size, queries) in progress(every, "timings", len(datasets)):
-        tasks = {
-            "estimator": partial(model.predict, queries),
-            "BaggingClassifier": partial(bagging.predict, queries),
-            "one kernel": partial(Voters(pool_of(bagging, size).members), queries),
-        }
-        for predictor, seconds in median_seconds(tasks, repeats=3).items():
-            evaluated = len(model.weights_) if predictor == "estimator" else members
-            records.append((name, predictor, evaluated, seconds))
-    return pd.DataFrame(records, columns=list(PREDICTION.columns))
+def _fit_both(dataset: Dataset, members: int, rows: int, rng: np.random.Generator) -> _Fitted:
+    """Fit scikit-learn's bagged machines, prune them, and draw `rows` rows to predict."""
+    fold = next(folds_of(dataset.data, _SPEED_FOLDS, rng))
+    X = fold.train_features
+    y = fold.train_labels
+    bagging = BaggingClassifier(SVC(), members, random_state=int(rng.integers(2**31))).fit(X, y)
+    model = SparseDiverseClassifier(FrozenEstimator(bagging)).fit(X, y)
+    return _Fitted(bagging, model, len(X), queries=X[rng.integers(len(X), size=rows)])

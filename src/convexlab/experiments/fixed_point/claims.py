@@ -1,23 +1,35 @@
 """Iiduka's claims and ours, each with the rule that decides it."""
 
-import numpy as np
-
-from convexlab.experiments.curves import line_fit
+from convexlab.ensemble.comparison.significance import LEVEL
 from convexlab.experiments.fixed_point import iterations
-from convexlab.experiments.fixed_point.comparison import compare
-from convexlab.experiments.fixed_point.exhibits import by_method, gain_tests, tests_over_sets
-from convexlab.experiments.fixed_point.labels import STEP_RULES
-from convexlab.experiments.fixed_point.study_exhibits import by_bound, table_2_without_flips
-from convexlab.experiments.fixed_point.theory_exhibits import SETTLED, theorem_runs
+from convexlab.experiments.fixed_point.analysis import (
+    PAPERS_ROWS,
+    STEP_RULES,
+    by_method,
+    published_armijo_p,
+    tests_over_sets,
+)
+from convexlab.experiments.fixed_point.comparison import table_2_cells, table_2_without_flips
+from convexlab.experiments.fixed_point.flip_analysis import gain_tests
+from convexlab.experiments.fixed_point.study_analysis import by_bound
+from convexlab.experiments.fixed_point.theory_analysis import (
+    SETTLED,
+    constant_step_order,
+    diminishing_run,
+    diminishing_step_rate,
+    error_fall,
+)
 from convexlab.report.claims import OURS, Coverage, Outcome, claim, held_if, seen_if, undecided
-from convexlab.report.run import Run, published_numbers
+from convexlab.report.run import Run
 from convexlab.report.tables import number
 from convexlab.report.verdicts import TALLY_RULE, Tally
 
-_LEVEL, _FALL = 0.05, 10
-_GAIN_RULE = f"Over half of the gains are significant at {_LEVEL:.0%}, by corrected t-tests"
+# A finite run cannot show convergence. We take an error that falls by this factor as a sign of it.
+_FALL = 10
+
+# Words that several rules share
+_GAIN_RULE = f"Over half of the gains are significant at {LEVEL:.0%}, by corrected t-tests"
 _FALLS = f"is at least {_FALL} times smaller after N iterations than after √N"
-_ARMIJO_P = published_numbers("fixed_point").query("row == 't-test'")["value"].iloc[-1]
 
 
 @claim(
@@ -28,17 +40,19 @@ _ARMIJO_P = published_numbers("fixed_point").query("row == 't-test'")["value"].i
     see="table-2",
 )
 def accuracies(run: Run) -> Outcome:
-    tally = Tally.of(run.compared(compare).query("table == 2"))
-    needs_flips = Tally.of(table_2_without_flips(run)).misses - tally.misses
-    remark = (
-        f" Without flipped folds, {needs_flips} fewer would lie inside." if needs_flips > 0 else ""
-    )
-    return held_if(tally.held, f"{tally}{remark}")
+    tally = Tally.of(table_2_cells(run))
+    evidence = str(tally)
+    owed_to_flips = Tally.of(table_2_without_flips(run)).misses - tally.misses
+    if owed_to_flips > 0:
+        evidence += f" Without flipped folds, {owed_to_flips} fewer would lie inside."
+    return held_if(tally.held, evidence)
 
 
-def _gains(run: Run, with_flipped: bool) -> Outcome:
-    tests = gain_tests(run, with_flipped)
-    wins = int(((tests["p_holm"] < _LEVEL) & (tests["difference"] > 0)).sum())
+def _gains(run: Run, *, with_flipped: bool) -> Outcome:
+    """Judge by `_GAIN_RULE`."""
+    tests = gain_tests(run, with_flipped=with_flipped)
+    is_significant_gain = (tests["p_holm"] < LEVEL) & (tests["difference"] > 0)
+    wins = int(is_significant_gain.sum())
     return held_if(
         wins > len(tests) / 2,
         f"The mean gain is {tests['difference'].mean():+.2f} points, and {wins} of {len(tests)} "
@@ -54,7 +68,7 @@ def _gains(run: Run, with_flipped: bool) -> Outcome:
     see="per-set-tests",
 )
 def beats_on_all_folds(run: Run) -> Outcome:
-    return _gains(run, True)
+    return _gains(run, with_flipped=True)
 
 
 @claim(
@@ -66,18 +80,18 @@ def beats_on_all_folds(run: Run) -> Outcome:
     first_form=beats_on_all_folds,
 )
 def beats_the_closed_form(run: Run) -> Outcome:
-    return _gains(run, False)
+    return _gains(run, with_flipped=False)
 
 
 @claim(
-    f"Armijo steps beat the closed form significantly, with p = {_ARMIJO_P}.",
+    f"Armijo steps beat the closed form significantly, with p = {published_armijo_p()}.",
     source="Table 2",
     rule="None can be applied.",
     fixed="before",
     see="tests-over-sets",
 )
 def armijo_wins(run: Run) -> Outcome:
-    listed = tests_over_sets(run).loc[("the paper's five rows", "armijo"), "paired p"]
+    listed = tests_over_sets(run).loc[(PAPERS_ROWS, "armijo"), "paired p"]
     return undecided(f"The test covers unlisted data sets. The listed rows give p = {listed:.3f}.")
 
 
@@ -89,9 +103,7 @@ def armijo_wins(run: Run) -> Outcome:
     see="theorem",
 )
 def constant_steps(run: Run) -> Outcome:
-    constant = theorem_runs(run)[0]
-    floors = constant[constant.index > constant.index.max() / 2].groupby("step")["error"].min()
-    order, _ = line_fit(np.log(floors.index), np.log(floors))
+    order = constant_step_order(run)
     return seen_if(order >= 0.5, f"It falls like λ to the power {order:.2f}.")
 
 
@@ -103,9 +115,8 @@ def constant_steps(run: Run) -> Outcome:
     see="theorem",
 )
 def diminishing_steps(run: Run) -> Outcome:
-    _, diminishing, tail = theorem_runs(run)
-    start, end = diminishing["distance"].iloc[[0, -1]]
-    rate, _ = line_fit(np.log(tail.index), np.log(tail["error"]))
+    start, end = diminishing_run(run)["distance"].iloc[[0, -1]]
+    rate = diminishing_step_rate(run)
     return seen_if(
         end < start / _FALL and rate <= -0.5,
         f"The distance falls from {number(start, 2)} to {number(end, 2)}, and |f − f*| like n to "
@@ -114,11 +125,8 @@ def diminishing_steps(run: Run) -> Outcome:
 
 
 def _falls(run: Run, problem: str, method: str) -> tuple[bool, str]:
-    """Each error is the largest from there on, so that an oscillation cannot pass by luck."""
-    curve = run["iterations"].query("problem == @problem and method == @method")
-    errors = curve.set_index("iteration")["error"]
-    last = errors.index.max()
-    early, late = errors.loc[np.sqrt(last) :].max(), errors.loc[0.9 * last :].max()
+    """Return whether the error falls as `_FALLS` asks, and a sentence of evidence."""
+    early, late = error_fall(run, problem, method)
     evidence = f"The error goes from {number(early, 2)} to {number(late, 2)}."
     return late <= max(early / _FALL, SETTLED), evidence
 
@@ -153,10 +161,13 @@ def halpern(run: Run) -> Outcome:
     see="classical",
 )
 def halpern_repaired(run: Run) -> Outcome:
-    problems = iterations.LEVEL_SETS, iterations.REFLECTION
-    found = {problem: _falls(run, problem, iterations.HALPERN) for problem in problems}
-    evidence = " ".join(f"{problem}: t{text[1:]}" for problem, (_, text) in found.items())
-    return seen_if(all(falls for falls, _ in found.values()), evidence)
+    verdicts = []
+    sentences = []
+    for problem in (iterations.LEVEL_SETS, iterations.REFLECTION):
+        falls, evidence = _falls(run, problem, iterations.HALPERN)
+        verdicts.append(falls)
+        sentences.append(f"{problem}: {evidence[0].lower()}{evidence[1:]}")
+    return seen_if(all(verdicts), " ".join(sentences))
 
 
 @claim(
@@ -214,8 +225,10 @@ def bounds_hardly_matter(run: Run) -> Outcome:
     see="kept",
 )
 def sparse_solutions(run: Run) -> Outcome:
-    accuracy, kept = (by_method(run["folds"], column) for column in ("accuracy", "kept"))
-    members, loss = run.settings["members"], (accuracy["vote"] - accuracy["exact"]).mean()
+    accuracy = by_method(run["folds"], "accuracy")
+    kept = by_method(run["folds"], "kept")
+    members = run.settings["members"]
+    loss = (accuracy["vote"] - accuracy["exact"]).mean()
     return held_if(
         kept["exact"].mean() <= members / 2 and loss <= 1,
         f"It keeps {kept['exact'].min():.0f}–{kept['exact'].max():.0f} of {members}, at "
@@ -225,10 +238,22 @@ def sparse_solutions(run: Run) -> Outcome:
 
 
 CLAIMS = [
-    *(accuracies, beats_the_closed_form, armijo_wins, constant_steps, diminishing_steps),
-    *(krasnoselskii_mann, halpern, hybrid_descent, example_2_2, t1_controls_sparsity),
-    *(halpern_repaired, bounds_hardly_matter, sparse_solutions),
+    accuracies,
+    beats_the_closed_form,
+    armijo_wins,
+    constant_steps,
+    diminishing_steps,
+    krasnoselskii_mann,
+    halpern,
+    hybrid_descent,
+    example_2_2,
+    t1_controls_sparsity,
+    halpern_repaired,
+    bounds_hardly_matter,
+    sparse_solutions,
 ]
+
+# Each numbered item of the paper, with the claims that test it or the reason why none does.
 COVERAGE: Coverage = {
     "Problem 2.1": "It states a problem, of which Example 2.1 is an instance.",
     "Example 2.1": [krasnoselskii_mann],

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import product
+from typing import NamedTuple
 
 import cvxpy as cp
 import numpy as np
@@ -16,10 +16,25 @@ from convexlab.fixed_point.maps import Map
 from convexlab.pipeline.results import ResultTable
 from convexlab.pipeline.seeds import stream
 
-LEVEL_SETS, REFLECTION, ENSEMBLE = "Example 2.1", "T(x) = −x", "Example 2.2"
-MANN, HALPERN, HYBRID = "Krasnosel'skiĭ–Mann (4)", "Halpern (5)", "hybrid steepest descent"
-UNEVEN, INCREMENTAL = "Halpern, uneven αₙ", "Algorithm 3.1"
-VARIABLES, MEMBERS, SAMPLES = 5, 6, 12
+# The problems, as the result table names them
+LEVEL_SETS = "Example 2.1"
+REFLECTION = "T(x) = −x"
+ENSEMBLE = "Example 2.2"
+
+# The methods
+MANN = "Krasnosel'skiĭ–Mann (4)"
+HALPERN = "Halpern (5)"
+HYBRID = "hybrid steepest descent"
+UNEVEN = "Halpern, uneven αₙ"
+INCREMENTAL = "Algorithm 3.1"
+
+# The problems are small, since each run takes thousands of iterations in Python.
+VARIABLES = 5  # in Example 2.1
+MEMBERS = 6  # in Example 2.2
+SAMPLES = 12
+
+# Clarabel's tolerance. Its solutions must be far more accurate than the iterates that they judge.
+_REFERENCE_TOLERANCE = 1e-12
 
 ITERATIONS = ResultTable(
     "fixed_point/iterations",
@@ -29,95 +44,169 @@ ITERATIONS = ResultTable(
     iteration="n",
     error="distance from cvxpy's solution; for (4), the largest breach of a level set",
 )
-# A solver that awaits its stopping rules, and the error of an iterate.
-Case = tuple[Callable[..., object], Callable[[Array], float]]
+
+Error = Callable[[Array], float]
+
+
+class _Case(NamedTuple):
+    """One method on one problem."""
+
+    problem: str
+    method: str
+    solve: Callable[..., object]  # a solver with all its arguments but the stopping rules
+    error: Error  # of an iterate
+
+
+class _Polyhedron(NamedTuple):
+    """The set ``normals @ x <= offsets``: a level set of the largest breach, which has kinks."""
+
+    normals: Array
+    offsets: Array
+
+    def breach(self, x: Array) -> float:
+        return (self.normals @ x - self.offsets).max()
+
+    def subgradient(self, x: Array) -> Array:
+        return self.normals[(self.normals @ x - self.offsets).argmax()]
 
 
 def classical_runs(seed: int, iterations: int) -> pd.DataFrame:
-    families = {LEVEL_SETS: _level_sets(seed), REFLECTION: _reflection(), ENSEMBLE: _ensemble(seed)}
-    cases = {(name, key): case for name, own in families.items() for key, case in own.items()}
-
-    def curve(key: tuple[str, str]) -> pd.DataFrame:
-        (solve, error), path = cases[key], list[Array]()
-        solve(tol=0, max_iter=iterations, callback=path.append)
-        path += path[-1:] * (iterations - len(path))  # an exact fixed point ends a run
-        n = thinned(iterations)
-        columns = (*key, n + 1, [error(path[index]) for index in n])
-        return pd.DataFrame(dict(zip(ITERATIONS.columns, columns, strict=True)))
-
-    return pd.concat(mapped(curve, product(cases), "methods"), ignore_index=True)
+    """Run each method on its problems for so many iterations, and return the table `ITERATIONS`."""
+    cases = [*_level_sets(seed), *_reflection(), _ensemble(seed)]
+    curves = mapped(_error_curve, [(case, iterations) for case in cases], "methods")
+    return pd.concat(curves, ignore_index=True)
 
 
-def _distance_from(
-    x: cp.Variable, cost: cp.Expression, within: list[cp.Constraint]
-) -> Callable[[Array], float]:
-    tight = {"tol_gap_abs": 1e-12, "tol_gap_rel": 1e-12, "tol_feas": 1e-12}
-    cp.Problem(cp.Minimize(cost), within).solve(cp.CLARABEL, **tight)
-    solution = np.array(x.value)
-    return lambda point: float(np.linalg.norm(point - solution))
+def _error_curve(case: _Case, iterations: int) -> pd.DataFrame:
+    path: list[Array] = []
+    case.solve(tol=0, max_iter=iterations, callback=path.append)
 
-
-def _largest_of(rows: Array, limits: Array) -> Map:
-    return solvers.subgradient_projection(
-        lambda x: (rows @ x - limits).max(), lambda x: rows[(rows @ x - limits).argmax()]
+    # A run that reaches an exact fixed point ends early, and would have stayed there.
+    path += path[-1:] * (iterations - len(path))
+    shown = thinned(iterations)
+    return pd.DataFrame(
+        {
+            "problem": case.problem,
+            "method": case.method,
+            "iteration": shown + 1,
+            "error": [case.error(path[n]) for n in shown],
+        }
     )
 
 
-def _l1_ball() -> Map:
-    return solvers.subgradient_projection(lambda x: np.abs(x).sum() - 1, np.sign)
-
-
-def _level_sets(seed: int) -> dict[str, Case]:
-    """An L1 ball, a cube and a random polyhedron: three level sets of functions with kinks."""
+def _level_sets(seed: int) -> list[_Case]:
+    """Example 2.1, for the intersection of an L1 ball, a cube and a random polyhedron."""
     rng = stream(seed, "fixed_point", "level sets")
-    cube, facets = (
-        np.vstack([np.eye(VARIABLES), -np.eye(VARIABLES)]),
-        rng.normal(size=(4, VARIABLES)),
-    )
-    parts = [(cube, np.full(len(cube), 0.4)), (facets, np.full(len(facets), 0.3))]
-    T = solvers.weighted_average([_l1_ball(), *(_largest_of(*part) for part in parts)])
-    start, aim = rng.normal(size=(2, VARIABLES))
-    weights, x = np.linspace(1, 2, VARIABLES), cp.Variable(VARIABLES)
-    within = [cp.norm1(x) <= 1, *(rows @ x <= limits for rows, limits in parts)]
+    identity = np.eye(VARIABLES)
+    polyhedra = [
+        _Polyhedron(np.vstack([identity, -identity]), np.full(2 * VARIABLES, 0.4)),
+        _Polyhedron(rng.normal(size=(4, VARIABLES)), np.full(4, 0.3)),
+    ]
+    start, target = rng.normal(size=(2, VARIABLES))
 
-    def breach(point: Array) -> float:
-        return max(0.0, np.abs(point).sum() - 1, *((a @ point - b).max() for a, b in parts))
+    # The map (3), and the same sets for cvxpy
+    maps = [_l1_ball_map()]
+    x = cp.Variable(VARIABLES)
+    constraints = [cp.norm1(x) <= 1]
+    for polyhedron in polyhedra:
+        maps.append(solvers.subgradient_projection(polyhedron.breach, polyhedron.subgradient))
+        constraints.append(polyhedron.normals @ x <= polyhedron.offsets)
+    T = solvers.weighted_average(maps)
 
-    smooth = (lambda u: weights @ (u - aim) ** 2 / 2, lambda u: weights * (u - aim))
-    return {
-        MANN: (partial(solvers.krasnoselskii_mann, T, start), breach),
-        HALPERN: (
+    def largest_breach(point: Array) -> float:
+        breaches = [polyhedron.breach(point) for polyhedron in polyhedra]
+        return max(0.0, np.abs(point).sum() - 1, *breaches)
+
+    # Hybrid steepest descent minimises a weighted squared distance from the target.
+    weights = np.linspace(1, 2, VARIABLES)
+
+    def objective(point: Array) -> float:
+        return weights @ (point - target) ** 2 / 2
+
+    def gradient(point: Array) -> Array:
+        return weights * (point - target)
+
+    return [
+        _Case(LEVEL_SETS, MANN, partial(solvers.krasnoselskii_mann, T, start), largest_breach),
+        _Case(
+            LEVEL_SETS,
+            HALPERN,
             partial(solvers.halpern, T, start),
-            _distance_from(x, cp.sum_squares(x - start), within),
+            _distance_from_minimiser(x, cp.sum_squares(x - start), constraints),
         ),
-        HYBRID: (
-            partial(solvers.hybrid_steepest_descent, T, *smooth, start),
-            _distance_from(x, weights @ cp.square(x - aim), within),
+        _Case(
+            LEVEL_SETS,
+            HYBRID,
+            partial(solvers.hybrid_steepest_descent, T, objective, gradient, start),
+            _distance_from_minimiser(x, weights @ cp.square(x - target), constraints),
         ),
-    }
+    ]
 
 
-def _reflection() -> dict[str, Case]:
-    """Both schedules tend to 0 and have an infinite sum. The only fixed point is 0."""
+def _reflection() -> list[_Case]:
+    """Halpern's iteration for T(x) = -x, whose only fixed point is 0.
+
+    Both schedules tend to 0 and have an infinite sum, which is all that the paper asks of them.
+    """
+
+    def harmonic(n: int) -> float:
+        return 1 / (n + 2)
+
+    def uneven(n: int) -> float:
+        return 1 / (n + 1) if n % 2 == 0 else 1 / (n + 1) ** 2
+
+    def error(x: Array) -> float:
+        return abs(x[0])
+
     halpern = partial(solvers.halpern, np.negative, [1.0])
-    uneven = partial(halpern, step=lambda n: 1 / (n + 1) ** (1 + n % 2))
-    even = partial(halpern, step=lambda n: 1 / (n + 2))
-    return {HALPERN: (even, lambda x: abs(x[0])), UNEVEN: (uneven, lambda x: abs(x[0]))}
+    return [
+        _Case(REFLECTION, HALPERN, partial(halpern, step=harmonic), error),
+        _Case(REFLECTION, UNEVEN, partial(halpern, step=uneven), error),
+    ]
 
 
-def _ensemble(seed: int) -> dict[str, Case]:
-    """Members that see the label through more and more noise, with the map (10) and t1 = 1."""
+def _ensemble(seed: int) -> _Case:
+    """Example 2.2 with the map (10) and t1 = 1, for members that see the label through noise."""
     rng = stream(seed, "fixed_point", "sparse ensemble")
-    labels, noise = rng.choice([-1.0, 1.0], SAMPLES), rng.normal(size=(SAMPLES, MEMBERS))
-    outputs, w = labels[:, None] / 2 + np.linspace(0.5, 1, MEMBERS) * noise, cp.Variable(MEMBERS)
-    samples = list(zip(outputs, labels, strict=True))
+    labels = rng.choice([-1.0, 1.0], SAMPLES)
+    noise = np.linspace(0.5, 1, MEMBERS) * rng.normal(size=(SAMPLES, MEMBERS))
+    outputs = labels[:, None] / 2 + noise
+
+    def term(i: int, w: Array) -> float:
+        return (outputs[i] @ w - labels[i]) ** 2 / 2
+
+    def term_gradient(i: int, w: Array) -> Array:
+        return (outputs[i] @ w - labels[i]) * outputs[i]
+
     solve = partial(
         solvers.incremental_subgradient,
-        solvers.weighted_average([solvers.orthant_projection(), _l1_ball()]),
-        [partial(lambda x, y, u: (x @ u - y) ** 2 / 2, *sample) for sample in samples],
-        [partial(lambda x, y, u: (x @ u - y) * x, *sample) for sample in samples],
+        solvers.weighted_average([solvers.orthant_projection(), _l1_ball_map()]),
+        [partial(term, i) for i in range(SAMPLES)],
+        [partial(term_gradient, i) for i in range(SAMPLES)],
         np.zeros(MEMBERS),
         bound=solvers.ball_projection(0.0, 1.0),
     )
-    cost = cp.sum_squares(outputs @ w - labels)
-    return {INCREMENTAL: (solve, _distance_from(w, cost, [w >= 0, cp.sum(w) <= 1]))}
+
+    w = cp.Variable(MEMBERS)
+    loss = cp.sum_squares(outputs @ w - labels)
+    error = _distance_from_minimiser(w, loss, [w >= 0, cp.sum(w) <= 1])
+    return _Case(ENSEMBLE, INCREMENTAL, solve, error)
+
+
+def _l1_ball_map() -> Map:
+    """Return the subgradient projection (9) for the unit L1 ball."""
+    return solvers.subgradient_projection(lambda x: np.abs(x).sum() - 1, np.sign)
+
+
+def _distance_from_minimiser(
+    x: cp.Variable, objective: cp.Expression, constraints: list[cp.Constraint]
+) -> Error:
+    """Solve the problem by cvxpy, and return the function that measures distance from there."""
+    cp.Problem(cp.Minimize(objective), constraints).solve(
+        cp.CLARABEL,
+        tol_gap_abs=_REFERENCE_TOLERANCE,
+        tol_gap_rel=_REFERENCE_TOLERANCE,
+        tol_feas=_REFERENCE_TOLERANCE,
+    )
+    minimiser = np.array(x.value)
+    return lambda point: float(np.linalg.norm(point - minimiser))

@@ -7,7 +7,6 @@ import pandas as pd
 from convexlab.ensemble.comparison.styles import STYLES
 from convexlab.report.plots import Styles
 
-STEP_RULES = ["constant", "diminishing", "armijo"]
 NAMES = {
     "closed-form": "closed form (14)",
     "closed-form, beta 1": "closed form, β = 1",
@@ -20,8 +19,11 @@ NAMES = {
 
 
 def named(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the table with the methods' names in its rows and columns."""
     return table.rename(index=NAMES, columns=NAMES).rename_axis(index={"dataset": "data set"})
 
 
-def line(method: str, **look: Any) -> dict[str, Any]:
-    return Styles(STYLES).line(method, **{"label": NAMES[method], **look})
+def line(method: str, **options: Any) -> dict[str, Any]:
+    """Return Matplotlib's options for a method's line: its style and name, and then `options`."""
+    options.setdefault("label", NAMES[method])
+    return Styles(STYLES).line(method, **options)

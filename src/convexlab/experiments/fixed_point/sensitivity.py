@@ -1,23 +1,29 @@
 """What Table 2 owes to chance and to our choices: the samples drawn, and t1 and t2."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import chain
 
 import numpy as np
 import pandas as pd
 
 from convexlab.datasets.fetch import Dataset
+from convexlab.ensemble.comparison.fold_votes import FoldVotes
+from convexlab.ensemble.comparison.scores import Assumptions, members_kept
 from convexlab.ensemble.exact import exact_weights, largest_diversity
-from convexlab.ensemble.fixed_point import fixed_point_path, sampled_visits
-from convexlab.ensemble.problem import WeightProblem, class_codes
-from convexlab.experiments.fixed_point.table import KEPT_ABOVE, Assumptions
-from convexlab.experiments.fixed_point.votes import Repeats
+from convexlab.ensemble.problem import WeightProblem
+from convexlab.ensemble.steps import sampled_visits
+from convexlab.experiments.fixed_point.votes import Repeats, usual_codes, visits_stream
 from convexlab.experiments.work import mapped
 from convexlab.pipeline.results import ResultTable
 from convexlab.pipeline.seeds import stream
 
+# Two doublings to either side of the t1 = 1 that Table 2 assumes.
 _L1_BOUNDS = (0.25, 0.5, 1.0, 2.0, 4.0)
+
+# Levels of t2, as shares of the largest. At that itself the feasible set would have no interior.
 _DIVERSITY_SHARES = (0.0, 0.25, 0.5, 0.75, 0.95)
+
+Rows = list[tuple[object, ...]]
 
 REDRAWS = ResultTable(
     "fixed_point/redraws",
@@ -43,10 +49,6 @@ BOUNDS = ResultTable(
 )
 
 
-def _first_folds(votes: Mapping[str, Repeats]) -> list[tuple[str, int]]:
-    return [(name, index) for name, repeats in votes.items() for index in range(len(repeats[0]))]
-
-
 def redraw_study(
     datasets: Mapping[str, Dataset],
     votes: Mapping[str, Repeats],
@@ -54,21 +56,24 @@ def redraw_study(
     assumptions: Assumptions,
     redraws: int,
 ) -> pd.DataFrame:
-    def scores(name: str, index: int) -> list[tuple[object, ...]]:
-        fold, codes = votes[name][0][index], class_codes(len(datasets[name].data.classes))
-        problem, rows = fold.problem(codes, assumptions.l1_bound, assumptions.diversity), []
+    """Run the algorithm `redraws` more times on each fold, and return the table `REDRAWS`."""
+
+    def rows_of(name: str, index: int, fold: FoldVotes) -> Rows:
+        codes = usual_codes(datasets[name])
+        problem = assumptions.problem(fold, codes)
+        rows: Rows = []
         for redraw in range(redraws):
             visits = sampled_visits(problem.rows, stream(seed, "redraw", name, index, redraw))
-            found = {
-                method: fixed_point_path(problem, step, visits, assumptions.bounded)[-1]
+            weights = {
+                method: assumptions.last_iterate(problem, step, visits)
                 for method, step in assumptions.step_rules().items()
             }
-            for method, w in (found | {"vote": problem.uniform}).items():
+            weights["vote"] = problem.uniform
+            for method, w in weights.items():
                 rows.append((name, index, redraw, method, fold.accuracy(w, codes), w.sum()))
-        return list(rows)
+        return rows
 
-    rows = chain(*mapped(scores, _first_folds(votes), "folds"))
-    return pd.DataFrame(rows, columns=list(REDRAWS.columns))
+    return _on_first_folds(rows_of, votes, REDRAWS)
 
 
 def bound_study(
@@ -77,26 +82,44 @@ def bound_study(
     seed: int,
     assumptions: Assumptions,
 ) -> pd.DataFrame:
-    step = assumptions.step_rules()["diminishing"]
+    """Solve (13) with other t1 and t2 on each fold, and return the table `BOUNDS`."""
+    diminishing = assumptions.step_rules()["diminishing"]
 
-    def scores(name: str, index: int) -> list[tuple[object, ...]]:
-        fold, codes = votes[name][0][index], class_codes(len(datasets[name].data.classes))
-        visits = sampled_visits(len(fold.train), stream(seed, "visits", name, 0, index))
-        rows: list[tuple[object, ...]] = []
-        for varied, level, problem in _variants(fold.problem(codes, 1.0, None)):
-            path = fixed_point_path(problem, step, visits, assumptions.bounded)
-            for method, w in {"exact": exact_weights(problem), "diminishing": path[-1]}.items():
-                found = (fold.accuracy(w, codes), (np.abs(w) > KEPT_ABOVE).sum(), w.sum())
-                rows.append((name, index, varied, level, method, *found))
+    def rows_of(name: str, index: int, fold: FoldVotes) -> Rows:
+        codes = usual_codes(datasets[name])
+        visits = sampled_visits(len(fold.train), visits_stream(seed, name, 0, index))
+        rows: Rows = []
+        for varied, level, problem in _variants(fold.problem(codes, l1_bound=1.0, diversity=None)):
+            weights = {
+                "exact": exact_weights(problem),
+                "diminishing": assumptions.last_iterate(problem, diminishing, visits),
+            }
+            for method, w in weights.items():
+                scores = (fold.accuracy(w, codes), members_kept(w), w.sum())
+                rows.append((name, index, varied, level, method, *scores))
         return rows
 
-    rows = chain(*mapped(scores, _first_folds(votes), "folds"))
-    return pd.DataFrame(rows, columns=list(BOUNDS.columns))
+    return _on_first_folds(rows_of, votes, BOUNDS)
+
+
+def _on_first_folds(
+    rows_of: Callable[[str, int, FoldVotes], Rows], votes: Mapping[str, Repeats], table: ResultTable
+) -> pd.DataFrame:
+    """Collect the rows of every fold in each data set's first cross-validation."""
+    cases = [
+        (name, index, fold)
+        for name, repeats in votes.items()
+        for index, fold in enumerate(repeats[0])
+    ]
+    rows = chain.from_iterable(mapped(rows_of, cases, "folds"))
+    return pd.DataFrame(rows, columns=list(table.columns))
 
 
 def _variants(problem: WeightProblem) -> Iterator[tuple[str, float, WeightProblem]]:
-    data, largest = (problem.outputs, problem.targets), largest_diversity(problem)
-    for bound in _L1_BOUNDS:
-        yield "t1", bound, WeightProblem(*data, bound, -np.inf)
+    """Yield the bound that is varied, its level, and the problem with that level."""
+    for l1_bound in _L1_BOUNDS:
+        yield "t1", l1_bound, WeightProblem(problem.outputs, problem.targets, l1_bound, -np.inf)
+
+    largest = largest_diversity(problem)
     for share in _DIVERSITY_SHARES:
-        yield "t2", share, WeightProblem(*data, 1.0, share * largest)
+        yield "t2", share, WeightProblem(problem.outputs, problem.targets, 1.0, share * largest)

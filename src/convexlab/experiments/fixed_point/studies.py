@@ -1,21 +1,28 @@
 """What Table 2 does not show: other label encodings, and the iterates on their way."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
+from convexlab.core.checks import Array
 from convexlab.datasets.fetch import Dataset
 from convexlab.ensemble.closed_form import choose_penalties, closed_form
+from convexlab.ensemble.comparison.fold_votes import FoldVotes
+from convexlab.ensemble.comparison.scores import Assumptions, members_kept, score_fold
 from convexlab.ensemble.exact import exact_weights
-from convexlab.ensemble.fixed_point import fixed_point_path, sampled_visits, sweep_visits
-from convexlab.ensemble.problem import class_codes
+from convexlab.ensemble.fixed_point import fixed_point_path
+from convexlab.ensemble.problem import WeightProblem
+from convexlab.ensemble.steps import Visits, sampled_visits, sweep_visits
 from convexlab.experiments.curves import thinned
-from convexlab.experiments.fixed_point.table import KEPT_ABOVE, Assumptions, score_fold
-from convexlab.experiments.fixed_point.votes import Repeats
+from convexlab.experiments.fixed_point.votes import (
+    Repeats,
+    class_number_codes,
+    usual_codes,
+    visits_stream,
+)
 from convexlab.experiments.work import progress
 from convexlab.pipeline.results import ResultTable
-from convexlab.pipeline.seeds import stream
 
 ENCODINGS = ResultTable(
     "fixed_point/encodings",
@@ -54,25 +61,18 @@ def encoding_study(
     seed: int,
     assumptions: Assumptions,
 ) -> pd.DataFrame:
+    """Score the methods under two encodings of the labels, and return the table `ENCODINGS`."""
     rows = []
     for name, repeats in progress(votes.items(), "data sets"):
-        classes = datasets[name].data.classes
-        numbers = (
-            classes.astype(float) if classes.dtype.kind == "f" else np.arange(1.0, classes.size + 1)
-        )
         encodings = {
-            "signs or one-hot": class_codes(classes.size),
-            "class numbers": numbers[:, None],
+            "signs or one-hot": usual_codes(datasets[name]),
+            "class numbers": class_number_codes(datasets[name]),
         }
         for encoding, codes in encodings.items():
             for index, fold in enumerate(repeats[0]):
-                rng = stream(seed, "visits", name, 0, index)
-                for score in score_fold(fold, codes, assumptions, rng, None):
-                    rows.append((name, encoding, index, score["method"], score["accuracy"]))
-                problem = fold.problem(codes, assumptions.l1_bound, assumptions.diversity)
-                penalties = choose_penalties(problem, codes, assumptions.penalties, [1.0])
-                accuracy = fold.accuracy(closed_form(problem, *penalties), codes)
-                rows.append((name, encoding, index, "closed-form, beta 1", accuracy))
+                rng = visits_stream(seed, name, 0, index)
+                for method, accuracy in _accuracies(fold, codes, assumptions, rng):
+                    rows.append((name, encoding, index, method, accuracy))
     return pd.DataFrame(rows, columns=list(ENCODINGS.columns))
 
 
@@ -83,41 +83,60 @@ def sweep_study(
     assumptions: Assumptions,
     sweeps: int,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the scores after full sweeps, and the convergence of both orders on one fold."""
-    scores, curves = [], []
+    """Run Algorithm 3.1 in full sweeps, and return the tables `SWEEPS` and `CONVERGENCE`."""
+    scores = []
+    curves = []
     for name, repeats in progress(votes.items(), "data sets"):
-        codes = class_codes(len(datasets[name].data.classes))
+        codes = usual_codes(datasets[name])
         for index, fold in enumerate(repeats[0]):
-            problem = fold.problem(codes, assumptions.l1_bound, assumptions.diversity)
-            orders = {"cyclic": sweep_visits(problem.rows, sweeps)}
+            problem = assumptions.problem(fold, codes)
+            visits = sweep_visits(problem.rows, sweeps)
+            paths = _paths(problem, visits, assumptions)
+            for method, path in paths.items():
+                w = path[-1]
+                score = (fold.accuracy(w, codes), problem.violation(w), members_kept(w))
+                scores.append((name, index, method, *score))
+
+            # On the first fold, follow these iterates and those of Table 2's stochastic variant.
             if index == 0:
-                orders["stochastic"] = sampled_visits(
-                    problem.rows, stream(seed, "visits", name, 0, 0)
-                )
-                optimum = problem.loss(exact_weights(problem))
-            for method, step in assumptions.step_rules().items():
-                for order, visits in orders.items():
-                    path = fixed_point_path(problem, step, visits, assumptions.bounded)
-                    if order == "cyclic":
-                        w = path[-1]
-                        kept = (np.abs(w) > KEPT_ABOVE).sum()
-                        scores.append(
-                            (
-                                name,
-                                index,
-                                method,
-                                fold.accuracy(w, codes),
-                                problem.violation(w),
-                                kept,
-                            )
-                        )
-                    for k in thinned(len(path)) if index == 0 else ():
-                        passes = (k + 1) * visits.shape[1] / problem.rows
-                        error = abs(problem.loss(path[k]) - optimum)
-                        curves.append(
-                            (name, order, method, passes, error, problem.violation(path[k]))
-                        )
+                visits = sampled_visits(problem.rows, visits_stream(seed, name, 0, index))
+                points = _convergence(problem, paths, _paths(problem, visits, assumptions))
+                curves += [(name, *point) for point in points]
     return (
         pd.DataFrame(scores, columns=list(SWEEPS.columns)),
         pd.DataFrame(curves, columns=list(CONVERGENCE.columns)),
     )
+
+
+def _accuracies(
+    fold: FoldVotes, codes: Array, assumptions: Assumptions, rng: np.random.Generator
+) -> Iterator[tuple[str, float]]:
+    """Yield the accuracy of each method of Table 2, and of the closed form with beta-bar = 1."""
+    for score in score_fold(fold, codes, assumptions, rng, exact=None):
+        yield score.method, score.accuracy
+
+    problem = assumptions.problem(fold, codes)
+    penalties = choose_penalties(problem, codes, assumptions.penalties, diversities=[1.0])
+    yield "closed-form, beta 1", fold.accuracy(closed_form(problem, *penalties), codes)
+
+
+def _paths(problem: WeightProblem, visits: Visits, assumptions: Assumptions) -> dict[str, Array]:
+    """Return the iterates under each step rule."""
+    return {
+        method: fixed_point_path(problem, step, visits, bounded=assumptions.bounded)
+        for method, step in assumptions.step_rules().items()
+    }
+
+
+def _convergence(
+    problem: WeightProblem, cyclic: Mapping[str, Array], stochastic: Mapping[str, Array]
+) -> Iterator[tuple[str, str, float, float, float]]:
+    """Yield the order, method, passes, error and violation at some iterates of each path."""
+    optimum = problem.loss(exact_weights(problem))
+    for method in cyclic:
+        runs = [("cyclic", cyclic[method], problem.rows), ("stochastic", stochastic[method], 1)]
+        for order, path, samples_per_iteration in runs:
+            for n in thinned(len(path)):
+                passes = (n + 1) * samples_per_iteration / problem.rows
+                error = abs(problem.loss(path[n]) - optimum)
+                yield order, method, passes, error, problem.violation(path[n])

@@ -1,107 +1,99 @@
 """The flipped folds, t1 and t2, the encodings, and full sweeps."""
 
+from itertools import product
+
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from convexlab.ensemble.comparison.significance import BASELINE
-from convexlab.experiments.fixed_point.comparison import (
-    WITHOUT_FLIPS,
-    compare,
-    every_run,
-    published,
-)
-from convexlab.experiments.fixed_point.flips import with_flips
-from convexlab.experiments.fixed_point.labels import NAMES, STEP_RULES, line, named
+from convexlab.experiments.fixed_point.analysis import STEP_RULES
+from convexlab.experiments.fixed_point.flip_analysis import every_run, flip_summary
+from convexlab.experiments.fixed_point.labels import NAMES, line, named
+from convexlab.experiments.fixed_point.study_analysis import after_sweeps, by_bound, by_encoding
 from convexlab.report.plots import log_ticks, panels
 from convexlab.report.run import Run
 from convexlab.report.tables import Table, plain_table
 
-
-def gains(run: Run) -> pd.DataFrame:
-    """Each step rule on each fold, with its `gain` on the closed form."""
-    scores = with_flips(run["folds"]).set_index(["dataset", "repeat", "fold"])
-    baseline = scores.loc[scores["method"] == BASELINE, "accuracy"].reindex(scores.index)
-    return scores.assign(gain=scores["accuracy"] - baseline).query("method in @STEP_RULES")
+# A violation can be exactly zero, which a logarithmic axis cannot show. Curves stop at this floor.
+_AXIS_FLOOR = 1e-6
 
 
 def flips(run: Run) -> Table:
-    keys, scores = ["dataset", "method"], gains(run)
-    every, usual = (own.groupby(keys, sort=False) for own in (scores, scores.query("not flipped")))
-    table = pd.DataFrame(
-        {"flipped\nfolds": every["flipped"].agg(lambda f: f"{f.sum()} of {len(f)}")}
-    )
-    table["chance of\na flip (%)"] = 100 * every_run(run).groupby(keys)["flipped"].mean()
-    table["accuracy,\nall folds"] = every["accuracy"].mean()
-    table["accuracy,\nother folds"] = usual["accuracy"].mean()
-    table["gain,\nall folds"] = every["gain"].mean()
-    table["gain,\nother folds"] = usual["gain"].mean()
+    """Tabulate how often folds flip, and the accuracy and gain with and without them."""
+    summary = flip_summary(run)
+    headings = {
+        "chance": "chance of\na flip (%)",
+        "accuracy": "accuracy,\nall folds",
+        "accuracy_unflipped": "accuracy,\nother folds",
+        "gain": "gain,\nall folds",
+        "gain_unflipped": "gain,\nother folds",
+    }
+    table = summary[list(headings)].rename(columns=headings)
+    counts = summary["flipped"].astype(str) + " of " + summary["folds"].astype(str)
+    table.insert(0, "flipped\nfolds", counts)
     return plain_table(named(table), ".1f")
 
 
-def table_2_without_flips(run: Run) -> pd.DataFrame:
-    return run.compared(compare, WITHOUT_FLIPS).query("table == 2")
-
-
 def weight_sums(run: Run) -> Figure:
-    runs, (figure, axes) = every_run(run), panels(3, columns=3, height=2.6, sharey=True)
+    """Draw every run's accuracy against the sum of its weights, in a panel for each step rule."""
+    runs = every_run(run)
+    figure, axes = panels(3, columns=3, height=2.6, sharey=True)
     for panel, method in zip(axes, STEP_RULES, strict=True):
-        own = runs[runs["method"] == method]
-        look = line(method, linestyle="", markersize=2.5, alpha=0.4, label=None, rasterized=True)
-        panel.plot(own["weight_sum"], own["accuracy"], **look)
+        points = runs[runs["method"] == method]
+        style = line(method, linestyle="", markersize=2.5, alpha=0.4, label=None, rasterized=True)
+        panel.plot(points["weight_sum"], points["accuracy"], **style)
         panel.set(title=NAMES[method], xlabel="sum of the weights")
     axes[0].set_ylabel("accuracy (%)")
     return figure
 
 
-def by_bound(run: Run, method: str = "exact") -> pd.DataFrame:
-    groups = run["bounds"].query("method == @method").groupby(["varied", "level"])
-    return groups[["accuracy", "kept", "weight_sum"]].mean()
-
-
 def bounds(run: Run) -> Figure:
+    """Draw three scores against t1 in the upper row of panels, and against t2 in the lower."""
+    x_labels = {"t1": "t₁, with no t₂", "t2": "t₂, as a share of the largest"}
+    y_labels = {
+        "accuracy": "accuracy (%)",
+        "kept": "members kept",
+        "weight_sum": "sum of the weights",
+    }
+    means = {method: by_bound(run, method) for method in ("exact", "diminishing")}
     figure, axes = panels(6, columns=3, height=2.1, sharey="col")
-    across = {"t1": "t₁, with no t₂", "t2": "t₂, as a share of the largest"}
-    up = {"accuracy": "accuracy (%)", "kept": "members kept", "weight_sum": "sum of the weights"}
-    cases = [(varied, column) for varied in across for column in up]
-    for panel, (varied, column) in zip(axes, cases, strict=True):
-        for method in ("exact", "diminishing"):
-            panel.plot(curve := by_bound(run, method).loc[varied, column], **line(method))
-        panel.set(xlabel=across[varied], ylabel=up[column])
+    for panel, (varied, score) in zip(axes, product(x_labels, y_labels), strict=True):
+        for method, table in means.items():
+            panel.plot(table.loc[varied, score], **line(method))
+        panel.set(xlabel=x_labels[varied], ylabel=y_labels[score])
         if varied == "t1":
-            log_ticks(panel, curve.index)
+            log_ticks(panel, means["exact"].loc[varied].index)
     return figure
 
 
-def by_encoding(run: Run) -> pd.DataFrame:
-    scores = run["encodings"].query("method != 'vote'")
-    table = scores.pivot_table("accuracy", ["encoding", "dataset"], "method", sort=False)
-    values = published()[BASELINE].reindex(table.index.get_level_values("dataset"))
-    return table.assign(**{"closed form, published": values.to_numpy()})
-
-
 def encodings(run: Run) -> Table:
+    """Tabulate the accuracies under both encodings of the labels."""
     return plain_table(named(by_encoding(run)), ".1f")
 
 
 def sweeps(run: Run) -> Table:
-    groups = run["sweeps"].groupby(["dataset", "method"], sort=False)
-    names = {"accuracy": "accuracy (%)", "violation": "violation", "kept": "members kept"}
-    return plain_table(
-        named(groups[list(names)].mean().rename(columns=names)), {"accuracy (%)": ".2f"}
-    )
+    """Tabulate the scores after full sweeps."""
+    table = after_sweeps(run).rename(columns={"accuracy": "accuracy (%)", "kept": "members kept"})
+    return plain_table(named(table), {"accuracy (%)": ".2f"})
 
 
 def convergence(run: Run) -> Figure:
+    """Draw the error and the violation along the iterates, in a row of panels for each data set."""
     datasets = run["convergence"].groupby("dataset", sort=False)
     figure, axes = panels(2 * len(datasets), height=1.75, sharex=True)
-    labels = {"error": "|f − f*|", "violation": "violation"}
-    for index, (dataset, own) in enumerate(datasets):
-        for panel, (column, label) in zip(axes[2 * index :], labels.items(), strict=False):
-            for (order, method), curve in own.groupby(["order", "method"], sort=False):
-                look = line(method, marker="", linewidth=1.1, label=f"{NAMES[method]}, {order}")
-                look["linestyle"] = "-" if order == "stochastic" else "--"
-                panel.loglog(curve["passes"], curve[column].clip(lower=1e-6), **look)
-            panel.set(title=dataset, ylabel=label)
+    for row, (dataset, curves) in enumerate(datasets):
+        left, right = axes[2 * row : 2 * row + 2]
+        _draw_curves(left, curves, "error")
+        left.set(title=dataset, ylabel="|f − f*|")
+        _draw_curves(right, curves, "violation")
+        right.set(title=dataset, ylabel="violation")
     for panel in axes[-2:]:
         panel.set_xlabel("passes over the training rows")
     return figure
+
+
+def _draw_curves(panel: Axes, curves: pd.DataFrame, column: str) -> None:
+    for (order, method), curve in curves.groupby(["order", "method"], sort=False):
+        style = line(method, marker="", linewidth=1.1, label=f"{NAMES[method]}, {order}")
+        style["linestyle"] = "-" if order == "stochastic" else "--"
+        panel.loglog(curve["passes"], curve[column].clip(lower=_AXIS_FLOOR), **style)

@@ -1,11 +1,11 @@
 """Theorem 3.1 and the O(1 / sqrt n) rate, on a small problem that meets their hypotheses.
 
 Term i is f_i = |a_i'x - b_i| + |x|^2 / 10, strictly convex and not smooth. T_i is the subgradient
-projection for an L1 ball around a point near the origin, and a Euclidean ball bounds the iterates.
+projection for a unit L1 ball around a point near the origin, and a Euclidean ball bounds the
+iterates.
 """
 
-from functools import partial
-from itertools import product
+from typing import NamedTuple
 
 import cvxpy as cp
 import numpy as np
@@ -24,7 +24,17 @@ from convexlab.fixed_point.maps import Map
 from convexlab.pipeline.results import ResultTable
 from convexlab.pipeline.seeds import stream
 
-_TERMS, _VARIABLES = 4, 5
+# The problem is small, since each run takes thousands of sweeps in Python.
+_TERMS = 4
+_VARIABLES = 5
+
+# No entry of a centre is larger than this, so the origin lies inside every L1 ball.
+_CENTER_SPREAD = 0.1
+
+# The ball of this radius around the origin holds every L1 ball, as footnote 6 asks.
+_BOUNDING_RADIUS = 2.0
+
+# These span enough of a logarithmic axis for the slope of the error to be fitted.
 _CONSTANT_STEPS = (1e-1, 3e-2, 1e-2, 3e-3)
 
 THEORY = ResultTable(
@@ -37,54 +47,78 @@ THEORY = ResultTable(
 )
 
 
-def theorem_runs(seed: int, sweeps: int) -> pd.DataFrame:
-    rng = stream(seed, "fixed_point", "theory")
-    rows, targets = rng.normal(size=(_TERMS, _VARIABLES)), 3 * rng.normal(size=_TERMS)
-    centers = rng.uniform(-0.1, 0.1, (_TERMS, _VARIABLES))
-    x = cp.Variable(_VARIABLES)
-    objective = cp.norm1(rows @ x - targets) + _TERMS * cp.sum_squares(x) / 10
-    optimum = cp.Problem(cp.Minimize(objective), [cp.norm1(x - c) <= 1 for c in centers]).solve(
-        cp.CLARABEL
-    )
+class _Term(NamedTuple):
+    """One f_i, with the centre of its L1 ball."""
 
-    def errors_with(step: float | None) -> pd.DataFrame:
-        path: list[Array] = []
-        result = incremental_subgradient(
-            [_onto_l1_ball(center) for center in centers],
-            [partial(_term, a, b) for a, b in zip(rows, targets, strict=True)],
-            [partial(_subgradient, a, b) for a, b in zip(rows, targets, strict=True)],
-            np.zeros(_VARIABLES),
-            step=step or Diminishing(),
-            bound=ball_projection(0.0, 2.0),
-            tol=0,
-            max_iter=sweeps,
-            callback=path.append,
-            trace=True,
+    a: Array
+    b: float
+    center: Array
+
+    def value(self, x: Array) -> float:
+        return float(abs(self.a @ x - self.b) + x @ x / 10)
+
+    def subgradient(self, x: Array) -> Array:
+        return np.sign(self.a @ x - self.b) * self.a + x / 5
+
+    def constraint_map(self) -> Map:
+        return subgradient_projection(
+            lambda x: np.abs(x - self.center).sum() - 1, lambda x: np.sign(x - self.center)
         )
-        errors = np.abs(result.trace["fun"][1:] - optimum)
-        distances = np.linalg.norm(np.array(path) - x.value, axis=1)
-        k = thinned(len(path))
-        curve = {
-            "step": step or np.nan,
-            "iteration": k + 1,
-            "error": errors[k],
-            "distance": distances[k],
-        }
-        return pd.DataFrame(curve)
-
-    frames = mapped(errors_with, product([*_CONSTANT_STEPS, None]), "steps")
-    return pd.concat(frames, ignore_index=True)
 
 
-def _onto_l1_ball(center: Array) -> Map:
-    return subgradient_projection(
-        lambda x: np.abs(x - center).sum() - 1, lambda x: np.sign(x - center)
+class _Optimum(NamedTuple):
+    x: Array
+    value: float
+
+
+def theorem_runs(seed: int, sweeps: int) -> pd.DataFrame:
+    """Run Algorithm 3.1 with constant and with diminishing steps, and return the table `THEORY`."""
+    rng = stream(seed, "fixed_point", "theory")
+    A = rng.normal(size=(_TERMS, _VARIABLES))
+    b = 3 * rng.normal(size=_TERMS)
+    centers = rng.uniform(-_CENTER_SPREAD, _CENTER_SPREAD, (_TERMS, _VARIABLES))
+
+    terms = [_Term(A[i], b[i], centers[i]) for i in range(_TERMS)]
+    optimum = _cvxpy_optimum(A, b, centers)
+    cases = [(terms, optimum, step, sweeps) for step in [*_CONSTANT_STEPS, None]]
+    return pd.concat(mapped(_error_curve, cases, "steps"), ignore_index=True)
+
+
+def _cvxpy_optimum(A: Array, b: Array, centers: Array) -> _Optimum:
+    x = cp.Variable(_VARIABLES)
+    objective = cp.norm1(A @ x - b) + _TERMS * cp.sum_squares(x) / 10
+    constraints = [cp.norm1(x - center) <= 1 for center in centers]
+    value = cp.Problem(cp.Minimize(objective), constraints).solve(cp.CLARABEL)
+    return _Optimum(x.value, value)
+
+
+def _error_curve(
+    terms: list[_Term], optimum: _Optimum, constant_step: float | None, sweeps: int
+) -> pd.DataFrame:
+    """Return the errors of one run. Without a constant step, the steps are 1 / (n + 1)."""
+    path: list[Array] = []
+    result = incremental_subgradient(
+        [term.constraint_map() for term in terms],
+        [term.value for term in terms],
+        [term.subgradient for term in terms],
+        np.zeros(_VARIABLES),
+        step=Diminishing() if constant_step is None else constant_step,
+        bound=ball_projection(0.0, _BOUNDING_RADIUS),
+        tol=0,
+        max_iter=sweeps,
+        callback=path.append,
+        trace=True,
     )
 
-
-def _term(a: Array, b: float, x: Array) -> float:
-    return float(abs(a @ x - b) + x @ x / 10)
-
-
-def _subgradient(a: Array, b: float, x: Array) -> Array:
-    return np.sign(a @ x - b) * a + x / 5
+    # The trace begins with the starting point, and the path does not.
+    errors = np.abs(result.trace["fun"][1:] - optimum.value)
+    distances = np.linalg.norm(np.array(path) - optimum.x, axis=1)
+    shown = thinned(len(path))
+    return pd.DataFrame(
+        {
+            "step": np.nan if constant_step is None else constant_step,
+            "iteration": shown + 1,
+            "error": errors[shown],
+            "distance": distances[shown],
+        }
+    )

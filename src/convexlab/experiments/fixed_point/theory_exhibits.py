@@ -1,17 +1,21 @@
 """Theorem 3.1, and the iterations of Section 2."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 
 from convexlab.experiments.fixed_point import iterations
 from convexlab.experiments.fixed_point.labels import line
+from convexlab.experiments.fixed_point.theory_analysis import (
+    SETTLED,
+    constant_runs,
+    diminishing_run,
+    diminishing_tail,
+)
 from convexlab.palette import BLUE, GREEN, ORANGE, PURPLE, VERMILION
 from convexlab.report.plots import BOUND, LINE_STYLES, Styles, panels
 from convexlab.report.run import Run
 
-SETTLED = 1e-9
-_CLASSICAL = Styles(
+_CLASSICAL_STYLES = Styles(
     {
         iterations.MANN: (ORANGE, "s"),
         iterations.HALPERN: (BLUE, "o"),
@@ -22,38 +26,38 @@ _CLASSICAL = Styles(
 )
 
 
-def theorem_runs(run: Run) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """The constant steps, the diminishing ones, and the later part of those on a log scale."""
-    runs = run["theory"].set_index("iteration")
-    diminishing = runs[runs["step"].isna()]
-    return runs.dropna(), diminishing, diminishing.loc[np.sqrt(diminishing.index.max()) :]
-
-
 def theorem(run: Run) -> Figure:
-    (constant, diminishing, tail), (figure, (left, right)) = (
-        theorem_runs(run),
-        panels(2, sharey=True),
-    )
-    for (step, curve), style in zip(constant.groupby("step"), LINE_STYLES, strict=False):
-        look = line("constant", marker="", linestyle=style, label=f"λ = {step:g}")
-        left.loglog(curve["error"], **look)
-    look = line("diminishing", marker="")
-    right.loglog(diminishing["error"], **look | {"label": "|f − f*|, λ = 1/(n + 1)"})
-    right.loglog(diminishing["distance"], linestyle=":", **look | {"label": "|x − x*|"})
+    """Draw the errors of Algorithm 3.1 with constant steps, and with diminishing ones."""
+    figure, (left, right) = panels(2, sharey=True)
+
+    by_step = constant_runs(run).groupby("step")
+    for (step, curve), linestyle in zip(by_step, LINE_STYLES, strict=False):
+        style = line("constant", marker="", linestyle=linestyle, label=f"λ = {step:g}")
+        left.loglog(curve["error"], **style)
+    left.set(title="(i) Constant steps", xlabel="sweeps n", ylabel="error")
+
+    curve = diminishing_run(run)
+    error_style = line("diminishing", marker="", label="|f − f*|, λ = 1/(n + 1)")
+    distance_style = line("diminishing", marker="", linestyle=":", label="|x − x*|")
+    right.loglog(curve["error"], **error_style)
+    right.loglog(curve["distance"], **distance_style)
+
+    # A guide with the theorem's slope, which starts a little above the curve's tail
+    tail = diminishing_tail(run)
     guide = 2 * tail["error"].iloc[0] * np.sqrt(tail.index[0] / tail.index)
     right.loglog(tail.index, guide, label="slope −1/2", **BOUND)
-    left.set(title="(i) Constant steps", xlabel="sweeps n", ylabel="error")
     right.set(title="(ii) Diminishing steps", xlabel="sweeps n")
     return figure
 
 
 def classical(run: Run) -> Figure:
+    """Draw each iteration's error until it has settled, in a panel for each problem."""
     problems = run["iterations"].set_index("iteration").groupby("problem", sort=False)
     figure, axes = panels(len(problems), columns=3, sharey=True)
-    for panel, (problem, own) in zip(axes, problems, strict=True):
-        for method, curve in own.groupby("method", sort=False):
-            errors = curve["error"].where(curve["error"] > SETTLED).dropna()
-            panel.loglog(errors, **_CLASSICAL.line(method, markers=False))
+    for panel, (problem, curves) in zip(axes, problems, strict=True):
+        for method, curve in curves.groupby("method", sort=False):
+            errors = curve.loc[curve["error"] > SETTLED, "error"]
+            panel.loglog(errors, **_CLASSICAL_STYLES.line(method, markers=False))
         panel.set(title=problem, xlabel="iteration n")
     axes[0].set_ylabel("error")
     return figure

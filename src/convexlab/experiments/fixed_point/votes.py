@@ -1,102 +1,86 @@
-"""Bagged support vector machines, reduced to their votes on each fold."""
+"""The votes of the bagged machines on every fold, which all later studies start from."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from convexlab.core.checks import Array
 from convexlab.datasets.fetch import Dataset
-from convexlab.ensemble.comparison.folds import Fold, folds_of
-from convexlab.ensemble.comparison.machines import bagged_votes
-from convexlab.ensemble.problem import Labels, WeightProblem, decode, encode
+from convexlab.ensemble.comparison.fold_votes import FoldVotes, votes_on
+from convexlab.ensemble.problem import class_codes
+from convexlab.experiments.folds import shared_folds
 from convexlab.experiments.instances import Arrays, read_instances
 from convexlab.experiments.work import mapped
 from convexlab.pipeline.seeds import stream
 from convexlab.readers.samples.labelled import Labelled
 
-
-@dataclass(frozen=True)
-class FoldVotes:
-    """Each row holds a sample's class, then every member's vote."""
-
-    train: Labels
-    test: Labels
-
-    def problem(self, codes: Array, l1_bound: float, diversity: float | None) -> WeightProblem:
-        outputs = encode(self.train[:, 1:], codes)
-        return WeightProblem(outputs, codes[self.train[:, 0]], l1_bound, diversity)
-
-    def accuracy(self, weights: Array, codes: Array) -> float:
-        """On the test fold, in per cent."""
-        predicted = decode(encode(self.test[:, 1:], codes) @ weights, codes)
-        return 100 * float(np.mean(predicted == self.test[:, 0]))
-
-
+# The folds of each cross-validation of one data set.
 Repeats = list[list[FoldVotes]]
-
-
-def cross_validate(
-    name: str, data: Labelled, seed: int, folds: int, members: int, repeat: int = 0, n_jobs: int = 1
-) -> Iterator[FoldVotes]:
-    for index, fold in enumerate(_folds(name, data, seed, folds, repeat)):
-        yield _votes_on(fold, members, stream(seed, "bagging", name, repeat, index), n_jobs)
-
-
-def _folds(name: str, data: Labelled, seed: int, folds: int, repeat: int) -> Iterator[Fold]:
-    return folds_of(data, folds, stream(seed, "folds", name, repeat))
-
-
-def _votes_on(fold: Fold, members: int, rng: np.random.Generator, n_jobs: int = 1) -> FoldVotes:
-    train, train_labels, test, test_labels = fold
-    votes = bagged_votes(train, train_labels, test, members, rng, n_jobs)
-    rows: Any = np.column_stack([np.r_[train_labels, test_labels], votes]).astype(np.int8)
-    return FoldVotes(rows[: len(train)], rows[len(train) :])
-
-
-def _repeats(
-    name: str, data: Labelled, seed: int, folds: int, members: int, repeats: int
-) -> Repeats:
-    cases = [
-        (fold, members, stream(seed, "bagging", name, repeat, index))
-        for repeat in range(repeats)
-        for index, fold in enumerate(_folds(name, data, seed, folds, repeat))
-    ]
-    votes = mapped(_votes_on, cases, name)
-    return [votes[start : start + folds] for start in range(0, len(votes), folds)]
 
 
 def make_instances(
     dataset: str, raw: str, seed: int, folds: int, members: int, repeats: int
 ) -> Arrays:
-    every = _repeats(dataset, Dataset.load(Path(raw)).data, seed, folds, members, repeats)
-    return {
-        f"{part} {repeat} {index}": votes
-        for repeat, one in enumerate(every)
-        for index, fold in enumerate(one)
-        for part, votes in vars(fold).items()
-    }
+    """Train the members on the data set in the file `raw`, and return their votes for storing."""
+    data = Dataset.load(Path(raw)).data
+    arrays: Arrays = {}
+    for repeat, votes in enumerate(_train(dataset, data, seed, folds, members, repeats)):
+        for index, fold in enumerate(votes):
+            arrays[f"train {repeat} {index}"] = fold.train
+            arrays[f"test {repeat} {index}"] = fold.test
+    return arrays
 
 
 def load_votes(
-    datasets: dict[str, Dataset],
+    datasets: Mapping[str, Dataset],
     folder: str | None,
     seed: int,
     folds: int,
     members: int,
     repeats: int,
 ) -> dict[str, Repeats]:
-    """Read the votes that the workflow has put in `folder`; without one, train the members now."""
-    votes = {}
-    for name, dataset in datasets.items():
-        if folder is None:
-            votes[name] = _repeats(name, dataset.data, seed, folds, members, repeats)
-        else:
-            stored = read_instances(Path(folder, f"{name}.npz"))
-            votes[name] = [
-                [FoldVotes(stored[f"train {r} {i}"], stored[f"test {r} {i}"]) for i in range(folds)]
-                for r in range(repeats)
-            ]
-    return votes
+    """Read the votes that the workflow has put in `folder`; without one, train the members."""
+    if folder is not None:
+        return {name: _read(Path(folder, f"{name}.npz"), folds, repeats) for name in datasets}
+    return {
+        name: _train(name, dataset.data, seed, folds, members, repeats)
+        for name, dataset in datasets.items()
+    }
+
+
+def usual_codes(dataset: Dataset) -> Array:
+    """Return the codes that we assume for the classes: signs for two, and otherwise one-hot."""
+    return class_codes(len(dataset.data.classes))
+
+
+def class_number_codes(dataset: Dataset) -> Array:
+    """Return codes that are the class numbers in the file, or 1, 2, 3, ... for named classes."""
+    classes = dataset.data.classes
+    if classes.dtype.kind == "f":
+        return classes.astype(float)[:, None]
+    return np.arange(1.0, classes.size + 1)[:, None]
+
+
+def visits_stream(seed: int, name: str, repeat: int, index: int) -> np.random.Generator:
+    """Return the generator of the samples that Algorithm 3.1 visits on a fold of Table 2."""
+    return stream(seed, "visits", name, repeat, index)
+
+
+def _train(name: str, data: Labelled, seed: int, folds: int, members: int, repeats: int) -> Repeats:
+    cases = [
+        (fold, members, stream(seed, "bagging", name, repeat, index))
+        for repeat in range(repeats)
+        for index, fold in enumerate(shared_folds(name, data, seed, folds, repeat))
+    ]
+    votes = mapped(votes_on, cases, name)
+    return [votes[start : start + folds] for start in range(0, len(votes), folds)]
+
+
+def _read(path: Path, folds: int, repeats: int) -> Repeats:
+    stored = read_instances(path)
+
+    def fold_votes(repeat: int, index: int) -> FoldVotes:
+        return FoldVotes(stored[f"train {repeat} {index}"], stored[f"test {repeat} {index}"])
+
+    return [[fold_votes(repeat, index) for index in range(folds)] for repeat in range(repeats)]

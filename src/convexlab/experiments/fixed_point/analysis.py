@@ -1,0 +1,78 @@
+"""The statistics of Table 2: the published numbers, our means, and tests over the data sets."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from convexlab.ensemble.comparison.significance import BASELINE, SAME_ACCURACY
+from convexlab.report.run import Run, published_numbers
+
+# The data sets that have a row in Table 2. Its mean and its t-test also cover others.
+LISTED_SETS = ("breast-cancer", "australian", "ionosphere", "iris", "segment")
+
+# The paper's cross-validation has this many folds, whatever a run's own settings are.
+PAPERS_FOLDS = 10
+
+# The methods that are Algorithm 3.1.
+STEP_RULES = ["constant", "diminishing", "armijo"]
+
+# The name of the published accuracies, as opposed to "ours", in `tests_over_sets`.
+PAPERS_ROWS = "the paper's five rows"
+
+
+def published(quantity: str = "accuracy") -> pd.DataFrame:
+    """Return Table 2's accuracy or seconds, by listed data set and method."""
+    cells = published_numbers("fixed_point").query("table == 2")
+    cells = cells[cells["row"].isin(LISTED_SETS) & cells["column"].str.endswith(quantity)]
+    table = cells.pivot_table("value", "row", "column", sort=False)
+    table = table.rename(columns=lambda column: column.removesuffix(f" {quantity}"))
+    return table.rename_axis(index="dataset", columns="method")
+
+
+def published_armijo_p() -> float:
+    """Return the p-value that Table 2 prints for Armijo steps, which is the last in its row."""
+    return published_numbers("fixed_point").query("row == 't-test'")["value"].iloc[-1]
+
+
+def by_method(scores: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Return the means of `column`, with a row for each data set and a column for each method."""
+    return scores.pivot_table(index="dataset", columns="method", values=column, sort=False)
+
+
+def first_cross_validation(run: Run) -> pd.DataFrame:
+    """Return the scores that correspond to Table 2, which shows a single cross-validation."""
+    return run["folds"].query("repeat == 0")
+
+
+def with_mean_row(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table by data set with the mean over the sets as a last row."""
+    return pd.concat([table, table.mean().to_frame("mean").T])
+
+
+def over_sets(accuracy: pd.DataFrame, method: str) -> tuple[float, float]:
+    """Return the paired and the two-sample p-value of `method` against the closed form.
+
+    This is the paper's kind of test, on a row for each data set. Both are NaN if t is not defined.
+    """
+    ours = accuracy[method]
+    baseline = accuracy[BASELINE]
+    if len(accuracy) < 2 or (ours - baseline).std() < SAME_ACCURACY:
+        return np.nan, np.nan
+    return stats.ttest_rel(ours, baseline).pvalue, stats.ttest_ind(ours, baseline).pvalue
+
+
+def tests_over_sets(run: Run) -> pd.DataFrame:
+    """Return each step rule's mean gain and p-values, for our accuracies and for the published."""
+    scores = first_cross_validation(run)
+    accuracies = {
+        "ours": by_method(scores[scores["dataset"].isin(LISTED_SETS)], "accuracy"),
+        PAPERS_ROWS: published(),
+    }
+    tests = {}
+    for source, accuracy in accuracies.items():
+        if accuracy.empty:
+            continue
+        for method in STEP_RULES:
+            gain = (accuracy[method] - accuracy[BASELINE]).mean()
+            tests[source, method] = (gain, *over_sets(accuracy, method))
+    return pd.DataFrame(tests, index=["gain (points)", "paired p", "two-sample p"]).T
