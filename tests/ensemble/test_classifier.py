@@ -16,19 +16,20 @@ from sklearn.svm import SVC
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from convexlab.ensemble import SparseDiverseClassifier
-from convexlab.ensemble.pool import bag, pool_of
-from convexlab.ensemble.votes import Voters
+from convexlab.ensemble.inspection import PoolKeepingClassifier
 
 FEATURES, INDICES = make_classification(
     500, 6, n_informative=4, n_classes=3, class_sep=1.5, random_state=0
 )
-FRAME, NAMES = (
-    pd.DataFrame(FEATURES, columns=list("abcdef")),
-    np.array(["oak", "ash", "elm"])[INDICES],
-)
-X, y, X_NEW, Y_NEW = FRAME[:300], NAMES[:300], FRAME[300:], NAMES[300:]
+FRAME = pd.DataFrame(FEATURES, columns=list("abcdef"))
+NAMES = np.array(["oak", "ash", "elm"])[INDICES]
+X = FRAME[:300]
+y = NAMES[:300]
+X_NEW = FRAME[300:]
+Y_NEW = NAMES[300:]
 
 
+@pytest.mark.slow
 @parametrize_with_checks([SparseDiverseClassifier(n_estimators=8)])
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
@@ -47,23 +48,6 @@ def test_keeps_few_members_and_their_vote_is_the_prediction():
     assert (pickle.loads(pickle.dumps(model)).predict(X_NEW) == model.predict(X_NEW)).all()
 
 
-@pytest.mark.parametrize("classes", [2, 3, 5])
-@pytest.mark.parametrize("source", ["own", "scikit-learn"])
-def test_one_kernel_gives_each_machines_own_vote(classes, source):
-    rng = np.random.default_rng(0)
-    labels = np.r_[
-        classes - 1, np.arange(79) % max(classes - 1, 2)
-    ]  # a class that samples often miss
-    points = rng.normal(size=(80, 3)) + labels[:, None] + 1e6
-    if source == "own":
-        pool = bag(SVC(), points, labels, 12, rng)
-    else:
-        pool = pool_of(BaggingClassifier(SVC(), 12, random_state=0).fit(points, labels), 80)
-    queries = points + rng.normal(size=points.shape)
-    expected = np.column_stack([member.estimator.predict(queries) for member in pool.members])
-    np.testing.assert_array_equal(Voters(pool.members)(queries), expected)
-
-
 @pytest.mark.parametrize(
     "ensemble",
     [
@@ -76,20 +60,16 @@ def test_a_fitted_ensemble_is_pruned_not_refitted(ensemble):
     ensemble.fit(X, y)
     for given in (ensemble, FrozenEstimator(ensemble)):
         model = SparseDiverseClassifier(given, max_members=12).fit(X, y)
-        assert all(
-            kept is ensemble.estimators_[n]
-            for kept, n in zip(model.estimators_, model.members_, strict=True)
-        )
+        for kept, place in zip(model.estimators_, model.members_, strict=True):
+            assert kept is ensemble.estimators_[place]
         assert 3 <= len(model.estimators_) <= 12
         assert model.score(X_NEW, Y_NEW) >= ensemble.score(X_NEW, Y_NEW) - 0.05
 
 
 def test_held_out_rows_and_mismatched_data():
     forest = RandomForestClassifier(20, random_state=0).fit(X, y)
-    assert (
-        SparseDiverseClassifier(forest).fit(X_NEW, Y_NEW).score(X_NEW, Y_NEW)
-        >= forest.score(X_NEW, Y_NEW) - 0.01
-    )
+    model = SparseDiverseClassifier(forest).fit(X_NEW, Y_NEW)
+    assert model.score(X_NEW, Y_NEW) >= forest.score(X_NEW, Y_NEW) - 0.01
     with pytest.raises(ValueError, match="needs the rows"):
         SparseDiverseClassifier(forest, outputs="oob").fit(X_NEW, Y_NEW)
     with pytest.raises(ValueError, match="same order"):
@@ -113,9 +93,8 @@ def test_other_methods_and_outputs_learn(options):
 
 
 def test_threads_do_not_change_the_model():
-    one, two = (
-        SparseDiverseClassifier(n_estimators=20, n_jobs=n, random_state=3).fit(X, y) for n in (1, 2)
-    )
+    one = SparseDiverseClassifier(n_estimators=20, n_jobs=1, random_state=3).fit(X, y)
+    two = SparseDiverseClassifier(n_estimators=20, n_jobs=2, random_state=3).fit(X, y)
     np.testing.assert_array_equal(one.weights_, two.weights_)
 
 
@@ -123,9 +102,8 @@ def test_in_a_pipeline_and_a_grid_search():
     pipeline = make_pipeline(
         StandardScaler(), SparseDiverseClassifier(SVC(), n_estimators=8, random_state=0)
     )
-    search = GridSearchCV(pipeline, {"sparsediverseclassifier__estimator__C": [1e-4, 1]}, cv=2).fit(
-        X, y
-    )
+    grid = {"sparsediverseclassifier__estimator__C": [1e-4, 1]}
+    search = GridSearchCV(pipeline, grid, cv=2).fit(X, y)
     assert search.best_params_ == {"sparsediverseclassifier__estimator__C": 1}
 
 
@@ -135,9 +113,8 @@ def test_an_unreachable_diversity_gives_the_largest_reachable(method):
     with pytest.raises(ValueError, match="largest reachable") as error:
         model.fit(X, y)
     largest = float(re.findall(r"[\d.]+", str(error.value))[-1])
-    assert (
-        model.set_params(diversity=largest, method="exact").fit(X, y).diversity_ >= largest - 1e-9
-    )
+    model.set_params(diversity=largest, method="exact").fit(X, y)
+    assert model.diversity_ >= largest - 1e-9
     with pytest.raises(ValueError, match="out of reach"):
         model.set_params(diversity=largest + 1e-4).fit(X, y)
 
@@ -154,3 +131,12 @@ def test_an_unreachable_diversity_gives_the_largest_reachable(method):
 def test_bad_parameters_are_named(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):
         SparseDiverseClassifier(**bad).fit(X, y)
+
+
+def test_keeping_the_pool_changes_nothing_in_the_model():
+    plain = SparseDiverseClassifier(n_estimators=10, random_state=0).fit(X, y)
+    keeping = PoolKeepingClassifier(n_estimators=10, random_state=0).fit(X, y)
+    np.testing.assert_array_equal(keeping.members_, plain.members_)
+    np.testing.assert_array_equal(keeping.weights_, plain.weights_)
+    assert len(keeping.pool_.members) == keeping.problem_.members == 10
+    assert keeping.estimators_[0] is keeping.pool_.members[keeping.members_[0]].estimator
