@@ -21,6 +21,9 @@ from convexlab.core.compiled import compiled
 # (size, weight) or (size, weight, sell_weight)
 Tier = Sequence[ArrayLike]
 
+# One value for each coordinate, or one for all.
+_Values = Array | float
+
 # By how much the sum of the bounds may miss the budget: ten times 0.1 is not 1 in floating point.
 _BUDGET_SLACK = 1e-12
 
@@ -70,9 +73,9 @@ def cost_schedule(
     slopes[middle] = -sell
     slopes[middle + 1] = buy
 
-    size: Array | float = 0.0
+    size: _Values = 0.0
     for index, tier in enumerate(tiers):
-        size, buy, sell = _checked_tier(f"tiers[{index}]", tier, size, buy, sell)
+        size, buy, sell = _checked_tier(f"tiers[{index}]", tier, n, size, buy, sell)
         above = middle + index + 1
         kinks[above] = center + size
         slopes[above + 1] = buy
@@ -123,36 +126,35 @@ def total_cost(x: Array, kinks: Array, slopes: Array) -> float:
     return total
 
 
-def _checked_rate(name: str, value: ArrayLike, n: int) -> Array:
+def _checked_rate(name: str, value: ArrayLike, n: int) -> _Values:
+    # The usual case needs no array, whose cost would show on small problems.
+    if isinstance(value, float) and 0 <= value < np.inf:
+        return value
     rate = checks.per_coordinate(name, value, n)
-    least = value if isinstance(value, float) else rate.min()
-    if least < 0:
+    if rate.min() < 0:
         raise ValueError(f"{name} must be non-negative, got {rate.min()} at index {rate.argmin()}")
     return rate
 
 
 def _checked_tier(
-    name: str, tier: Tier, inner_size: Array | float, inner_buy: Array, inner_sell: Array
-) -> tuple[Array, Array, Array]:
+    name: str, tier: Tier, n: int, inner_size: _Values, inner_buy: _Values, inner_sell: _Values
+) -> tuple[Array, _Values, _Values]:
     """Return a tier's size and its two rates, which must not be below those of the inner tier."""
     if not isinstance(tier, Sequence | np.ndarray) or len(tier) not in (2, 3):
         raise ValueError(f"{name} must be (size, weight) or (size, weight, sell_weight)")
-    n = inner_buy.size
     size = checks.per_coordinate(f"the size in {name}", tier[0], n)
     buy = _checked_rate(name, tier[1], n)
     sell = _checked_rate(name, tier[-1], n)
     if (size < inner_size).any():
         raise ValueError(f"{name}: sizes must be non-negative and rise from tier to tier")
-    if (buy < inner_buy).any() or (sell < inner_sell).any():
+    if np.less(buy, inner_buy).any() or np.less(sell, inner_sell).any():
         raise ValueError(f"{name}: a rate below the one before makes the cost non-convex")
     return size, buy, sell
 
 
-def _checked_bounds(
-    lower: ArrayLike, upper: ArrayLike, n: int
-) -> tuple[Array | float, Array | float]:
+def _checked_bounds(lower: ArrayLike, upper: ArrayLike, n: int) -> tuple[_Values, _Values]:
     """Return finite bounds that leave room for the budget and allow the same points."""
-    # The usual case needs no arrays, whose cost would show on small problems.
+    # As for the rates, the usual case needs no arrays.
     if (
         isinstance(lower, float)
         and isinstance(upper, float)

@@ -57,7 +57,7 @@ def _predicted_decrease(point: Point, y: Array, move: Array, center: Array) -> f
     """Return how much F would fall on the move to y, if f were its tangent at the point."""
     x = point.x
     # The mean slope of |x_i - c_i| along the move. Clipping c avoids cancellation if it is far.
-    kink = np.clip(center, np.minimum(x, y), np.maximum(x, y))
+    kink = center.clip(np.minimum(x, y), np.maximum(x, y))
     l1_slopes = (np.abs(y - kink) - np.abs(x - kink)) / np.where(move, move, 1.0)
     slopes = point.gradient + l1_slopes
 

@@ -1,6 +1,6 @@
 """The objective F(x) = f(x) + sum |x_i - c_i|, and the points at which it has been evaluated."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from convexlab.simplex.costs import cost_schedule, within_bounds
 VALUE_NOISE = 4 * EPSILON
 
 
-class Trial(NamedTuple):
+@dataclass(slots=True)
+class Trial:
     """A point with its value of F. The gradient is computed only if the point may be kept."""
 
     x: Array
@@ -23,7 +24,8 @@ class Trial(NamedTuple):
     value: float
 
 
-class Point(NamedTuple):
+@dataclass(slots=True)
+class Point:
     """An iterate, with F and the gradient of f there.
 
     The logarithm is carried along, so that a coordinate which underflows to zero can come back.
@@ -73,4 +75,4 @@ def slope_size(point: Point) -> float:
 
 def l1_norm(v: Array) -> float:
     """Return sum |v_i|. The last bit of BLAS's dasum would depend on where v lies in memory."""
-    return float(np.abs(v).sum())
+    return float(np.add.reduce(np.abs(v)))

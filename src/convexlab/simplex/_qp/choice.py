@@ -23,6 +23,7 @@ gradient. The generators here yield those, and `solver.py` stops asking once one
 """
 
 from collections.abc import Generator, Iterator
+from dataclasses import replace
 from itertools import islice
 
 from convexlab.core.checks import Array
@@ -100,7 +101,7 @@ def _rounds_without_limits(problem: Problem, x: Array, max_iter: int, *, is_warm
 
     steps_left = progress.steps_left
     for nit, latest in _rounds_with_limits(problem, budget_only(x), x, steps_left, is_warm=False):
-        yield progress.nit + nit, latest._replace(multipliers=None)
+        yield progress.nit + nit, replace(latest, multipliers=None)
 
 
 def _improve(whole: WorkingSet, progress: Progress) -> None:

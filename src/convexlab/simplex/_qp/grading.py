@@ -3,7 +3,7 @@
 docs/solve_qp.md derives the gap. ``_certificate.py`` computes it for the budget and the bounds.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,7 +23,8 @@ _OBJECTIVE_NOISE = 1e-14
 _LIMIT_NOISE = 4 * EPSILON
 
 
-class Graded(NamedTuple):
+@dataclass(slots=True)
+class Graded:
     """A point with its certificate."""
 
     x: Array

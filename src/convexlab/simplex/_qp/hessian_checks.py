@@ -4,7 +4,8 @@
 a dense Q first gets a quick test that nearly every valid one passes.
 """
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -29,7 +30,8 @@ _HASH_LINEAR = 40503
 _HASH_MODULUS = 1000003
 
 
-class CheckedHessian(NamedTuple):
+@dataclass(slots=True)
+class CheckedHessian:
     """Q, with what the checks have found."""
 
     hessian: Hessian

@@ -1,6 +1,6 @@
 """The checked data of `solve_qp`, apart from the limits."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from convexlab.core.checks import Array
 from convexlab.simplex._qp.hessian import Hessian
@@ -12,7 +12,8 @@ from convexlab.simplex.costs import Pieces, Schedule
 _SMALLEST_TOL = 1e-15
 
 
-class Problem(NamedTuple):
+@dataclass(slots=True)
+class Problem:
     """Minimise x'Qx / 2 + q'x + cost(x) under the budget and the bounds."""
 
     hessian: Hessian
@@ -27,7 +28,9 @@ class Problem(NamedTuple):
 
     def gradient(self, x: Array) -> Array:
         """Return Qx + q."""
-        return self.hessian.times(x) + self.q
+        gradient = self.hessian.times(x)
+        gradient += self.q
+        return gradient
 
 
 def make_problem(

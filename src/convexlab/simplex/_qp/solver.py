@@ -1,7 +1,8 @@
 """`solve_qp`: check the input, take rounds until one is good enough, and build the result."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,7 +31,8 @@ _MOST_ROUNDS_WITHOUT_PROGRESS = 20
 _LARGEST_INTERPRETED = 100
 
 
-class _Request(NamedTuple):
+@dataclass(slots=True)
+class _Request:
     """The checked arguments of `solve_qp`, apart from Q."""
 
     q: Array
