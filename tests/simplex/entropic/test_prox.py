@@ -1,3 +1,5 @@
+"""`entropic_prox` against two other solvers of the paper's subproblem (11)."""
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -16,12 +18,13 @@ def by_root_finding(x, grad, step, center):
         with np.errstate(over="ignore"):
             above = np.exp(np.log(x) - step * (grad + 1) + shift)
             below = np.exp(np.log(x) - step * (grad - 1) + shift)
-        return np.where(above > center, above, np.where(below < center, below, center))
+        return np.select([above > center, below < center], [above, below], center)
+
+    def excess(shift):
+        return min(point(shift).sum(), 9) - 1  # capped, since the sum may overflow
 
     reach = step * (np.abs(grad).max() + 1) + 50
-    return point(
-        brentq(lambda s: min(point(s).sum(), 9) - 1, -reach, reach, xtol=1e-14, maxiter=500)
-    )
+    return point(brentq(excess, -reach, reach, xtol=1e-14, maxiter=500))
 
 
 CENTERS = {
@@ -34,12 +37,19 @@ CENTERS = {
 }
 
 
+def draw(rng, n, kind):
+    """Return a point, a gradient and a centre of this kind."""
+    x = rng.dirichlet(np.ones(n))
+    grad = rng.normal(size=n)
+    return x, grad, CENTERS[kind](rng, n)
+
+
 @pytest.mark.parametrize("kind", CENTERS)
 @pytest.mark.parametrize("step", [1e-8, 1e-3, 1, 30, 1e3])
 def test_agrees_with_root_finding(kind, step):
     rng = np.random.default_rng(0)
     for n in (1, 2, 7, 200):
-        x, grad, center = rng.dirichlet(np.ones(n)), rng.normal(size=n), CENTERS[kind](rng, n)
+        x, grad, center = draw(rng, n, kind)
         expected = by_root_finding(x, grad, step, center)
         np.testing.assert_allclose(
             entropic_prox(x, grad, step, center), expected, rtol=0, atol=1e-9
@@ -49,7 +59,7 @@ def test_agrees_with_root_finding(kind, step):
 @pytest.mark.parametrize("kind", CENTERS)
 def test_objective_agrees_with_cvxpy(kind):
     rng = np.random.default_rng(1)
-    x, grad, center = rng.dirichlet(np.ones(9)), rng.normal(size=9), CENTERS[kind](rng, 9)
+    x, grad, center = draw(rng, 9, kind)
     y = cp.Variable(9)
     objective = grad @ y + cp.sum(cp.kl_div(y, x)) / 0.7 + cp.norm1(y - center)
     optimum = cp.Problem(cp.Minimize(objective), [cp.sum(y) == 1]).solve(cp.SCS, eps=1e-11)
@@ -57,6 +67,7 @@ def test_objective_agrees_with_cvxpy(kind):
     assert objective.value == pytest.approx(optimum, abs=1e-9)
 
 
+# A coordinate's x, gradient and centre, from few values so that breakpoints coincide.
 TIED = st.tuples(
     st.sampled_from([1e-12, 0.1, 0.25, 1.0]),
     st.sampled_from([-3.0, -1.0, 0.0, 1.0, 2.0]),
@@ -75,7 +86,8 @@ def test_ties_give_the_minimiser_on_the_simplex(rows, step):
 
 
 def test_zero_centre_gives_the_exponentiated_gradient_step():
-    x, grad = np.array([0.2, 0.3, 0.5]), np.array([1.0, -2.0, 0.5])
+    x = np.array([0.2, 0.3, 0.5])
+    grad = np.array([1.0, -2.0, 0.5])
     np.testing.assert_allclose(entropic_prox(x, grad, 2, [0, 0, 0]), softmax(np.log(x) - 2 * grad))
 
 

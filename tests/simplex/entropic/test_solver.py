@@ -1,3 +1,5 @@
+"""`proximal_gradient`: the paper's steps, the two acceptance rules, and when it stops."""
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -6,7 +8,8 @@ from scipy.special import logsumexp, softmax
 from convexlab.simplex import entropic_prox, proximal_gradient
 
 RNG = np.random.default_rng(0)
-A, CENTER = 6 * RNG.normal(size=(30, 12)), RNG.normal(0.05, 0.1, 12)
+A = 6 * RNG.normal(size=(30, 12))
+CENTER = RNG.normal(0.05, 0.1, 12)
 
 
 def fun(x):
@@ -17,11 +20,15 @@ def jac(x):
     return softmax(A @ x) @ A
 
 
+def objective(x):
+    return fun(x) + np.abs(x - CENTER).sum()
+
+
 @pytest.fixture(scope="module")
 def optimum():
     x = cp.Variable(12, nonneg=True)
-    objective = cp.log_sum_exp(A @ x) + cp.norm1(x - CENTER)
-    return cp.Problem(cp.Minimize(objective), [cp.sum(x) == 1]).solve(cp.CLARABEL)
+    total = cp.log_sum_exp(A @ x) + cp.norm1(x - CENTER)
+    return cp.Problem(cp.Minimize(total), [cp.sum(x) == 1]).solve(cp.CLARABEL)
 
 
 def test_reaches_the_cvxpy_optimum_of_a_non_quadratic(optimum):
@@ -40,13 +47,17 @@ def test_the_gap_bounds_the_error_of_an_unfinished_run(optimum, max_iter):
 
 
 def test_follows_the_papers_steps_and_counts_rejections():
-    x, step, accepted = np.full(12, 1 / 12), 10.0, 0
+    x = np.full(12, 1 / 12)
+    step = 10.0
+    accepted = 0
     for _ in range(25):
         candidate = entropic_prox(x, jac(x), step, CENTER)
-        if fun(candidate) + np.abs(candidate - CENTER).sum() > fun(x) + np.abs(x - CENTER).sum():
+        if objective(candidate) > objective(x):
             step /= 2
         else:
-            x, accepted = candidate, accepted + 1
+            x = candidate
+            accepted += 1
+
     result = proximal_gradient(
         lambda x: (fun(x), jac(x)), True, CENTER, acceptance="paper", max_iter=25
     )
@@ -82,11 +93,16 @@ def test_bad_starts_and_gradients_are_named():
 
 @pytest.mark.parametrize("step", [8.0, 10.0, 16.0, 1e3])
 def test_the_default_rule_escapes_the_cycle_of_the_papers(step):
-    problem = (lambda x: ((x - 0.5) ** 2).sum() / 4, lambda x: (x - 0.5) / 2, [0, 0], [0.9, 0.1])
-    result = proximal_gradient(*problem, step=step, max_iter=100)
+    problem = {
+        "fun": lambda x: ((x - 0.5) ** 2).sum() / 4,
+        "jac": lambda x: (x - 0.5) / 2,
+        "center": [0, 0],
+        "x0": [0.9, 0.1],
+    }
+    result = proximal_gradient(**problem, step=step, max_iter=100)
     assert result.success
     np.testing.assert_allclose(result.x, 0.5, atol=1e-5)
-    cycling = proximal_gradient(*problem, acceptance="paper", max_iter=500)
+    cycling = proximal_gradient(**problem, acceptance="paper", max_iter=500)
     assert not cycling.success
     assert cycling.x.max() == pytest.approx(0.855, abs=1e-3)
 
@@ -94,7 +110,7 @@ def test_the_default_rule_escapes_the_cycle_of_the_papers(step):
 def test_a_large_constant_does_not_blind_the_test(optimum):
     result = proximal_gradient(lambda x: fun(x) + 1e9, jac, CENTER)
     assert result.success
-    assert fun(result.x) + np.abs(result.x - CENTER).sum() == pytest.approx(optimum, abs=1e-6)
+    assert objective(result.x) == pytest.approx(optimum, abs=1e-6)
 
 
 def test_an_entropy_whose_steps_underflow():

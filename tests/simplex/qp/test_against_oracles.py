@@ -1,5 +1,7 @@
 """`solve_qp` on seeded problems that mix every option. `--problems 2000` runs the long form."""
 
+import math
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -13,11 +15,12 @@ BATCH = 50
 
 def pytest_generate_tests(metafunc):
     if "batch" in metafunc.fixturenames:
-        metafunc.parametrize("batch", range(-(-metafunc.config.getoption("problems") // BATCH)))
+        batches = math.ceil(metafunc.config.getoption("problems") / BATCH)
+        metafunc.parametrize("batch", range(batches))
 
 
 def draw_hessian(rng, n):
-    """Return Q as the solver takes it, and a root R with Q = R'R for the oracle."""
+    """Return a function that gives Q in any unit, and a root R with Q = R'R for the oracle."""
     kind = rng.choice(["full", "singular", "zero", "ill", "sparse", "factor", "twins", "cash"])
     root = rng.normal(size=(max(1, n // 3) if kind == "singular" else n + 2, n))
     if kind == "zero":
@@ -33,13 +36,16 @@ def draw_hessian(rng, n):
         root *= rng.random(root.shape) < 2 / n
         return (lambda unit: sparse.csc_array(unit * root.T @ root)), root
     elif kind == "factor":
-        loadings, specific = rng.normal(size=(n, 3)), rng.random(n) * (rng.random(n) < 0.6)
+        loadings = rng.normal(size=(n, 3))
+        specific = rng.random(n) * (rng.random(n) < 0.6)
         root = np.vstack([loadings.T, np.diag(np.sqrt(specific))])
         return (lambda unit: FactorModel(loadings, unit * specific, unit * np.eye(3))), root
     return (lambda unit: unit * root.T @ root), root
 
 
 def draw_options(rng, n):
+    """Return the other arguments of `solve_qp`."""
+
     def pick(*choices):
         return choices[rng.integers(len(choices))]
 
@@ -47,11 +53,17 @@ def draw_options(rng, n):
     size = 10 ** rng.uniform(-4, 0.5)
     buy = pick(np.full(n, size), size * rng.random(n), size * rng.integers(0, 2, n), np.zeros(n))
     sell = pick(buy, size * rng.random(n))
-    tiers, reach, tier_buy, tier_sell = [], np.zeros(n), buy, sell
+
+    tiers = []
+    reach = np.zeros(n)
+    tier_buy = buy
+    tier_sell = sell
     for _ in range(pick(0, 0, 1, 3)):
         reach = reach + rng.random(n) / n
-        tier_buy, tier_sell = tier_buy + size * rng.random(n), tier_sell + size * rng.random()
+        tier_buy = tier_buy + size * rng.random(n)
+        tier_sell = tier_sell + size * rng.random()
         tiers.append((reach, tier_buy, tier_sell))
+
     room = rng.random((2, n)) * (rng.random((2, n)) < 0.8) / n
     lower, upper = pick(
         (0.0, 1.0),
@@ -86,10 +98,14 @@ def oracle(root, q, center, weight, sell_weight, tiers, lower, upper, x0):
     for size, buy, sell in [(0, weight, sell_weight), *tiers]:
         objective += (buy - last_buy) @ cp.pos(x - center - size)
         objective += (sell - last_sell) @ cp.pos(center - size - x)
-        last_buy, last_sell = buy, sell
+        last_buy = buy
+        last_sell = sell
+
     constraints = [cp.sum(x) == 1]
-    constraints += [x >= lower] if np.isfinite(lower).all() else []
-    constraints += [x <= upper] if np.isfinite(upper).all() else []
+    if np.isfinite(lower).all():
+        constraints.append(x >= lower)
+    if np.isfinite(upper).all():
+        constraints.append(x <= upper)
     problem = cp.Problem(cp.Minimize(objective), constraints)
     optimum = problem.solve(cp.CLARABEL, tol_gap_abs=1e-12, tol_gap_rel=1e-12, tol_feas=1e-12)
     if problem.status != cp.OPTIMAL:  # a few problems in a thousand are too degenerate for it
@@ -102,6 +118,7 @@ def oracle(root, q, center, weight, sell_weight, tiers, lower, upper, x0):
     return optimum, evaluate
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 def test_objective_matches_cvxpy_and_gap_never_understates(batch):
     for seed in range(batch * BATCH, (batch + 1) * BATCH):
@@ -137,7 +154,8 @@ def test_reproduces_the_or_library_frontier(mirror, number):
     mean, deviation = values[1 : 1 + 2 * n].reshape(n, 2).T
     i, j, correlation = values[1 + 2 * n :].reshape(-1, 3).T
     covariance = np.zeros((n, n))
-    rows, columns = i.astype(int) - 1, j.astype(int) - 1
+    rows = i.astype(int) - 1
+    columns = j.astype(int) - 1
     covariance[rows, columns] = covariance[columns, rows] = correlation
     covariance *= np.outer(deviation, deviation)
 

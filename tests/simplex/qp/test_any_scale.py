@@ -9,7 +9,9 @@ from convexlab.simplex import FactorModel, solve_qp
 RNG = np.random.default_rng(0)
 RETURNS = RNG.normal(0, 0.01, (500, 3)) @ RNG.normal(0.5, 0.4, (3, 20))
 RETURNS += RNG.normal(4e-4, 0.01, (500, 20))
-Q, LINEAR, FIRST = 5 * np.cov(RETURNS.T), -RETURNS.mean(axis=0), np.eye(20)[0]
+Q = 5 * np.cov(RETURNS.T)
+LINEAR = -RETURNS.mean(axis=0)
+FIRST = np.eye(20)[0]
 HELD = np.r_[0, np.full(19, 1 / 19)]
 
 
@@ -44,8 +46,8 @@ def test_a_cost_or_a_price_common_to_all_changes_nothing():
 @pytest.mark.parametrize("large", [1e3, 1e9, 1e20, 1e300])
 def test_a_large_bound_is_as_good_as_an_infinite_one(large):
     np.testing.assert_allclose(solve(upper=large).x, solve(upper=np.inf).x, atol=1e-9)
-    one_free = [np.where(FIRST, -size, -0.3) for size in (large, np.inf)]
-    finite, infinite = (solve(lower=lower, upper=0.4).x for lower in one_free)
+    finite = solve(lower=np.where(FIRST, -large, -0.3), upper=0.4).x
+    infinite = solve(lower=np.where(FIRST, -np.inf, -0.3), upper=0.4).x
     np.testing.assert_allclose(finite, infinite, atol=1e-9)
 
 
@@ -65,7 +67,8 @@ ROUNDED = {
 @pytest.mark.parametrize("name", ROUNDED)
 def test_rounding_is_no_error_and_its_repair_is_reported(name, form):
     assert np.linalg.eigvalsh(ROUNDED[name].astype(float))[0] < -1e-9 * SINGULAR.max()
-    exact, result = solve(Q=SINGULAR), solve(Q=form(ROUNDED[name]), check_psd=True)
+    exact = solve(Q=SINGULAR)
+    result = solve(Q=form(ROUNDED[name]), check_psd=True)
     assert "repaired" in result.message
     assert "repaired" not in exact.message
     assert result.fun == pytest.approx(exact.fun, abs=5 * np.abs(ROUNDED[name] - SINGULAR).max())

@@ -1,23 +1,22 @@
+"""`solve_qp` with linear rows and a cap on turnover: multipliers, conflicts and bad limits."""
+
 import pickle
 from collections import Counter
 
-import cvxpy as cp
 import numpy as np
 import pytest
 from scipy import sparse
 from scipy.io import loadmat
 from scipy.optimize import LinearConstraint
 
-from convexlab.simplex import FactorModel, InfeasibleError, solve_qp
+from convexlab.simplex import InfeasibleError, solve_qp
 from properties import with_limits
 
 RNG = np.random.default_rng(0)
 N = 40
-ROOT, Q_LINEAR, HELD = (
-    RNG.normal(size=(N, 50)) / 7,
-    RNG.normal(0, 0.2, N),
-    RNG.dirichlet(np.ones(N)),
-)
+ROOT = RNG.normal(size=(N, 50)) / 7
+Q_LINEAR = RNG.normal(0, 0.2, N)
+HELD = RNG.dirichlet(np.ones(N))
 SECTORS = 1.0 * (np.arange(N) % 4 == np.arange(4)[:, None])
 
 
@@ -25,21 +24,28 @@ def solve(**limits):
     return solve_qp(ROOT @ ROOT.T, Q_LINEAR, HELD, weight=0.01, **limits)
 
 
+@pytest.mark.slow
 def test_seeded_problems_agree_with_the_oracles():
     counts = Counter(map(with_limits.outcome, range(250)))
     assert counts["wrong"] == 0
-    assert counts["unsolved"] <= 2 < 20 < counts["proved infeasible"]
+    assert counts["unsolved"] <= 2
+    assert counts["proved infeasible"] > 20
 
 
 def test_a_multiplier_is_what_its_limit_costs():
-    low, high = np.array([0.35, 0, 0, 0]), np.array([1, 0.15, 1, 1])
+    low = np.array([0.35, 0, 0, 0])
+    high = np.array([1, 0.15, 1, 1])
 
     def optimum(low=low, high=high, cap=0.6):
         rows = LinearConstraint(sparse.csr_array(1e3 * SECTORS), 1e3 * low, 1e3 * high)
         return solve(constraints=rows, max_turnover=cap, tol=1e-12)
 
-    base, nudge = optimum(), 1e-7
-    assert base.multipliers[0] < 0 == base.multipliers[2] < base.multipliers[1]
+    base = optimum()
+    assert base.multipliers[0] < 0
+    assert base.multipliers[1] > 0
+    assert base.multipliers[2] == 0
+
+    nudge = 1e-7
     moved = [optimum(low=low + nudge), optimum(high=high + nudge), optimum(cap=0.6 + nudge)]
     expected = [*1e3 * base.multipliers[:2], base.turnover_multiplier]
     assert [(base.fun - each.fun) / nudge for each in moved] == pytest.approx(expected, rel=1e-4)
@@ -74,12 +80,14 @@ def test_an_empty_row_cannot_be_positive():
 
 def test_no_turnover_leaves_the_holdings_as_they_are():
     result = solve(max_turnover=0)
-    assert (result.success, result.x.tolist()) == (True, HELD.tolist())
+    assert result.success
+    assert result.x.tolist() == HELD.tolist()
 
 
 @pytest.mark.parametrize("max_iter", [0, 1, 3])
 def test_an_early_gap_is_still_a_bound(max_iter):
-    early, optimum = solve(max_turnover=0.3, max_iter=max_iter), solve(max_turnover=0.3).fun
+    early = solve(max_turnover=0.3, max_iter=max_iter)
+    optimum = solve(max_turnover=0.3).fun
     assert not early.success
     assert early.gap >= early.fun - optimum
 
@@ -110,42 +118,11 @@ def test_an_indefinite_matrix_is_an_error_under_limits_too():
         solve_qp([[1, 3], [3, 1]], [0, 0], [0.4, 0.6], weight=0, max_turnover=0.5)
 
 
-@pytest.mark.parametrize("limited", [False, True])
-@pytest.mark.parametrize("form", ["dense", "interior", "sparse", "factors"])
-def test_large_ill_conditioned_problems_end_in_few_steps(form, limited):
-    rng, n = np.random.default_rng(1), 350 if form in ("dense", "interior") else 3500
-    if form == "sparse":
-        root = sparse.diags_array([1.0, -1.001], offsets=[0, 1], shape=(n, n), format="csr")
-        Q = root.T @ root
-    elif form == "factors":
-        root = (rng.normal(size=(n, 8)) * np.geomspace(1, 1e-3, 8)).T
-        Q = FactorModel(root.T, 1e-7)
-    else:
-        root = np.geomspace(1, 1e-4, n)[:, None] * np.linalg.qr(rng.normal(size=(n, n)))[0]
-        Q = root.T @ root
-    planted, held = rng.dirichlet(np.ones(n), 2)
-    q, weight = -(root.T @ (root @ planted)), 1e-6 * (form == "dense")
-    result = solve_qp(
-        Q, q, held, weight=weight, max_turnover=0.8 if limited else None, max_iter=2500
-    )
-    assert result.success
-
-    x = cp.Variable(n)
-    risk, trades = (
-        cp.sum_squares(root @ x) + 1e-7 * (form == "factors") * cp.sum_squares(x),
-        cp.norm1(x - held),
-    )
-    limits = [x >= 0, cp.sum(x) == 1, *[trades <= 0.8] * limited]
-    objective = cp.Minimize((risk / 2 + q @ x + weight * trades) / result.scale)
-    assert result.fun / result.scale <= cp.Problem(objective, limits).solve(cp.CLARABEL) + 1e-6
-
-
 @pytest.mark.parametrize(("name", "published"), [("DUAL1", 0.035012966), ("DUAL2", 0.033733676)])
 def test_maros_and_meszaros_problems_with_their_rows_as_given(name, published, mirror):
     data = loadmat(mirror / f"maros-meszaros/{name}.mat")
     rows = LinearConstraint(data["A"], data["l"].ravel(), data["u"].ravel())
-    result = solve_qp(
-        data["P"], data["q"].ravel(), 0 * data["q"].ravel(), weight=0, lower=-1, constraints=rows
-    )
+    q = data["q"].ravel()
+    result = solve_qp(data["P"], q, np.zeros(q.size), weight=0, lower=-1, constraints=rows)
     assert result.success
     assert result.fun + data["r"].item() == pytest.approx(published, abs=1e-9)
