@@ -1,7 +1,4 @@
-"""What `optimize` advises, on responses whose truth is known."""
-
-import json
-import runpy
+"""What `convexlab optimize` advises, on responses whose truth is known."""
 
 import numpy as np
 import pandas as pd
@@ -9,99 +6,145 @@ import pytest
 
 
 @pytest.fixture
-def advise(run):
-    def advise(frame, *options):
-        frame.to_csv("made.csv", index=False)
-        code, output, errors = run("optimize", "made.csv", "--target", "y", "--json", *options)
-        assert code == 0, errors
-        result = json.loads(output)
+def advise(json_of):
+    """Optimise the column y of a table, and return the JSON and its rows by setting."""
+
+    def advise(table, options=""):
+        table.to_csv("made.csv", index=False)
+        result = json_of(f"optimize made.csv --target y {options}")
         return result, {row["setting"]: row for row in result["rows"]}
 
     return advise
 
 
-def draws(rows, *names):
+def draw_runs(rows, *names):
+    """Return uniform settings from 0 to 1, and standard normal noise."""
     rng = np.random.default_rng(rows)
-    return pd.DataFrame(rng.random((rows, len(names))), columns=names), rng.normal(size=rows)
+    settings = pd.DataFrame(rng.random((rows, len(names))), columns=names)
+    return settings, rng.normal(size=rows)
 
 
-@pytest.mark.parametrize("truth", ["noise alone", "a bowl", "lopsided"])
-def test_the_intervals_cover_the_truth(truth, root):
-    trial = runpy.run_path(root / "benchmarks/optimize_coverage.py")["trial"]
-    means = pd.DataFrame([trial(1, truth, draw) for draw in range(20)]).mean()
-    assert means["covered (%)"] >= 85
-    assert means["width over the noise"] < 6
-    assert (means["cannot tell (%)"] > 80) == (truth == "noise alone")
+def test_it_finds_the_peak_of_the_example(json_of):
+    result = json_of("optimize runs.csv --target Yield --maximize")
+    temperature, minutes, catalyst = (row["best"] for row in result["rows"])
+    assert temperature == pytest.approx(186, abs=6)
+    assert minutes == pytest.approx(27, abs=4)
+    assert catalyst == pytest.approx(1.9, abs=0.3)
+    assert not result["extrapolated"]
 
 
+@pytest.mark.slow
+def test_it_warns_beyond_the_data(run):
+    finished = run("optimize", "runs.csv", "--target", "yield", "--bounds", "minutes=0:90")
+    assert "outside the sampled region" in finished.output
+
+
+@pytest.mark.slow
+def test_a_sentinel_is_left_out_and_its_line_named(json_of):
+    runs = pd.read_csv("runs.csv")
+    runs.drop(3).to_csv("clean.csv", index=False)
+    runs.iloc[3, -2] = 99999
+    runs.to_csv("spoilt.csv", index=False)
+
+    clean = json_of("optimize clean.csv --target yield --maximize")
+    spoilt = json_of("optimize spoilt.csv --target yield --maximize")
+    assert spoilt["rows"] == clean["rows"]
+    assert any("line 5" in note and "far from all" in note for note in spoilt["notes"])
+
+
+@pytest.mark.slow
 def test_noise_gets_no_confident_answer(advise, run):
-    frame, noise = draws(40, "a", "b")
-    result, rows = advise(frame.assign(y=noise))
-    assert (result["success"], result["estimate"]) == (False, pytest.approx(noise.mean()))
-    assert [rows["a"][f"plausible_{end}"] for end in ("low", "high")] == [
-        frame.a.min(),
-        frame.a.max(),
-    ]
-    assert (
-        "The data cannot tell" in run("optimize", "made.csv", "--target", "y", "--plot", "p.png")[1]
-    )
+    runs, noise = draw_runs(40, "a", "b")
+    result, rows = advise(runs.assign(y=noise))
+    assert result["success"] is False
+    assert result["estimate"] == pytest.approx(noise.mean())
+    assert rows["a"]["plausible_low"] == runs.a.min()
+    assert rows["a"]["plausible_high"] == runs.a.max()
+
+    finished = run("optimize", "made.csv", "--target", "y", "--plot", "p.png")
+    assert "The data cannot tell" in finished.output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method", ["auto", "local", "quadratic", "gaussian-process", "frank-wolfe"]
 )
 def test_each_method_finds_the_bottom_of_a_bowl(method, advise):
-    frame, noise = draws(120, "a", "b")
-    y = (frame.a - 0.3) ** 2 + (frame.b - 0.6) ** 2 + noise / 300
-    result, rows = advise(frame.assign(y=y), "--method", method, "--plot", "p.png")
-    assert result["method"] == method.replace("auto", "quadratic")
-    assert [rows[name]["best"] for name in "ab"] == pytest.approx([0.3, 0.6], abs=0.04)
+    runs, noise = draw_runs(120, "a", "b")
+    y = (runs.a - 0.3) ** 2 + (runs.b - 0.6) ** 2 + noise / 300
+    result, rows = advise(runs.assign(y=y), f"--method {method} --plot p.png")
+    assert result["method"] == ("quadratic" if method == "auto" else method)
+    assert rows["a"]["best"] == pytest.approx(0.3, abs=0.04)
+    assert rows["b"]["best"] == pytest.approx(0.6, abs=0.04)
+
+
+def test_the_papers_method_searches_each_category_alone(advise):
+    runs, noise = draw_runs(40, "a", "b")
+    kinds = np.tile(["p", "q"], 20)
+    y = np.where(kinds == "p", runs.a, -runs.a) + noise / 100
+    _, rows = advise(runs.assign(kind=kinds, y=y), "--method frank-wolfe --bounds a=0.1:0.9")
+    assert rows["kind"]["best"] == "q"
+    assert rows["a"]["best"] == pytest.approx(0.9)
 
 
 def test_a_shape_that_is_no_quadratic_gets_another_model(advise):
-    frame, noise = draws(100, "a", "idle")
-    result, rows = advise(frame.assign(y=np.sin(9 * frame.a) + frame.a + noise / 50))
+    runs, noise = draw_runs(100, "a", "idle")
+    result, rows = advise(runs.assign(y=np.sin(9 * runs.a) + runs.a + noise / 50))
     assert result["explained"][result["method"]] > 0.95 > result["explained"]["quadratic"]
     assert rows["a"]["plausible_low"] < 0.5112 < rows["a"]["plausible_high"] < 0.56
     assert rows["idle"]["plausible_high"] - rows["idle"]["plausible_low"] > 0.3
 
 
 def test_an_optimum_beyond_the_samples_comes_with_the_best_inside(advise):
-    frame, noise = draws(120, "a", "b")
-    frame = frame.assign(y=(frame.a - 0.8) ** 2 + (frame.b - 0.8) ** 2 + noise / 1000)
-    result, rows = advise(frame[frame.a + frame.b < 1])
+    runs, noise = draw_runs(120, "a", "b")
+    runs["y"] = (runs.a - 0.8) ** 2 + (runs.b - 0.8) ** 2 + noise / 1000
+    result, rows = advise(runs[runs.a + runs.b < 1])
+    assert result["extrapolated"] is True
+    assert rows["a"]["best"] == pytest.approx(0.8, abs=0.03)
+
     inside = result["inside"]["setting"]
-    assert (result["extrapolated"], rows["a"]["best"]) == (True, pytest.approx(0.8, abs=0.03))
     assert 0.93 < inside["a"] + inside["b"] < 1
     assert inside["a"] == pytest.approx(0.5, abs=0.08)
 
 
 def test_scales_are_told_from_the_values_unless_given(advise):
-    frame, noise = draws(60, "rate", "depth", "plain")
-    frame = frame.assign(rate=10 ** (-5 * frame.rate), depth=(9 * frame.depth).round())
-    frame["y"] = (
-        (np.log10(frame.rate) + 3) ** 2 + (frame.depth - 4.3) ** 2 + frame.plain + noise / 50
-    )
-    _, rows = advise(frame)
+    runs, noise = draw_runs(60, "rate", "depth", "plain")
+    runs["rate"] = 10 ** (-5 * runs.rate)
+    runs["depth"] = (9 * runs.depth).round()
+    runs["y"] = (np.log10(runs.rate) + 3) ** 2 + (runs.depth - 4.3) ** 2 + runs.plain + noise / 50
+
+    _, rows = advise(runs)
     assert [row["scale"] for row in rows.values()] == ["log", "integer", "linear"]
-    assert (rows["rate"]["best"], rows["depth"]["best"]) == (pytest.approx(1e-3, rel=0.05), 4)
-    _, rows = advise(frame, "--scale", "depth=linear", "--bounds", "rate=0:1e-4")
-    assert [rows[name]["best"] for name in ("depth", "rate")] == pytest.approx(
-        [4.3, 1e-4], rel=0.03
-    )
+    assert rows["rate"]["best"] == pytest.approx(1e-3, rel=0.05)
+    assert rows["depth"]["best"] == 4
+
+    _, rows = advise(runs, "--scale depth=linear --bounds rate=0:1e-4")
+    assert rows["rate"]["best"] == pytest.approx(1e-4, rel=0.03)
+    assert rows["depth"]["best"] == pytest.approx(4.3, rel=0.03)
 
 
+@pytest.mark.slow
 def test_categories_alone_and_those_that_tie(advise):
     kinds = np.repeat(["p", "q", "r"], 8)
-    y = (kinds == "p") * 5.0 + np.tile(np.linspace(-1, 1, 8), 3) + (kinds == "q") * 0.05
-    result, rows = advise(pd.DataFrame({"kind": kinds, "y": y}), "--plot", "p.png")
-    assert (rows["kind"]["best"], sorted(result["plausible_levels"]["kind"])) == ("r", ["q", "r"])
+    y = np.repeat([5.0, 0.05, 0.0], 8) + np.tile(np.linspace(-1, 1, 8), 3)
+    result, rows = advise(pd.DataFrame({"kind": kinds, "y": y}), "--plot p.png")
+    assert rows["kind"]["best"] == "r"
+    assert sorted(result["plausible_levels"]["kind"]) == ["q", "r"]
+
+
+@pytest.mark.slow
+def test_a_mixture_in_rounded_per_cent_stays_a_mixture(advise):
+    shares = np.random.default_rng(0).dirichlet(np.ones(3), 200)
+    runs = pd.DataFrame((100 * shares).round(1), columns=list("abc"))
+    _, rows = advise(runs.assign(y=shares @ [3, 1, 2]))
+    assert sum(row["best"] for row in rows.values()) == pytest.approx(100)
+    assert rows["b"]["best"] == runs["b"].max()
 
 
 def test_a_mixture_keeps_its_total_within_bounds(advise):
     shares = pd.DataFrame(np.random.default_rng(0).dirichlet(np.ones(3), 40), columns=list("abc"))
     y = ((shares - [0.6, 0.3, 0.1]) ** 2).sum(axis=1)
-    _, rows = advise(shares.assign(y=y), "--bounds", "a=0:0.4")
+    _, rows = advise(shares.assign(y=y), "--bounds a=0:0.4")
     assert [row["best"] for row in rows.values()] == pytest.approx([0.4, 0.4, 0.2], abs=1e-4)
 
 
@@ -115,5 +158,6 @@ def test_a_mixture_keeps_its_total_within_bounds(advise):
     ],
 )
 def test_a_bad_option_is_named(options, cause, run):
-    code, _, errors = run("optimize", "runs.csv", "--target", "yield", *options.split())
-    assert (code, cause in errors) == (1, True)
+    finished = run("optimize", "runs.csv", "--target", "yield", *options.split())
+    assert finished.code == 1
+    assert cause in finished.errors

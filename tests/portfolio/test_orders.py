@@ -1,0 +1,47 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from convexlab.portfolio import rebalance
+from portfolio.markets import HELD, NAMES, TERMS
+
+TIER_SIZE = 0.1
+TIER_COST = 0.25
+
+
+@pytest.mark.slow
+@given(
+    seed=st.integers(0, 10**6),
+    value=st.sampled_from([30, 2e3, 1e7]),
+    cost=st.sampled_from([0, 0.01, 0.2]),
+    cash_limits=st.sampled_from([None, (0.1, 1)]),
+)
+def test_orders_never_spend_more_than_there_is(seed, value, cost, cash_limits):
+    rng = np.random.default_rng(seed)
+    prices = pd.Series(10 ** rng.uniform(0, 3, 8), NAMES)
+    held = HELD * rng.choice([0, 0.7, 1])
+    terms = TERMS | {"holdings": held, "cost": cost, "tiers": [(TIER_SIZE, TIER_COST)]}
+    result = rebalance(**terms, value=value, prices=prices, cash_limits=cash_limits)
+
+    # The money adds up.
+    amounts = result.orders["shares"] * prices
+    beyond_tier = (amounts.abs() - TIER_SIZE * value).clip(lower=0)
+    costs = cost * amounts.abs() + (TIER_COST - cost) * beyond_tier
+    cash_before = value * (1 - held.sum())
+    assert result.cash_left == pytest.approx(cash_before - (amounts + costs).sum(), abs=1e-6)
+    assert result.cash_left >= 0
+
+    # Nothing is sold short, and only rounding and costs keep the weights from their target.
+    reached = held + amounts / value
+    assert reached.min() >= -1e-9
+    assert result.order_distance == pytest.approx((reached - result.weights).abs().sum())
+    assert result.order_distance <= 2 * prices.sum() / value + 1.01 * result.cost
+
+
+def test_a_limit_that_whole_shares_cannot_keep_is_named():
+    result = rebalance(**TERMS | {"holdings": None}, lower={"a": 0.05}, value=100, prices=1000.0)
+    assert not result.orders["shares"].any()
+    assert result.cash_left == 100
+    assert result.order_breaches == {"the weight of a": 0.05}
