@@ -8,6 +8,7 @@ from convexlab.experiments.speed.peers import PEERS
 from convexlab.experiments.speed.pilots import judge_of
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["paper", "interior 1e4", "limited dense", "limited factor"])
 def test_every_formulation_has_the_problems_solution(family):
     problem = draw_problem(seed=0, family=family, n=30)

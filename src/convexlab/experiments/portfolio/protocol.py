@@ -24,7 +24,7 @@ COST_BLIND = "cost-blind"
 EQUAL_WEIGHTS = "equal weights"
 POLICIES = (COST_AWARE, COST_BLIND, EQUAL_WEIGHTS)
 
-# At each cost, cvxpy solves at most this many rebalances again, since it is far slower than they.
+# At each cost, cvxpy solves at most this many rebalances again, since it is slow.
 _CHECKS_PER_COST = 4
 
 _BASIS_POINTS_IN_ONE = 1e4
