@@ -4,6 +4,7 @@ NPCPM's speed depends on mu and nu. This solver finds its own steps: it equilibr
 balance between primal and dual steps, and lets the restarts of `_halpern.py` correct the guess.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 from itertools import count
@@ -149,25 +150,24 @@ def minimize_composite(
     state = halpern.first_state(x.point, y, A @ x.point, tau, sigma)
 
     stopping = _StoppingRule(Optimality(f, g, A, tol), state, max_iter)
-    point = _latest_point(state)
     nit = 0
     while nit < max_iter and stopping.solution is None and not monitor.stopped:
         limit, goal = stopping.next_batch(nit)
         advance(state, 1 if monitor.has_callback or monitor.tracing else limit, goal)
         nit = int(state.progress["steps"])
         move = state.progress["relative_move"]
-        if not np.isfinite(move):
+        if not math.isfinite(move):
             raise ValueError("the iterates overflowed: the problem may have no solution")
 
-        point = _latest_point(state)
         if monitor.tracing:
+            point = _latest_point(state)
             monitor.record(fun=f.value(point.x) + g.value(point.z), residual=move)
-        monitor.notify(point.x)
+        monitor.notify(state.primal.next_x)
         if tol > 0 and (move <= goal or nit == max_iter):
-            stopping.check(point, nit)
+            stopping.check(nit)
 
     success = stopping.solution is not None
-    point = stopping.solution or point
+    point = stopping.solution or _latest_point(state)
     f_value = f.value(point.x)
     column_scales = np.sqrt(scales.columns) if success else None
     bound = lower_bound(f, f_terms, g_terms, A, point.y, column_scales)
@@ -210,10 +210,10 @@ class _StoppingRule:
         tol = self._optimality.tol
         return min(_STEPS_PER_CALL, remaining), tol / _COORDINATE_LAG if tol else _NO_GOAL
 
-    def check(self, point: Point, nit: int) -> None:
-        """Judge `point`, which is iterate number `nit`."""
+    def check(self, nit: int) -> None:
+        """Judge the latest point, which is iterate number `nit`."""
         self._next_check = nit + _STEPS_BETWEEN_CHECKS + nit // 5
-        self.error, form = self._judge(point)
+        self.error, form = self._judge(_latest_point(self._state))
         if self.error <= self._optimality.tol:
             self.solution = form
 
