@@ -1,4 +1,4 @@
-"""The subproblem (11) of Kadomoto's method, solved exactly in O(n log n) as in his section 3.2.
+"""The subproblem (11) of Kadomoto's method, solved exactly in O(n log n) as in section 3.2.
 
 With exponent = log x - t grad, the three cases of (23) are one formula:
 

@@ -20,7 +20,7 @@ from convexlab.simplex._entropic.stopping import GapRule, TargetRule
 # A step that has shrunk this far without lowering F meets only rounding noise.
 _SMALLEST_STEP = 1e-100
 
-# How far from 1 the sum of x0 may be: enough for weights that were printed to nine decimals.
+# How far from 1 the sum of x0 may be. This lets rounding pass, but not a point that is unscaled.
 _START_SUM_TOLERANCE = 1e-8
 
 

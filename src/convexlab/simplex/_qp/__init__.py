@@ -8,7 +8,7 @@ The run
     - ``grading.py``, ``scale.py``: a point's gap, and the scale that the gap is measured by.
 
 The data
-    - ``problem.py``: the checked problem. ``limits.py``: its rows and its cap on turnover.
+    - ``problem.py``: the checked problem. ``limits.py``, ``limit_checks.py``: its limits.
     - ``hessian.py``, ``hessian_checks.py``, ``products.py``: the three forms of Q.
     - ``working_set.py``: the problem in some of its coordinates.
 
@@ -17,7 +17,8 @@ Algorithms without limits
     - ``interior.py``, ``blocks.py``, ``active_set.py``: three exact finishes.
 
 Algorithms with limits, which ``blocks.py`` finishes
-    - ``limited_gradient.py``, ``proximal_point.py``: two methods on one `limited_search.py`.
+    - ``limited_gradient.py``, ``proximal_point.py``: two methods.
+    - ``limited_search.py``: the state that they share.
     - ``limited_prox.py``, ``multipliers.py``: the prox under limits, and its Newton step.
     - ``infeasibility.py``: proofs that limits conflict.
 

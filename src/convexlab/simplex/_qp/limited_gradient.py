@@ -64,7 +64,7 @@ def gradient_steps(search: LimitedSearch, x: Array) -> Iterator[tuple[Array, int
             gradient = gradient + share * change
 
         places = _places_among_knots(y, problem.pieces.knots)
-        yield y, np.count_nonzero(places != last_places)
+        yield y, int(np.count_nonzero(places != last_places))
         last_places = places
 
         if curvature > _LEAST_CURVATURE * length:

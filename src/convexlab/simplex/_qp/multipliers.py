@@ -33,7 +33,7 @@ def multiplier_step(
     m = values.size
     side = np.zeros(m)
     active = np.empty(m, np.int64)
-    size = np.int64(0)  # for a plain 0, Numba would compile each callee a second time
+    size = int(np.int64(0))  # for a plain 0, Numba would compile each callee a second time
     factor = np.empty((m, m))
     work = np.empty(m)
 

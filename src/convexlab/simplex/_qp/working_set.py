@@ -104,7 +104,7 @@ def could_move(
             may_fall = (x[i] > starts[i]) & (reduced_cost >= -margin)
             is_loose[i] |= (starts[i] < ends[i]) & (may_rise | may_fall)
 
-    # np.flatnonzero would take longer to compile than all of the above.
+    # This is np.flatnonzero, which is slow to compile.
     found = np.empty(x.size, np.int64)
     count = 0
     for i in range(x.size):
