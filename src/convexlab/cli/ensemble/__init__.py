@@ -1,4 +1,6 @@
-"""`convexlab ensemble`: command.py reads the data and words the answer, and plot.py draws it.
+"""`convexlab ensemble`. The comparison itself is in `convexlab.ensemble.comparison`.
 
-The comparison itself is in `convexlab.ensemble.comparison`.
+- options.py  declares the command's options
+- command.py  reads the data, runs the comparison and words the answer
+- plot.py     draws it
 """
