@@ -192,6 +192,8 @@ def _labelled_matrix(name: str, value: Any, labels: pd.Index, source: str) -> Ar
 def _require_same_labels(name: str, labels: pd.Index, expected: pd.Index, source: str) -> None:
     """Raise unless the argument `name` has the labels that the argument `source` has."""
     require_unique(name, labels)
+    if labels.equals(expected):  # the usual case, and far quicker to tell
+        return
     strays = expected.symmetric_difference(labels, sort=False).tolist()
     if strays:
         kind = "factors" if source == "loadings" else "assets"

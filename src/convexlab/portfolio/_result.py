@@ -1,5 +1,6 @@
 """The result of `rebalance`: a solution, with what a user wants to know about it."""
 
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -149,8 +150,7 @@ def _at_bounds(problem: Problem, x: Array) -> list[object]:
     at_bound = at_upper | at_lower
     if problem.has_cash and x[-1] == 0:
         at_bound[-1] = False
-    names = _coordinate_names(problem)
-    return [names[i] for i in np.flatnonzero(at_bound)]
+    return list(compress(_coordinate_names(problem), at_bound))
 
 
 def _breaches(problem: Problem, x: Array) -> dict[str, float]:
@@ -166,7 +166,7 @@ def _breaches(problem: Problem, x: Array) -> dict[str, float]:
 
 
 def _coordinate_names(problem: Problem) -> list[object]:
-    return [*problem.assets, "cash"]
+    return [*problem.assets.tolist(), "cash"]
 
 
 def _concentration_caution(problem: Problem, x: Array) -> str:

@@ -112,18 +112,18 @@ def solve_subproblem(
         names = [*problem.groups.names, "max_turnover"]  # the turnover is row -1
         raise InfeasibleError.of([names[row] for row in error.rows], list(error.rows)) from None
 
-    warm_start.x = found.x
+    warm_start.x = found["x"]
     return Solution(
-        x=found.x,
-        gap=found.gap,
-        scale=found.scale,
-        violation=found.violation,
-        multipliers=found.multipliers,
-        turnover_multiplier=found.turnover_multiplier,
+        x=found["x"],
+        gap=found["gap"],
+        scale=found["scale"],
+        violation=found["violation"],
+        multipliers=found["multipliers"],
+        turnover_multiplier=found["turnover_multiplier"],
         cap_multipliers={},
-        nit=found.nit,
-        success=found.success,
-        message=found.message,
+        nit=found["nit"],
+        success=found["success"],
+        message=found["message"],
     )
 
 
