@@ -53,8 +53,17 @@ def choose_price_columns(
     if kind is not None and (is_long or _is_table_of_quotes(quotes, kind)):
         chosen = [column for column in numeric if quotes[column].kind == kind]
         return _assets_of_quotes(table, chosen, quotes, is_long=is_long)
+    return _columns_as_assets(table, quotes, is_long=is_long, among_several=among_several)
 
-    # Otherwise each column is an asset, but for a plain "Volume" or the like.
+
+def _columns_as_assets(
+    table: Table, quotes: dict[str, Quote], *, is_long: bool, among_several: bool
+) -> dict[str, str]:
+    """Take each column for an asset, but for a plain "Volume" or the like, and for a total.
+
+    Ask if the columns could instead be the quotes of one asset, under headings that we do not know.
+    """
+    numeric = list(quotes)
     chosen = [column for column in numeric if quotes[column] != Quote(OTHER, "")] or numeric
     if len(chosen) > 1:
         if is_long:

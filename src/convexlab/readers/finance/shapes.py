@@ -73,10 +73,7 @@ def read_panel(table: Table, roles: PriceRoles, notify: Notify, *, among_several
     table.refuse_repeated(list(chosen))
 
     # Account for every column.
-    for column, asset in chosen.items():
-        used[column] = "price" if asset_column or asset != column else "asset"
-    if asset_column:
-        used[asset_column] = "asset's name"
+    used |= _roles_of(chosen, asset_column)
     if left_out := [column for column in rest if column not in used]:
         notify(
             f"{table.name}: left out {quoted(left_out, _LISTED_COLUMNS)}: not prices "
@@ -98,6 +95,13 @@ def read_panel(table: Table, roles: PriceRoles, notify: Notify, *, among_several
         headings=" ".join([table.above, *headings]),
         has_per_cent_signs=all(map(table.has_per_cent_signs, chosen)),
     )
+
+
+def _roles_of(chosen: dict[str, str], asset_column: str | None) -> dict[str, str]:
+    """Name the roles of the columns that are read. One that is named for its asset is "asset"."""
+    if asset_column:
+        return dict.fromkeys(chosen, "price") | {asset_column: "asset's name"}
+    return {column: "asset" if asset == column else "price" for column, asset in chosen.items()}
 
 
 def _numeric_columns(table: Table, columns: list[str], roles: PriceRoles) -> list[str]:

@@ -27,7 +27,7 @@ _NUMBER_SAMPLE = 500
 _MIN_STEPS = 3  # fewer rise or fall together by chance too often
 # The steps between days and over holidays, weeks and months; and that from 201812 to 201901.
 _CALENDAR_STEPS = (1, 2, 3, 4, 5, 7, 28, 29, 30, 31, 89)
-_MIN_CALENDAR_SHARE = 0.8  # of all steps; it leaves room for gaps, and prices never reach it
+_MIN_CALENDAR_SHARE = 0.8  # of all steps; the rest leaves room for gaps
 _SECONDS_PER_HOUR = 3600
 
 

@@ -171,7 +171,7 @@ def _roles(
     fixed.update(columns_with(roles, TARGET, IGNORED))
     guessed = [column for column in roles if column not in fixed]
 
-    # By their names.
+    # Outcomes that their names give away.
     marked = [column for column in roles if _SETTING_PREFIX.match(column)]
     for column in guessed:
         if marked:
@@ -185,14 +185,10 @@ def _roles(
             if roles[column] == IDENTIFIER and _has_a_name_of_its_own(table, column):
                 roles[column] = NUMBER
 
-    # By their values.
+    # Outcomes that their values give away.
     numeric = [column for column in guessed if roles[column] == NUMBER and column not in marked]
-    if len(numeric) > 1:
-        for column in numeric:
-            if _follows_response(table, column, target):
-                roles[column] = OUTCOME
-            else:
-                _refuse_run_order(table, column, numeric)
+    for column in _outcomes_among(table, numeric, target):
+        roles[column] = OUTCOME
 
     explain_left_out(table.name, roles, notify)
     if outcomes := columns_with(roles, OUTCOME):
@@ -211,6 +207,17 @@ def _role_in_a_search(role: str, *, is_marked: bool) -> str:
 
 def _has_a_name_of_its_own(table: Table, column: str) -> bool:
     return column not in table.unnamed and not is_named_as_a_counter(table, column)
+
+
+def _outcomes_among(table: Table, numeric: list[str], target: str) -> list[str]:
+    """Return the columns that restate the response, and ask about one that may order the runs."""
+    if len(numeric) < 2:
+        return []  # a lone setting may well have the response rise with it
+    outcomes = [column for column in numeric if _follows_response(table, column, target)]
+    for column in numeric:
+        if column not in outcomes:
+            _refuse_run_order(table, column, numeric)
+    return outcomes
 
 
 def _follows_response(table: Table, column: str, target: str) -> bool:

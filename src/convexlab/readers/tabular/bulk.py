@@ -1,7 +1,7 @@
 """A table's cells, parsed in bulk by pandas: as numbers where a sample shows plain ones.
 
 A column whose later cells belie the sample is read again as text, which `Table` converts cell by
-cell. So the sample decides how fast a file is read, and not what it says.
+cell.
 """
 
 import io
