@@ -1,5 +1,7 @@
 """What every solver promises, whatever its method."""
 
+import itertools
+
 import numpy as np
 import pytest
 from scipy.optimize import OptimizeResult
@@ -128,6 +130,40 @@ def test_a_callback_can_stop_the_run(solve):
     result = solve(list, callback=stop)
     assert len(calls) == 1
     assert result.success or "callback" in result.message
+
+
+# Each takes a wrapper for one function of the user's that the solver calls in its loop.
+WITH_A_USERS_FUNCTION = {
+    "proximal_gradient": lambda wrap: proximal_gradient(wrap(fun), jac, [0, 0, 0]),
+    "spectral_gradient": lambda wrap: spectral_gradient(wrap(fun), [3, 1, 1], jac),
+    "krasnoselskii_mann": lambda wrap: fp.krasnoselskii_mann(wrap(BALL), VECTOR),
+    "halpern": lambda wrap: fp.halpern(wrap(BALL), VECTOR),
+    "hybrid_steepest_descent": lambda wrap: fp.hybrid_steepest_descent(
+        BALL, fun, wrap(jac), VECTOR
+    ),
+    "incremental_subgradient": lambda wrap: fp.incremental_subgradient(
+        wrap(BALL), [fun], [jac], VECTOR
+    ),
+    "npcpm": lambda wrap: sp.npcpm(sp.L1(), sp.Smooth(wrap(fun), jac), MATRIX),
+    "frank_wolfe": lambda wrap: fw.frank_wolfe(wrap(fun), jac, fw.Simplex(3)),
+}
+
+
+@pytest.mark.parametrize("kind", [StopIteration, RuntimeError, KeyError])
+@pytest.mark.parametrize("name", WITH_A_USERS_FUNCTION)
+def test_an_exception_from_the_users_function_reaches_the_user(name, kind):
+    calls = itertools.count()
+
+    def failing_later(function):
+        def wrapped(x):
+            if next(calls) == 5:
+                raise kind("the budget is spent")
+            return function(x)
+
+        return wrapped
+
+    with pytest.raises(kind, match="the budget is spent"):
+        WITH_A_USERS_FUNCTION[name](failing_later)
 
 
 @every_solver

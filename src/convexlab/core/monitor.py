@@ -1,8 +1,9 @@
 """The callback, trace and result conventions that all solvers share."""
 
+import functools
 from collections import defaultdict
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from scipy.optimize import OptimizeResult
@@ -10,10 +11,30 @@ from scipy.optimize import OptimizeResult
 from convexlab.core.checks import Array
 
 Callback = Callable[[Array], object]
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 OUT_OF_ITERATIONS = "Stopped at max_iter before reaching tol."
 STOPPED_BY_CALLBACK = "Stopped by the callback."
 AT_THE_START = "That held at the start, so no step was taken."
+
+
+def passes_on_stop_iteration(solver: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Let a StopIteration from the user's function reach the user, like any other exception.
+
+    A solver whose loop is a generator needs this, since Python turns one into a RuntimeError there.
+    """
+
+    @functools.wraps(solver)
+    def wrapped(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        try:
+            return solver(*arguments, **keywords)
+        except RuntimeError as error:
+            if isinstance(error.__cause__, StopIteration):
+                raise error.__cause__ from None
+            raise
+
+    return wrapped
 
 
 class Monitor:

@@ -10,7 +10,7 @@ from scipy.optimize import OptimizeResult
 
 from convexlab.core import checks
 from convexlab.core.checks import Array
-from convexlab.core.monitor import Callback, Monitor
+from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
 from convexlab.core.tolerance import Default, Tolerance
 from convexlab.fixed_point._method import Term, incremental_iterates
 from convexlab.fixed_point._stopping import MovementRule, check_not_diverged
@@ -26,6 +26,7 @@ _STOCHASTIC_WARM_UP = 8
 _CANCELLED = 1e-15
 
 
+@passes_on_stop_iteration
 def incremental_subgradient(
     maps: Map | Sequence[Map],
     funs: Sequence[Callable[[Array], float]],

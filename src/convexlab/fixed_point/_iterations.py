@@ -8,7 +8,7 @@ from scipy.optimize import OptimizeResult
 
 from convexlab.core import checks
 from convexlab.core.checks import Array
-from convexlab.core.monitor import Callback, Monitor
+from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
 from convexlab.core.tolerance import Default, Tolerance
 from convexlab.fixed_point._method import (
     Transition,
@@ -21,6 +21,7 @@ from convexlab.fixed_point.maps import Map, checked
 from convexlab.fixed_point.steps import HARMONIC, Schedule
 
 
+@passes_on_stop_iteration
 def krasnoselskii_mann(
     T: Map,
     x0: ArrayLike,
@@ -104,6 +105,7 @@ def krasnoselskii_mann(
     return result
 
 
+@passes_on_stop_iteration
 def halpern(
     T: Map,
     x0: ArrayLike,
@@ -185,6 +187,7 @@ def halpern(
     return result
 
 
+@passes_on_stop_iteration
 def hybrid_steepest_descent(
     T: Map,
     fun: Callable[[Array], float],

@@ -9,7 +9,7 @@ from scipy.optimize import OptimizeResult
 
 from convexlab.core import checks
 from convexlab.core.checks import Array
-from convexlab.core.monitor import Callback, Monitor
+from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
 from convexlab.core.smooth import Jacobian, SmoothObjective
 from convexlab.core.tolerance import Default, Tolerance
 from convexlab.frank_wolfe._certificate import Certificate
@@ -24,6 +24,7 @@ _DISPROVED = "A tangent lies above fun: fun is not convex, or it is noisy, or ja
 _NO_DESCENT = "No step lowers the objective: check jac, or raise tol."
 
 
+@passes_on_stop_iteration
 def frank_wolfe(
     fun: Callable[[Array], Any],
     jac: Jacobian,

@@ -13,7 +13,7 @@ from scipy.optimize import OptimizeResult
 
 from convexlab.core import checks
 from convexlab.core.checks import Array
-from convexlab.core.monitor import Callback, Monitor
+from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
 from convexlab.frank_wolfe._domains import Domain
 from convexlab.frank_wolfe._method import local_regression_iterates
 from convexlab.frank_wolfe._model_steps import ModelSteps, choose_quadratic_neighbors
@@ -49,6 +49,7 @@ class _Outcome(NamedTuple):
     optimality: float
 
 
+@passes_on_stop_iteration
 def local_regression_frank_wolfe(
     X: ArrayLike,
     y: ArrayLike,

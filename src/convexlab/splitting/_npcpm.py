@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from convexlab.core import checks
-from convexlab.core.monitor import Callback, Monitor
+from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
 from convexlab.splitting._block import Block
 from convexlab.splitting._functions import Function
 from convexlab.splitting._method import iterates
@@ -28,6 +28,7 @@ _UNCONFIRMED = (
 )
 
 
+@passes_on_stop_iteration
 def npcpm(
     f: Function | Smooth,
     g: Function | Smooth,

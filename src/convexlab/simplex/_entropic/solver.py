@@ -9,7 +9,7 @@ from scipy.optimize import OptimizeResult
 
 from convexlab.core import checks
 from convexlab.core.checks import Array
-from convexlab.core.monitor import Callback, Monitor
+from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
 from convexlab.core.smooth import Jacobian, SmoothObjective
 from convexlab.core.tolerance import Default, Tolerance
 from convexlab.simplex._entropic.acceptance import RULES
@@ -24,6 +24,7 @@ _SMALLEST_STEP = 1e-100
 _START_SUM_TOLERANCE = 1e-8
 
 
+@passes_on_stop_iteration
 def proximal_gradient(
     fun: Callable[[Array], Any],
     jac: Jacobian,
