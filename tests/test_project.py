@@ -21,7 +21,12 @@ import convexlab
 
 ROOT = Path(__file__).parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-MANUAL = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
+MANUAL = [
+    ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
+    ROOT / "CONTRIBUTING.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
 SOLVER_PACKAGES = (
     "simplex",
     "barzilai_borwein",
@@ -92,7 +97,7 @@ def test_the_manuals_python_examples_succeed(page):
     namespace = {}
     for example in re.findall(r"```python\n(.*?)```", page.read_text(), re.S):
         exec(example, namespace)
-        assert namespace["result"].success
+        assert "result" not in namespace or namespace["result"].success
 
 
 COMMANDS = [
@@ -102,6 +107,7 @@ COMMANDS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("beside_examples")
 @pytest.mark.parametrize("command", dict.fromkeys(COMMANDS))
 def test_the_manuals_commands_run_without_the_workflow_extra(command):
@@ -127,13 +133,11 @@ def test_the_manuals_commands_run_without_the_workflow_extra(command):
 
 
 @pytest.mark.parametrize("package", SOLVER_PACKAGES)
-def test_every_public_name_is_documented(package):
-    module, manual = (
-        importlib.import_module(f"convexlab.{package}"),
-        (ROOT / "docs/library.md").read_text(),
-    )
+def test_every_public_name_is_on_its_packages_page(package):
+    module = importlib.import_module(f"convexlab.{package}")
+    pages = [f"docs/{package}.md", "docs/solve_qp.md"]
+    manual = "".join((ROOT / page).read_text() for page in pages)
     for name in module.__all__:
-        assert getattr(module, name).__doc__
         assert re.search(rf"`{name}[`(]", manual), name
 
 

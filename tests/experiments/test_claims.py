@@ -8,11 +8,11 @@ import pytest
 import yaml
 from snakemake.utils import update_config
 
-from convexlab.experiments.barzilai_borwein.claims import BLENDS, MIXED_DELAYS, MIXED_POWERS
+from convexlab.experiments.barzilai_borwein.tables import BLENDS, MIXED_DELAYS, MIXED_POWERS
 from convexlab.experiments.fixed_point import iterations as section_2
-from convexlab.experiments.frank_wolfe.exhibits import medians, wins
+from convexlab.experiments.frank_wolfe.analysis import medians, wins
 from convexlab.experiments.simplex import stalls
-from convexlab.experiments.splitting.exhibits import kernel_ratios
+from convexlab.experiments.splitting.analysis import kernel_ratios
 from convexlab.pipeline.config import default_config
 from convexlab.report.run import Run, published_numbers
 from convexlab.report.verdicts import judged
@@ -135,7 +135,7 @@ CASES = {
         "repaired": ([], [put("cycle", "steps == 'step 1/L'", x1=0.51)]),
         "long_step": stall(stalls.STEP),
         "no_logarithms": stall(stalls.NO_LOGS),
-        "rounding": stall(stalls.ROUNDING),
+        "rounding": stall(stalls.SINGLE_PRECISION),
         "low_reference": stall(stalls.REFERENCE),
         "subproblem": ([], [put("subproblem", "draw == 0", excess=1e-5)]),
     },

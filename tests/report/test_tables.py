@@ -50,3 +50,10 @@ def test_a_compared_table_marks_our_least_value_apart_from_the_papers():
     assert r"r & \textbf{2.5} (3) & 5 (\textbf{2}) & 7.5 (9) \\" in table.latex()
     assert [cell.interval for cell in table.rows[0].cells] == ["2–4", "", ""]
     assert table.reasons == ["another machine"]
+
+
+def test_names_stay_text_in_latex():
+    frame = pd.DataFrame({"50% of x_1": [1.5e-7]}, index=pd.Index([r"\input{a} & b"], name="name"))
+    lines = plain_table(frame).latex().splitlines()
+    assert lines[2] == r"name & 50\% of x\_1 \\"
+    assert lines[4] == r"\textbackslash{}input\{a\} \& b & 1.5$\times$10$^{-7}$ \\"

@@ -72,7 +72,8 @@ def load_datasets(names: Sequence[str], folder: str | None) -> dict[str, Dataset
 
 def describe(datasets: Mapping[str, Dataset], folds: int) -> pd.DataFrame:
     """Return a row on each set: its size, its source, and how it is split into ``folds``."""
-    from convexlab.experiments.folds import folds_remark  # slow to import, and no download needs it
+    # This is slow to import, and no download needs it.
+    from convexlab.ensemble.comparison.folds import folds_remark
 
     return pd.DataFrame(
         {

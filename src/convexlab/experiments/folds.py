@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from convexlab.ensemble.comparison.folds import Fold, folds_of
-from convexlab.ensemble.comparison.folds import folds_remark as folds_remark
 from convexlab.pipeline.seeds import stream
 from convexlab.readers.samples.labelled import Labelled
 

@@ -4,7 +4,14 @@ from functools import partial
 
 from convexlab.experiments.simplex import analysis, theory
 from convexlab.experiments.simplex.comparison import READINGS
-from convexlab.experiments.simplex.stalls import COARSE, FINE, NO_LOGS, REFERENCE, ROUNDING, STEP
+from convexlab.experiments.simplex.stalls import (
+    COARSE,
+    FINE,
+    NO_LOGS,
+    REFERENCE,
+    SINGLE_PRECISION,
+    STEP,
+)
 from convexlab.report.claims import OURS, Coverage, Outcome, claim, held_if, seen_if, undecided
 from convexlab.report.run import Run
 from convexlab.report.tables import number
@@ -229,7 +236,7 @@ def no_logarithms(run: Run) -> Outcome:
 
 @_suspect_claim("Halvings due to rounding can cause a run like Table 8's slowest.")
 def rounding(run: Run) -> Outcome:
-    return _explains(run, ROUNDING)
+    return _explains(run, SINGLE_PRECISION)
 
 
 @_suspect_claim("A reference optimum slightly too low can cause a run like Table 8's slowest.")

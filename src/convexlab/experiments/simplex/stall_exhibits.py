@@ -23,7 +23,7 @@ _STYLES = Styles(
         stalls.STEP: (VERMILION, "X"),
         stalls.REFERENCE: (BLUE, "v"),
         stalls.NO_LOGS: (GREEN, "^"),
-        stalls.ROUNDING: (PURPLE, "D"),
+        stalls.SINGLE_PRECISION: (PURPLE, "D"),
     }
 )
 

@@ -26,7 +26,7 @@ from convexlab.simplex import entropic_prox
 NONE = "none"
 STEP = "step near the limit"
 NO_LOGS = "no logarithms"
-ROUNDING = "single precision"
+SINGLE_PRECISION = "single precision"
 REFERENCE = "optimum too low"
 
 # Table 8's two tightest tolerances, in per cent. Its slowest run stalls between them.
@@ -130,7 +130,7 @@ def _arithmetic_trials(instance: Instance, optimum: float, max_iter: int) -> Ite
         return float(x @ (Q @ x / 2 + q) + np.abs(x - center).sum())
 
     target = target_value(optimum, FINE)
-    objectives = {NO_LOGS: instance.objective, ROUNDING: single_precision_objective}
+    objectives = {NO_LOGS: instance.objective, SINGLE_PRECISION: single_precision_objective}
     for suspect, objective in objectives.items():
         values, least_entry = without_logarithms(instance, objective, target, max_iter)
         yield _Trial(suspect, values, optimum, least_entry=least_entry)

@@ -1,0 +1,1 @@
+from workflow.runs import finished, installed  # noqa: F401 (fixtures)
