@@ -5,7 +5,7 @@ import inspect
 import json
 import subprocess
 import sys
-from enum import EnumType
+from enum import Enum, EnumType
 from typing import get_args, get_type_hints
 
 import nbformat
@@ -74,12 +74,17 @@ def commands():
             for flag in parameter.opts if is_option else [f"argument {place}"]:
                 described[name][flag] = {
                     "required": parameter.required,
-                    "default": repr(parameter.default),
+                    "default": repr(_as_typed(parameter.default)),
                     "is_flag": is_option and parameter.is_flag,
                     "multiple": parameter.multiple,
                     "choices": _choices(hints[parameter.name]),
                 }
     return described
+
+
+def _as_typed(default):
+    """A user sees a choice's word, and not the class that holds it."""
+    return default.value if isinstance(default, Enum) else default
 
 
 def _choices(hint):
