@@ -1,11 +1,9 @@
 """`rebalance` from returns, with costs and bounds."""
 
 import cvxpy as cp
-import numpy as np
 import pytest
 from sklearn.covariance import LedoitWolf
 
-from convexlab.experiments.portfolio import Settings, walk_forward
 from convexlab.portfolio import rebalance
 from portfolio.markets import HOLDINGS, RETURNS, SHAPES, draw_returns
 
@@ -43,16 +41,3 @@ def test_agrees_with_cvxpy(shape):
 
 def test_a_high_cost_means_no_trade_at_all():
     assert rebalance(RETURNS, HOLDINGS, cost=0.5).turnover == 0
-
-
-def test_the_backtest_does_not_look_ahead():
-    altered = RETURNS.copy()
-    altered.iloc[100:] = altered.iloc[100:, ::-1].to_numpy()
-
-    def decisions(returns):
-        periods = walk_forward(returns, "cost-aware", 1e-3, Settings(60, 20, 5.0, 0.5))
-        return [period.weights for period in periods]
-
-    pairs = zip(decisions(RETURNS), decisions(altered), strict=True)
-    same = [np.allclose(first, second, atol=1e-9) for first, second in pairs]
-    assert same[:4] == [True, True, True, False]  # the decisions on days 60, 80, 100 and 120

@@ -144,7 +144,7 @@ WITH_A_USERS_FUNCTION = {
     "incremental_subgradient": lambda wrap: fp.incremental_subgradient(
         wrap(BALL), [fun], [jac], VECTOR
     ),
-    "npcpm": lambda wrap: sp.npcpm(sp.L1(), sp.Smooth(wrap(fun), jac), MATRIX),
+    "npcpm": lambda wrap: sp.npcpm(sp.L1(), sp.Smooth(fun, wrap(jac)), MATRIX),
     "frank_wolfe": lambda wrap: fw.frank_wolfe(wrap(fun), jac, fw.Simplex(3)),
 }
 
