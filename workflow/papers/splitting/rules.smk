@@ -176,6 +176,7 @@ rule splitting_kernels:
 rule splitting_untuned_counts:
     input:
         instances=INSTANCES / "splitting.npz",
+        tuning=INSTANCES / "splitting_tuning.npz",
         code=imported_by(SCRIPTS / "splitting_untuned_counts.py"),
     output:
         INSTANCES / "splitting_untuned.npz",
