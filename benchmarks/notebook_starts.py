@@ -1,6 +1,5 @@
 """Start 200 notebooks, eight at a time: `python benchmarks/notebook_starts.py`."""
 
-import json
 import subprocess
 import sys
 import tempfile
@@ -12,16 +11,17 @@ import nbformat
 
 STARTS = 200
 AT_ONCE = 8
+EXECUTE = """
+from convexlab.pipeline.notebook import execute
+execute("probe.ipynb", dict(number={number}), "running-{number}.ipynb", "done-{number}.ipynb")
+"""
 
 
 def start(folder: str, number: int) -> bool:
-    files = {"progress": f"running-{number}.ipynb", "executed": f"done-{number}.ipynb"}
-    arguments = {"notebook": "probe.ipynb", "parameters": {"number": number}, **files}
-    call = json.dumps(["convexlab.pipeline.notebook:execute", arguments])
-    command = [sys.executable, "-m", "convexlab.pipeline.job", f"{number}.log", call]
+    command = [sys.executable, "-c", EXECUTE.format(number=number)]
     if subprocess.run(command, cwd=folder).returncode:
         return False
-    printed = nbformat.read(Path(folder, files["executed"]), 4).cells[-1].outputs[0].text
+    printed = nbformat.read(Path(folder, f"done-{number}.ipynb"), 4).cells[-1].outputs[0].text
     return printed == f"{number}\n"  # an answer from its own kernel, and not another's
 
 
