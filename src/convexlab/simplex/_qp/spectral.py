@@ -88,6 +88,14 @@ class _Settings(NamedTuple):
     max_iter: int
 
 
+class _Outcome(NamedTuple):
+    status: int
+    steps_taken: int
+    step: float  # the next steps start from this and the following two
+    multiplier: float
+    margin: float
+
+
 def begin_round(
     problem: Problem, x: Array, gradient: Array, latest: Graded, progress: Progress
 ) -> WorkingSet:
@@ -113,23 +121,23 @@ def descend(part: WorkingSet, progress: Progress, finish: int) -> int:
     is_cold_start = progress.nit == 0 and not progress.is_warm
     max_iter = min(_MOST_STEPS_PER_ROUND, progress.steps_left)
     settings = _Settings(progress.target, progress.patience, finish, is_cold_start, max_iter)
-    status, taken, progress.step, progress.multiplier, progress.margin = _spectral_steps(
+    outcome = _spectral_steps(
         part.arrays(part.hessian), settings, progress.step, progress.multiplier
     )
-    progress.nit += taken
-    if status == _NEGATIVE_CURVATURE:
+    progress.nit += outcome.steps_taken
+    progress.step = outcome.step
+    progress.multiplier = outcome.multiplier
+    progress.margin = outcome.margin
+    if outcome.status == _NEGATIVE_CURVATURE:
         raise NegativeCurvatureError
-    return status
+    return outcome.status
 
 
 @compiled
 def _spectral_steps(
     arrays: Arrays, settings: _Settings, step: float, multiplier: float
-) -> tuple[int, int, float, float, float]:
-    """Advance x and its gradient in place.
-
-    Return the status, the steps taken, and the next step, multiplier and margin.
-    """
+) -> _Outcome:
+    """Advance x and its gradient in place, until there is a reason to stop."""
     parts, metric, knots, slopes, x, gradient = arrays
     n = x.size
     y = np.empty(n)
@@ -159,9 +167,9 @@ def _spectral_steps(
         work += multiply(parts, direction, change) + WORK_PER_STEP + WORK_PER_COORDINATE * n
         length, curvature, change_size, moved = _moments(direction, change, metric, inverse_metric)
         if moved == 0:
-            return CONVERGED, iteration, step, multiplier, 0.0
+            return _Outcome(CONVERGED, iteration, step, multiplier, 0.0)
         if curvature < -CURVATURE_NOISE * length:
-            return _NEGATIVE_CURVATURE, iteration, step, multiplier, residual
+            return _Outcome(_NEGATIVE_CURVATURE, iteration, step, multiplier, residual)
 
         # Go all the way if the line search allows it, and else to the minimum of the bound.
         descent = length / step
@@ -181,16 +189,16 @@ def _spectral_steps(
 
         # Stop if the target is met, or if a finish or a smaller working set would get there sooner.
         if is_whole_step and residual <= settings.target:
-            return CONVERGED, iteration, step, multiplier, residual
+            return _Outcome(CONVERGED, iteration, step, multiplier, residual)
         allowance = settings.patience * cost_of_finish(settings.finish, moved, n, work, iteration)
         if is_too_slow(work, allowance, first_residual, residual, settings.target):
-            return SLOW, iteration, step, multiplier, residual
+            return _Outcome(SLOW, iteration, step, multiplier, residual)
         is_time_to_look = n > _SMALL_ENOUGH and iteration % _STEPS_PER_LOOK == 0
         if is_time_to_look and is_whole_step and moved < _SHRINK_TO * n:
             margin = residual * (_BOLD_MARGIN if moved < _FEW_MOVING * n else 1.0)
             if could_move(x, gradient, knots, slopes, multiplier, margin).size < _SHRINK_TO * n:
-                return SHRINKABLE, iteration, step, multiplier, margin
-    return OUT_OF_STEPS, settings.max_iter, step, multiplier, residual
+                return _Outcome(SHRINKABLE, iteration, step, multiplier, margin)
+    return _Outcome(OUT_OF_STEPS, settings.max_iter, step, multiplier, residual)
 
 
 @compiled
