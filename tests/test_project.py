@@ -165,10 +165,10 @@ def test_a_platform_without_wheels_gets_advice(platform, advice):
     assert message is None if advice is None else advice in message
 
 
-def test_the_changelog_opens_with_this_version():
-    assert (
-        re.search(r"^## (\S+)", (ROOT / "CHANGELOG.md").read_text(), re.M)[1] == PROJECT["version"]
-    )
+def test_the_changelogs_latest_release_is_this_version():
+    headings = re.findall(r"^## (\S+)", (ROOT / "CHANGELOG.md").read_text(), re.M)
+    releases = [heading for heading in headings if heading != "Unreleased"]
+    assert releases[0] == PROJECT["version"]
 
 
 def private_imports(source, package):

@@ -5,6 +5,8 @@ H. Iiduka, "Nonsmooth convex optimisation with fixed point constraints", Section
 Each sample i is a term ``f_i(w) = |x_i w - y_i|^2 / 2``, and all terms share the map T of (12),
 whose fixed points are the feasible weights. fixed_point.py holds the compiled version that the
 estimator and the experiments run, and the tests check that the two give the same iterates.
+The paper's tables come from a stochastic variant that it does not print (footnote 10). Ours visits
+one random sample in each iteration: see `steps.sampled_visits`.
 """
 
 from collections.abc import Iterator

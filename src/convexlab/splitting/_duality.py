@@ -1,7 +1,9 @@
 """A lower bound on min f(x) + g(Ax): the dual value -f*(-A'y) - g*(y), at a y made feasible.
 
 Any y gives a bound, but a finite one only if y lies in the domain of g* and the slope -A'y in that
-of f*. A computed multiplier misses these by a little, so it is clipped, turned and shrunk.
+of f*. A computed multiplier misses these by a little, and is repaired in three steps. It is clipped
+to the domain of g*, moved until no slope has a sign that f* forbids, and scaled towards zero until
+every slope lies in the domain of f*.
 """
 
 from typing import Any

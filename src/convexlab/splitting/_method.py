@@ -12,8 +12,11 @@ with a Bregman kernel phi on x and psi on z, whose distances are D_phi and D_psi
              z = argmin_v  g(v) - p'v   + D_psi(v, z) / c,    up to an error b_k
     Step 3   y = y + c (A x - z)
 
-By its Theorem 1, the iterates converge if c stays below min(sqrt(nu) / 2, sqrt(mu) / (2 |A|)) and
-the errors have a finite sum. Here mu and nu weigh the quadratic terms of phi and psi.
+Its Theorem 1 assumes that the problem has a solution with a multiplier (A1), that the domains of f
+and g lie within the kernels' zones (A2), and that the kernels are essentially smooth (A3). The
+iterates then converge if the errors have a finite sum, and the steps c stay away from both ends of
+the interval from 0 to min(sqrt(nu) / 2, sqrt(mu) / (2 |A|)). Here mu and nu weigh the quadratic
+terms of phi and psi.
 """
 
 from collections.abc import Callable, Iterator

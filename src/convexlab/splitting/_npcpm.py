@@ -75,6 +75,7 @@ def npcpm(
     step : float or callable, optional
         The paper's c_k, or a function from k to it, strictly between 0 and the bound
         ``min(sqrt(nu) / 2, sqrt(mu) / (2 * norm))``. By default it is 0.99 of the bound.
+        The paper's theorem does not cover a sequence that tends to either end.
     norm : float, optional
         An upper bound on the spectral norm of A, which is estimated by default.
     tol : float

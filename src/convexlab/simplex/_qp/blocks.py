@@ -33,7 +33,7 @@ _MOST_DAMPED_PIVOTS = 30
 
 # From a rough start, this many pivots in a row may fail to exchange fewer than any before. From a
 # good one none may, since the method that supplied it can cheaply supply a better.
-_ROUGH_PATIENCE = 3
+_MOST_STALLED_FROM_ROUGH = 3
 
 # Relative to the diagonal of the multipliers' system, which dependent rows would make singular.
 _DUAL_RIDGE = 1e-13
@@ -53,7 +53,8 @@ class Finish(NamedTuple):
 
 def try_to_finish(part: WorkingSet, progress: Progress) -> bool:
     """Move `part.x` to the minimum without limits if pivoting finds it, and say whether it does."""
-    # In a table of limits, the budget's multiplier has the opposite sign.
+    # `progress` has the budget's marginal cost m, which is subtracted from the gradient. A table
+    # of limits adds each multiplier to it, so there the budget's is -m.
     multipliers = np.array([-progress.multiplier, 0.0])
     limits = budget_only(part.x)
     try:
@@ -84,11 +85,11 @@ def exchange_blocks(
     """
     state = _Pivoting(start, limits, multipliers, target)
     ridge = _FIRST_RIDGE if is_rough else _LEAST_RIDGE
-    patience = _ROUGH_PATIENCE if is_rough else 0
+    most_stalled = _MOST_STALLED_FROM_ROUGH if is_rough else 0
     fewest = np.inf
     stalled = 0
     pivots = 0
-    while stalled <= patience and pivots < max_pivots:
+    while stalled <= most_stalled and pivots < max_pivots:
         pivots += 1
         exchanged, face_size = state.pivot(ridge)
         if not state.is_finite():
@@ -130,7 +131,7 @@ class _Pivoting:
     def __init__(
         self, start: WorkingSet, limits: Limits, multipliers: Array, target: float
     ) -> None:
-        self._problem = start
+        self._part = start
         self._limits = limits
         self._target = target
         self._piece = face_of(start.x, start.knots)
@@ -156,27 +157,27 @@ class _Pivoting:
 
     def update_gradient(self) -> None:
         """Bring the gradient up to x, reading only the rows of Q whose coordinates moved."""
-        self._gradient += self._problem.hessian.times(self.x - self._gradient_at)
+        self._gradient += self._part.hessian.times(self.x - self._gradient_at)
         self._gradient_at[:] = self.x
 
     def _factorise(self, ridge: float) -> tuple[_Face, Array]:
         """Return the present face, and H^-1 times its reduced costs."""
-        problem = self._problem
+        part = self._part
         free = np.flatnonzero(self._piece != FIXED)
         piece = self._piece[free]
-        slopes = problem.slopes[piece, free]
+        slopes = part.slopes[piece, free]
 
         # The turnover rises with a coordinate above its centre, and falls with one below.
         rows = self._limits.matrix[free]
-        is_above_center = 2 * piece >= len(problem.slopes)
+        is_above_center = 2 * piece >= len(part.slopes)
         rows[:, -1] *= np.where(is_above_center, 1.0, -1.0)
 
-        solve = problem.hessian.face_solver(free, ridge * problem.metric[free])
+        solve = part.hessian.face_solver(free, ridge * part.metric[free])
         solved = solve(np.column_stack([rows, self._reduced_costs(free, slopes, rows)]))
         responses = solved[:, :-1]
         schur = rows.T @ responses
         diagonal = schur.diagonal()
-        schur += np.diag(_DUAL_RIDGE * np.where(diagonal > 0, diagonal, 1 / problem.metric.min()))
+        schur += np.diag(_DUAL_RIDGE * np.where(diagonal > 0, diagonal, 1 / part.metric.min()))
         return _Face(free, slopes, rows, solve, responses, schur), solved[:, -1]
 
     def _reduced_costs(self, free: Indices, slopes: Array, rows: Array) -> Array:
@@ -197,8 +198,8 @@ class _Pivoting:
         self.update_gradient()
 
         return _exchange(
-            self._problem.knots,
-            limits.slopes_with_turnover(self._problem.slopes, multipliers),
+            self._part.knots,
+            limits.slopes_with_turnover(self._part.slopes, multipliers),
             limits.turnover_weight,
             self._gradient + limits.row_gradient(multipliers) + multipliers[0],
             self._target,

@@ -57,8 +57,8 @@ _FEW_AT_BOUNDS = 0.15
 
 # The gradient steps may spend this multiple of the cost of an exact finish. Spending as much as
 # the finish at worst doubles the time; a problem that has been slow once is given far less.
-_FULL_PATIENCE = 1.0
-_SHORT_PATIENCE = 0.1
+_FULL_WORK_RATIO = 1.0
+_SMALL_WORK_RATIO = 0.1
 
 # Under limits, block pivoting is tried after these numbers of gradient steps however unsettled the
 # face is. Doubling keeps the cost of the failed tries in proportion to that of the steps.
@@ -85,7 +85,7 @@ def rounds(
 
 
 def _rounds_without_limits(problem: Problem, x: Array, max_iter: int, *, is_warm: bool) -> Rounds:
-    progress = Progress(max_iter, is_warm=is_warm, patience=_FULL_PATIENCE)
+    progress = Progress(max_iter, is_warm=is_warm, work_ratio=_FULL_WORK_RATIO)
     while not progress.needs_proximal_points:
         gradient = problem.gradient(x)
         latest = grade(problem, x, gradient)
@@ -114,7 +114,7 @@ def _improve(whole: WorkingSet, progress: Progress) -> None:
         status = spectral.descend(part, progress, _expected_finish(part))
 
     if status in (spectral.SLOW, spectral.OUT_OF_STEPS):
-        progress.patience = _SHORT_PATIENCE
+        progress.work_ratio = _SMALL_WORK_RATIO
     if status == spectral.SLOW and progress.steps_left > 0:
         _finish(part, progress)
     whole.update_from(part)
@@ -136,7 +136,7 @@ def _finish(part: WorkingSet, progress: Progress) -> None:
     if can_be_dense:
         active_set.finish(part, progress)
     else:
-        progress.patience = _FULL_PATIENCE  # only gradient steps are left
+        progress.work_ratio = _FULL_WORK_RATIO  # only gradient steps are left
 
 
 def _expected_finish(part: WorkingSet) -> int:

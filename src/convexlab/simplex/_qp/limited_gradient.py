@@ -1,7 +1,9 @@
 """Proximal gradient with Barzilai-Borwein steps, where the prox keeps all the limits.
 
 These steps only have to come near the answer's face. They need no line search, because block
-pivoting finishes them and the proximal point method follows if it cannot.
+pivoting finishes them and the proximal point method follows if it cannot. `spectral.py` shares the
+adaptive rule, `core.spectral_step`, but has to converge by itself. It therefore adds a line search
+and a moving threshold, and is compiled, whereas here the prox takes nearly all the time.
 """
 
 from collections.abc import Iterator
@@ -48,13 +50,13 @@ def gradient_steps(search: LimitedSearch, x: Array) -> Iterator[tuple[Array, int
         y, _ = search.solve_prox(prox, search.limits, search.multipliers, _PROX_ACCURACY)
         direction = y - x
         change = problem.hessian.times(direction)
-        length = float(metric @ direction**2)
+        squared_length = float(metric @ direction**2)
         curvature = float(direction @ change)
-        if curvature < -CURVATURE_NOISE * length and not problem.is_proven_convex:
+        if curvature < -CURVATURE_NOISE * squared_length and not problem.is_proven_convex:
             raise NegativeCurvatureError
 
         # The first step is always whole, since it is the one that reaches the limits.
-        overshoot = step * curvature / (length or 1.0)
+        overshoot = step * curvature / (squared_length or 1.0)
         if k == 1 or overshoot <= _MOST_OVERSHOOT:
             x = y
             gradient = gradient + change
@@ -67,9 +69,9 @@ def gradient_steps(search: LimitedSearch, x: Array) -> Iterator[tuple[Array, int
         yield y, int(np.count_nonzero(places != last_places))
         last_places = places
 
-        if curvature > _LEAST_CURVATURE * length:
+        if curvature > _LEAST_CURVATURE * squared_length:
             change_size = _size_along_face(change, direction, metric)
-            step = _spectral_step(length, curvature, change_size, short_steps)
+            step = _spectral_step(squared_length, curvature, change_size, short_steps)
         else:
             step = min(_STEP_GROWTH * step, _LONGEST_STEP)
 
@@ -90,10 +92,10 @@ def _size_along_face(change: Array, direction: Array, metric: Array) -> float:
 
 
 def _spectral_step(
-    length: float, curvature: float, change_size: float, short_steps: Array
+    squared_length: float, curvature: float, change_size: float, short_steps: Array
 ) -> float:
     """Return the long Barzilai-Borwein step, or a recent short one if the two differ much."""
-    long_step = length / curvature
+    long_step = squared_length / curvature
     short_step = min(curvature / change_size, long_step) if change_size else long_step
     aligned = short_step >= _SHORT_STEP_THRESHOLD * long_step
     return float(adaptive_step(long_step, short_step, short_steps, aligned))

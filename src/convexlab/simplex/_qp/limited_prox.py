@@ -5,6 +5,14 @@
 The exposures L'x to any factors join the limits as leading columns, each equal to its own
 multiplier. Given the multipliers, every coordinate is then found alone. The dual function is
 concave and piecewise quadratic, and a line search on its slope makes each step raise it.
+
+The columns of `limits.matrix`, the values and the multipliers all have this order:
+
+    | k factors | the budget | the linear rows | the turnover |
+      [:factors]   [factors]                      [-1]
+
+The line search stays inside `limited_prox`. As a function of its own it is vectorised differently,
+which changes the last bits of the answers.
 """
 
 from typing import NamedTuple

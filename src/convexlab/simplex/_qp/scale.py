@@ -72,7 +72,11 @@ def active_scale(
     """Return a cap on the scale, from the active coordinates: those free, or that gain by moving.
 
     A penalty on a fixed coordinate, or a slope common to all, adds a constant to the objective.
-    However large it is, it must not excuse an error in the others.
+    However large it is, it must not excuse an error in the others. The cap is the largest of
+
+    - 100 times the size of the active coordinates' quadratic terms;
+    - a millionth of their least entry of diag(Q) or of the linear term, for a linear program;
+    - the gap that rounding of the gradient alone can cause, over `tol`, to keep success possible.
     """
     quadratic_size = 0.0
     least_slope = np.inf

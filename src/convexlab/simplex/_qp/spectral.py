@@ -51,8 +51,9 @@ _MARGIN_IN_GAPS = 4.0
 # data does not shorten the steps of all coordinates.
 _LARGEST_FLOOR_SHARE = 0.01
 
-# The gradient is updated step by step. After this many it is computed afresh, to shed its error.
-_MOST_STEPS_PER_ROUND = 2000
+# The gradient is updated step by step. This many steps on one working set end the round, after
+# which it is computed afresh, to shed its error.
+_MOST_STEPS_PER_SET = 2000
 
 # The usual memory and sufficient decrease of a non-monotone line search.
 _LINE_SEARCH_MEMORY = 10
@@ -82,7 +83,7 @@ _BOLD_MARGIN = 0.25
 
 class _Settings(NamedTuple):
     target: float  # for the residual
-    patience: float  # the work allowed, as a multiple of the cost of a finish
+    work_ratio: float  # the work allowed, as a multiple of the cost of a finish
     finish: int  # the kind of that finish
     is_cold_start: bool
     max_iter: int
@@ -93,7 +94,7 @@ class _Outcome(NamedTuple):
     steps_taken: int
     step: float  # the next steps start from this and the following two
     multiplier: float
-    margin: float
+    margin: float  # the last residual or a share of it: how far a gradient may still change
 
 
 def begin_round(
@@ -119,8 +120,8 @@ def descend(part: WorkingSet, progress: Progress, finish: int) -> int:
     `finish` is the kind of finish, from `finish_cost`, whose cost decides when they are slow.
     """
     is_cold_start = progress.nit == 0 and not progress.is_warm
-    max_iter = min(_MOST_STEPS_PER_ROUND, progress.steps_left)
-    settings = _Settings(progress.target, progress.patience, finish, is_cold_start, max_iter)
+    max_iter = min(_MOST_STEPS_PER_SET, progress.steps_left)
+    settings = _Settings(progress.target, progress.work_ratio, finish, is_cold_start, max_iter)
     outcome = _spectral_steps(
         part.arrays(part.hessian), settings, progress.step, progress.multiplier
     )
@@ -165,14 +166,16 @@ def _spectral_steps(
         for i in range(n):
             direction[i] = y[i] - x[i]
         work += multiply(parts, direction, change) + WORK_PER_STEP + WORK_PER_COORDINATE * n
-        length, curvature, change_size, moved = _moments(direction, change, metric, inverse_metric)
+        squared_length, curvature, change_size, moved = _moments(
+            direction, change, metric, inverse_metric
+        )
         if moved == 0:
             return _Outcome(CONVERGED, iteration, step, multiplier, 0.0)
-        if curvature < -CURVATURE_NOISE * length:
+        if curvature < -CURVATURE_NOISE * squared_length:
             return _Outcome(_NEGATIVE_CURVATURE, iteration, step, multiplier, residual)
 
         # Go all the way if the line search allows it, and else to the minimum of the bound.
-        descent = length / step
+        descent = squared_length / step
         allowed = recent_levels.max() - _SUFFICIENT_DECREASE * descent
         is_whole_step = level - descent + curvature / 2 <= allowed
         share = 1.0 if is_whole_step else min(1.0, descent / curvature)
@@ -185,12 +188,14 @@ def _spectral_steps(
             residual = _residual(direction, change, metric, step)
             first_residual = first_residual or residual
 
-        step, threshold = _next_step(length, curvature, change_size, short_steps, threshold, n)
+        step, threshold = _next_step(
+            squared_length, curvature, change_size, short_steps, threshold, n
+        )
 
         # Stop if the target is met, or if a finish or a smaller working set would get there sooner.
         if is_whole_step and residual <= settings.target:
             return _Outcome(CONVERGED, iteration, step, multiplier, residual)
-        allowance = settings.patience * cost_of_finish(settings.finish, moved, n, work, iteration)
+        allowance = settings.work_ratio * cost_of_finish(settings.finish, moved, n, work, iteration)
         if is_too_slow(work, allowance, first_residual, residual, settings.target):
             return _Outcome(SLOW, iteration, step, multiplier, residual)
         is_time_to_look = n > _SMALL_ENOUGH and iteration % _STEPS_PER_LOOK == 0
@@ -203,7 +208,7 @@ def _spectral_steps(
 
 @compiled
 def _next_step(
-    length: float,
+    squared_length: float,
     curvature: float,
     change_size: float,
     short_steps: Array,
@@ -211,7 +216,7 @@ def _next_step(
     n: int,
 ) -> tuple[float, float]:
     """Return the next Barzilai-Borwein step, and the next threshold between the long and short."""
-    long_step = length / max(curvature, length / _LONGEST_STEP)
+    long_step = squared_length / max(curvature, squared_length / _LONGEST_STEP)
     short_step = long_step
     if curvature > 0 and change_size > 0:
         short_step = min(curvature / change_size, long_step)
@@ -232,21 +237,21 @@ def _moments(
 
     Along the face, only those that moved count, and the mean that the budget absorbs is taken out.
     """
-    length = 0.0
+    squared_length = 0.0
     curvature = 0.0
     square = 0.0
     total = 0.0
     mass = 0.0
     moved = 0.0
     for i in range(direction.size):
-        length += metric[i] * direction[i] * direction[i]
+        squared_length += metric[i] * direction[i] * direction[i]
         curvature += direction[i] * change[i]
         weight = inverse_metric[i] if direction[i] != 0.0 else 0.0
         square += weight * change[i] * change[i]
         total += weight * change[i]
         mass += weight
         moved += 1.0 if direction[i] != 0.0 else 0.0
-    return length, curvature, square - total * (total / mass), moved
+    return squared_length, curvature, square - total * (total / mass), moved
 
 
 @compiled

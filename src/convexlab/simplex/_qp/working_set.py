@@ -74,7 +74,7 @@ class Progress:
 
     max_iter: int
     is_warm: bool
-    patience: float  # what gradient steps may spend, as a multiple of an exact finish's cost
+    work_ratio: float  # what gradient steps may spend, as a multiple of an exact finish's cost
     nit: int = 0
     step: float = 1.0  # the latest spectral step
     multiplier: float = 0.0  # the latest estimate of the budget's multiplier
