@@ -56,3 +56,25 @@ def test_a_start_just_outside_is_not_the_answer():
     assert not fw.Box(1e9, 1e9 + 1).contains(np.array([1e9 + 1.5]))
     result = fw.frank_wolfe(lambda x: x[0], np.ones_like, fw.Box(0, 1e9), x0=[-0.5])
     assert result.x == 0
+
+
+@pytest.mark.parametrize("steps", ["fixed", "backtracking", "away", "pairwise"])
+def test_the_callback_comes_before_the_search_for_the_next_vertex(steps):
+    """A callback may thus change the domain, as one that adds cutting planes does."""
+    events = []
+
+    class Recording(fw.Box):
+        def minimize_linear(self, slope):
+            events.append("search")
+            return super().minimize_linear(slope)
+
+    fw.frank_wolfe(
+        lambda x: (x - [0.3, 0.6]) @ (x - [0.3, 0.6]),
+        lambda x: 2 * (x - [0.3, 0.6]),
+        Recording([0, 0], [1, 2]),
+        steps=steps,
+        tol=0,
+        max_iter=1,
+        callback=lambda x: events.append("callback"),
+    )
+    assert events == ["search", "callback", "search"]

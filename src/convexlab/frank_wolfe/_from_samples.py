@@ -21,7 +21,7 @@ from convexlab.frank_wolfe._neighbors import choose_neighbors
 from convexlab.frank_wolfe._outliers import find_outliers
 from convexlab.frank_wolfe._quadratic import LocalQuadratic
 from convexlab.frank_wolfe._run import dimension, monitored, starting_point
-from convexlab.frank_wolfe._tangents import Iterate, Tangent, lowest_vertex
+from convexlab.frank_wolfe._tangents import Iterate, Tangent
 from convexlab.frank_wolfe.hull import distance_to_hull
 from convexlab.frank_wolfe.regression import LocalRegression
 
@@ -228,7 +228,7 @@ def _run_quadratic(
 ) -> _Outcome:
     """Run the steps with quadratic fits to their end, and judge how near the minimum that is."""
     steps = ModelSteps(regression, n_neighbors, domain, start)
-    iterates = (Iterate(here, lowest_vertex(domain, here.slope)) for here in steps)
+    iterates = (Iterate(here, domain) for here in steps)
     nit, last = deque(monitored(iterates, max_iter, monitor), maxlen=1).pop()
 
     gap = last.gap if steps.final_gap is None else min(last.gap, steps.final_gap)

@@ -17,13 +17,7 @@ from typing import Protocol
 from convexlab.core.checks import Array
 from convexlab.core.smooth import SmoothObjective
 from convexlab.frank_wolfe._domains import Domain
-from convexlab.frank_wolfe._tangents import (
-    Iterate,
-    Tangent,
-    is_at_a_pole,
-    lowest_vertex,
-    tangent_at,
-)
+from convexlab.frank_wolfe._tangents import Iterate, Tangent, is_at_a_pole, tangent_at
 from convexlab.frank_wolfe.regression import LocalRegression
 
 
@@ -33,8 +27,9 @@ def local_regression_iterates(
     """Yield the iterates of Algorithm 1 from x^0 = `x`, without end. `n_neighbors` is its m."""
     for k in count():
         fit = regression.fit(x, n_neighbors)  # theta^k: least squares on the m nearest, (2)
-        vertex = lowest_vertex(domain, fit.slope)  # s^k
-        yield Iterate(Tangent(x, fit.value, fit.slope), vertex)
+        current = Iterate(Tangent(x, fit.value, fit.slope), domain)
+        yield current
+        vertex = current.vertex  # s^k, which minimises the fitted slope over the domain
         step = 2 / (k + 2)  # alpha^k, as in Proposition 1
         x = x + step * (vertex - x)  # x^(k+1)
 
@@ -48,11 +43,12 @@ def frank_wolfe_iterates(
     vertex, so only there can rounding pass a pole off as a finite value.
     """
     for k in count():
-        vertex = lowest_vertex(domain, here.slope)  # s^k
-        yield Iterate(here, vertex)
+        current = Iterate(here, domain)
+        yield current
+        direction = current.direction  # s^k - x^k, where s^k minimises the slope over the domain
         step = 2 / (k + 2)  # alpha^k
-        there = tangent_at(smooth, here.x + step * (vertex - here.x))  # x^(k+1)
-        if there is None or (k == 0 and is_at_a_pole(there, here, vertex - here.x)):
+        there = tangent_at(smooth, here.x + step * direction)  # x^(k+1)
+        if there is None or (k == 0 and is_at_a_pole(there, here, direction)):
             return
         here = there
 
@@ -67,6 +63,6 @@ class StepRule(Protocol):
 def searched_iterates(rule: StepRule, domain: Domain, here: Tangent | None) -> Iterator[Iterate]:
     """Yield the iterates of Frank and Wolfe's method under `rule`, until that finds no step."""
     while here is not None:
-        current = Iterate(here, lowest_vertex(domain, here.slope))
+        current = Iterate(here, domain)
         yield current
         here = rule.next_tangent(current)

@@ -22,26 +22,47 @@ class Tangent(NamedTuple):
     slope: Array
 
 
-class Iterate:
-    """The tangent at x^k, with the vertex s^k at which it is lowest.
+class _Vertex(NamedTuple):
+    point: Array
+    direction: Array
+    gap: float
 
-    `gap` is how far the tangent falls from x^k to s^k. If it is the true tangent of a convex
-    function, that bounds ``f(x^k) - f*``.
+
+class Iterate:
+    """The tangent at x^k, with the vertex s^k of the domain at which it is lowest.
+
+    The vertex is found when it is first needed, so that the callback comes before that search.
     """
 
-    __slots__ = ("direction", "gap", "tangent", "vertex")
+    __slots__ = ("_domain", "_vertex", "tangent")
 
-    def __init__(self, tangent: Tangent, vertex: Array) -> None:
+    def __init__(self, tangent: Tangent, domain: Domain) -> None:
         self.tangent = tangent
-        self.vertex = vertex
-        self.direction = vertex - tangent.x
-        self.gap = max(-float(tangent.slope @ self.direction), 0.0)
+        self._domain = domain
+        self._vertex: _Vertex | None = None
 
+    @property
+    def vertex(self) -> Array:
+        """A point of the domain that minimises ``slope @ s``."""
+        return (self._vertex or self._search()).point
 
-def lowest_vertex(domain: Domain, slope: Array) -> Array:
-    """Return a point of the domain that minimises ``slope @ x``, as a checked copy."""
-    vertex = domain.minimize_linear(slope)
-    return checks.vector("domain.minimize_linear(slope)", vertex, slope.size)
+    @property
+    def direction(self) -> Array:
+        """The move from x^k to s^k."""
+        return (self._vertex or self._search()).direction
+
+    @property
+    def gap(self) -> float:
+        """The tangent's fall from x^k to s^k. For a convex f's true tangent, it bounds f - f*."""
+        return (self._vertex or self._search()).gap
+
+    def _search(self) -> _Vertex:
+        x, _, slope = self.tangent
+        point = self._domain.minimize_linear(slope)
+        point = checks.vector("domain.minimize_linear(slope)", point, slope.size)
+        direction = point - x
+        self._vertex = _Vertex(point, direction, max(-float(slope @ direction), 0.0))
+        return self._vertex
 
 
 def tangent_at(smooth: SmoothObjective, x: Array) -> Tangent | None:
