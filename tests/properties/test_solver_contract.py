@@ -166,6 +166,14 @@ def test_an_exception_from_the_users_function_reaches_the_user(name, kind):
         WITH_A_USERS_FUNCTION[name](failing_later)
 
 
+def test_a_users_own_runtime_error_keeps_its_kind_whatever_its_cause():
+    def out_of_data(x):
+        raise RuntimeError("out of data") from StopIteration()
+
+    with pytest.raises(RuntimeError, match="out of data"):
+        fp.halpern(out_of_data, VECTOR)
+
+
 @every_solver
 def test_a_bad_iteration_limit_is_named(solve):
     with pytest.raises(ValueError, match="max_iter"):

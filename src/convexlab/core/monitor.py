@@ -17,6 +17,8 @@ Result = TypeVar("Result")
 OUT_OF_ITERATIONS = "Stopped at max_iter before reaching tol."
 STOPPED_BY_CALLBACK = "Stopped by the callback."
 AT_THE_START = "That held at the start, so no step was taken."
+# Python's own words, which tell its RuntimeError from one that the user raised.
+_FROM_A_GENERATOR = "generator raised StopIteration"
 
 
 def passes_on_stop_iteration(solver: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -30,7 +32,7 @@ def passes_on_stop_iteration(solver: Callable[Arguments, Result]) -> Callable[Ar
         try:
             return solver(*arguments, **keywords)
         except RuntimeError as error:
-            if isinstance(error.__cause__, StopIteration):
+            if str(error) == _FROM_A_GENERATOR and isinstance(error.__cause__, StopIteration):
                 raise error.__cause__ from None
             raise
 
