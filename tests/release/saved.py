@@ -2,9 +2,13 @@
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import rosen, rosen_der
 from skfolio.prior import EmpiricalPrior
 from sklearn.base import clone
 
+from convexlab import fixed_point as fp
+from convexlab import frank_wolfe as fw
+from convexlab import splitting as sp
 from convexlab.portfolio.skfolio import Rebalancer
 from convexlab.simplex import FactorModel, solve_qp
 from release import calls
@@ -26,6 +30,13 @@ def objects():
         "rebalancer": rebalancer.fit(calls.RETURNS),
         "rebalancer with a prior": with_prior.fit(calls.RETURNS),
         "unfitted rebalancer": Rebalancer(max_turnover=0.3, previous_weights=[1.0, 0, 0]),
+        "polytope": fw.Polytope([[1, 2, 1]], [1], [[1, -1, 0]], [0], lower=0),
+        "hull": fw.ConvexHull(calls.SAMPLES),
+        "ball": fw.L1Ball(calls.B, 0.5),
+        "smooth function": sp.Smooth(rosen, rosen_der, plus=sp.Box(0, 0.5)),
+        "stacked function": sp.Stacked([(sp.L1(0.5), 1), (sp.SquaredDistance([1, 2]), 2)]),
+        "kernel": sp.Entropy(2.0),
+        "step rule": fp.Diminishing(0.1),
     }
 
 
@@ -35,6 +46,15 @@ def contents(value):
         return contents(solve_qp(value, -calls.B, [1, 0, 0], weight=0.1).x)
     if isinstance(value, Rebalancer):
         return contents(_use_of(value))
+    if isinstance(value, fw.Domain):
+        vertex = value.minimize_linear(-calls.B)
+        return contents([value.center, vertex, value.contains(vertex), value.contains(9 * calls.B)])
+    if isinstance(value, sp.Smooth | sp.Function):
+        return contents(sp.npcpm(value, sp.L1(), calls.Q, max_iter=3).x)
+    if isinstance(value, sp.Entropy):
+        return contents(sp.npcpm(sp.NonNegative(), sp.L1(), calls.Q, kernel_x=value, max_iter=3).x)
+    if isinstance(value, fp.Diminishing):
+        return value(3)
     if isinstance(value, pd.DataFrame | pd.Series):
         return contents(value.to_dict())
     if isinstance(value, dict):

@@ -27,10 +27,13 @@ class SmoothObjective:
             raise ValueError(f"jac must be callable, or True if fun returns both, got {jac!r}")
         self._fun = fun
         self._jac = jac
-        self._gradient_name = "the gradient from fun(x)" if jac is True else "jac(x)"
         # With jac=True, the gradient that came with the last value is kept until it is asked for.
         self._last_point: Array | None = None
         self._last_gradient: ArrayLike = ()
+
+    @property
+    def _gradient_name(self) -> str:
+        return "the gradient from fun(x)" if self._jac is True else "jac(x)"
 
     def value(self, x: Array) -> float:
         """Return f(x), which may be inf outside the domain of f."""

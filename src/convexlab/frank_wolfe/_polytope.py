@@ -4,7 +4,7 @@ HiGHS's tolerances are absolute, and it drops small entries. So it is given the 
 of the polytope's own width, about its centre, and with rows of size one.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,6 +36,14 @@ class _Rows(NamedTuple):
     A: Array
     b: Array
     max_slack: Array
+
+
+class _Program(NamedTuple):
+    """The `LinearProgram` as polytopes that were pickled by version 0.2 hold it."""
+
+    A: Array
+    b: Array
+    bounds: Array
 
 
 class Polytope(Domain):
@@ -108,6 +116,13 @@ class Polytope(Domain):
             self._units = widths
         if not all(self.contains(point) for point in extremes):
             raise ValueError("the polytope is empty, or too thin for its constraints to be met")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if isinstance(state.get("_program"), _Program):
+            A, b, bounds = state["_program"]
+            state["_program"] = LinearProgram(A, b, lower=bounds[:, 0], upper=bounds[:, 1])
+            state["_rows"] = _Rows(state.pop("_A"), state.pop("_b"), state.pop("_room"))
+        vars(self).update(state)
 
     def minimize_linear(self, slope: Array) -> Array:
         return self._vertex(np.asarray(slope) * self._units)
