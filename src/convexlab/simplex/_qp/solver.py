@@ -108,7 +108,7 @@ def solve_qp(
         Called as ``callback(x)`` after each round, that is, each time the gap is computed. It may
         raise StopIteration to end the run.
     trace : bool, default False
-        Keep `nit`, `fun` and `gap` at the start and after each round.
+        Keep `nit`, `fun` and `gap` after each round, and without limits at the start too.
 
     Returns
     -------
