@@ -64,6 +64,9 @@ def compare(workload: str, workers: list[Worker]) -> dict[str, str]:
 
 
 def main(commit: str, word: str = "") -> None:
+    # The cores of a virtual machine differ in speed, so on Linux all workers share one.
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     with tempfile.TemporaryDirectory() as folder:
         source = export_source(commit, Path(folder))
         workers = [Worker(source), Worker(ROOT / "src"), Worker(source)]
