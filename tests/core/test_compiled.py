@@ -1,8 +1,11 @@
+import json
 import os
 import subprocess
 import sys
 
 import pytest
+
+from release import calls
 
 pytestmark = pytest.mark.slow
 
@@ -144,3 +147,19 @@ for _ in range(3):
         [sys.executable, "-c", program], cwd=tmp_path, env=environment, text=True
     )
     assert output.split() == ["False", "False", "True"]
+
+
+def test_every_solver_gives_its_answer_with_numba_switched_off(root):
+    program = (
+        "import json; from release import calls\n"
+        "print(json.dumps({name: calls.described(call()) for name, call in calls.CALLS.items()}))"
+    )
+    output = subprocess.check_output(
+        [sys.executable, "-W", "error::RuntimeWarning", "-c", program],
+        cwd=root / "tests",
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+    )
+    for name, plain in json.loads(output).items():
+        expected = calls.CALLS[name]()
+        assert plain["success"] == expected.success, name
+        assert plain["x"] == pytest.approx(expected.x, abs=1e-6), name

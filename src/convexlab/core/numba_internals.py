@@ -42,7 +42,7 @@ def _optional(feature: str) -> Iterator[None]:
 
 
 @functools.cache
-def extra_options() -> dict[str, bool]:
+def extra_options() -> dict[str, Any]:
     """Return those of our undocumented options of `numba.njit` that this Numba knows."""
     with _optional("Numba's undocumented options"):
         from numba.core.cpu import CPUTargetOptions
