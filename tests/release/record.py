@@ -1,6 +1,7 @@
-"""Record a release, after a quick run without a mirror: `cd tests && python -m release.record`.
+"""Record a release: `cd tests && python -m release.record`.
 
-It writes tests/release/<version>/, which is never edited afterwards.
+First make a quick run of the targets `all` and `gradient_benchmark`, without a mirror.
+This then writes tests/release/<version>/, which is never edited afterwards.
 """
 
 import hashlib
