@@ -58,6 +58,8 @@ class PriceRoles:
     asset_columns: Sequence[str] = ()  # the first of these that a file has names its assets
     ignore: Sequence[str] = ()  # columns or assets
     stale: int | None = None  # rows without a value, after which an asset has ended
+    only: Sequence[str] = ()  # the columns or assets to keep; all of them if there are none
+    splits: Sequence[str] = ()  # each as ASSET=DATE:RATIO, in new shares for each old one
 
 
 @dataclass(frozen=True)
