@@ -1,5 +1,6 @@
 """The options and the help of `convexlab rebalance`."""
 
+import csv
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
@@ -97,6 +98,17 @@ Ignore = Annotated[
     list[str] | None,
     Option(metavar="ASSET", help="Neither estimate nor trade it. Can be repeated."),
 ]
+Only = Annotated[
+    list[str] | None,
+    Option(metavar="A,B", help="Estimate and trade only these; other holdings stay as they are."),
+]
+Split = Annotated[
+    list[str] | None,
+    Option(
+        metavar="ASSET=DATE:RATIO",
+        help="New shares for each old one; 1 if the move was real. Can be repeated.",
+    ),
+]
 Stale = Annotated[
     int | None, Option(min=0, metavar="ROWS", help="An asset has ended if it lacks more last rows.")
 ]
@@ -145,6 +157,8 @@ def rebalance(
     asset_column: AssetColumn = None,
     layout: Layout = None,
     ignore: Ignore = None,
+    only: Only = None,
+    split: Split = None,
     stale: Stale = None,
     amount_column: AmountColumn = None,
     amounts: Amounts = None,
@@ -194,6 +208,8 @@ def rebalance(
             asset_columns=asset_column or (),
             ignore=ignore or (),
             stale=stale,
+            only=_names_in(only or ()),
+            splits=split or (),
         ),
         holding_roles=HoldingRoles(
             asset_columns=asset_column or (),
@@ -222,6 +238,15 @@ def rebalance(
         frontier_points=frontier,
     )
     output.deliver(run(files, mandate, output.notify))
+
+
+def _names_in(texts: Sequence[str]) -> list[str]:
+    """Split each --only A,B at its commas. A name that has a comma goes in double quotes."""
+    rows = csv.reader(texts, skipinitialspace=True)
+    names = [name.strip() for row in rows for name in row if name.strip()]
+    if texts and not names:
+        raise ExplainedError("--only needs the names of assets, as A,B")
+    return names
 
 
 def _roles_of_rows(texts: Sequence[str]) -> dict[str, str]:
