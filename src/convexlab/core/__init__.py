@@ -1,6 +1,7 @@
 """What the solvers share. Not a public API.
 
 checks          turns arguments into arrays, or names what is wrong with them
+gates           what every solver checks of a user's code, and of its own answer
 smooth          a user's `fun` and `jac`
 precision       symmetry and definiteness of rounded matrices
 rounding        the sizes of floating-point rounding

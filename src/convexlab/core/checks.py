@@ -25,14 +25,30 @@ def floats(name: str, value: ArrayLike) -> Array:
     if type(value) is np.ndarray and value.dtype == _DOUBLE:
         return value
     try:
-        array = np.asarray(value)
         if value is None:
             raise TypeError("got None")
+        if sparse.issparse(value):
+            raise TypeError("got a sparse matrix, where a dense one is needed")
+        if np.ma.is_masked(value):
+            raise TypeError("got a masked entry")
+        array = np.asarray(value)
+        if array.dtype == object and any(map(np.iscomplexobj, array.flat)):
+            raise TypeError("got a complex entry")
         if array.dtype.kind not in _REAL_KINDS:
             raise TypeError(f"got {array.dtype}")
         return array.astype(np.float64, copy=False)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must hold real numbers: {error}") from None
+
+
+def number(name: str, value: Any) -> float:
+    """Return a real number as a float. As in SciPy, it may stand in an array of one entry."""
+    if isinstance(value, float):
+        return float(value)
+    array = floats(name, value)
+    if array.size != 1:
+        raise ValueError(f"{name} must be one number, got shape {array.shape}")
+    return float(array.item())
 
 
 def finite(name: str, value: ArrayLike, *, allow_inf: bool = False) -> Array:

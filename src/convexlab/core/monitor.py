@@ -8,6 +8,7 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from convexlab.core import gates
 from convexlab.core.checks import Array
 
 Callback = Callable[[Array], object]
@@ -69,9 +70,33 @@ class Monitor:
                 self.stopped = True
 
     def result(
-        self, success: bool, message: str | None, remark: str = "", **fields: Any
+        self,
+        success: bool,
+        message: str | None,
+        remark: str = "",
+        *,
+        x: Array,
+        fun: float | Callable[[Array], float],
+        is_feasible: Callable[[Array], bool] | None = None,
+        gap: gates.Gap | float | None = None,
+        **fields: Any,
     ) -> OptimizeResult:
-        """Build the result; without a message, the run ended at max_iter or by the callback."""
+        """Take x through the gate out, and build the result.
+
+        `success` is the solver's opinion, which `gates.examine` may overrule. Without a message,
+        the run ended at max_iter or by the callback.
+        """
+        if isinstance(gap, float):
+            fields["gap"] = gap
+            gap = None
+        finding = gates.examine(x, fun, is_feasible, gap)
+        fields = {"x": x, "fun": finding.fun, **fields}
+        if finding.gap is not None:
+            fields["gap"] = finding.gap
+        if success and finding.objection is not None:
+            success = False
+            message = finding.objection
+
         if message is None:
             message = STOPPED_BY_CALLBACK if self.stopped else OUT_OF_ITERATIONS
         if success and fields["nit"] == 0:

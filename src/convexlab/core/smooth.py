@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg.blas import ddot
 
-from convexlab.core import checks
+from convexlab.core import checks, gates
 from convexlab.core.checks import Array
 
 Jacobian = Callable[[Array], ArrayLike] | Literal[True]
@@ -21,12 +21,10 @@ class SmoothObjective:
     """Checks what `fun` and `jac` return. With `jac=True`, `fun` returns value and gradient."""
 
     def __init__(self, fun: Callable[[Array], Any], jac: Jacobian) -> None:
-        if not callable(fun):
-            raise ValueError(f"fun must be callable, got {fun!r}")
+        self._fun = gates.on_copies("fun", fun)
         if jac is not True and not callable(jac):
             raise ValueError(f"jac must be callable, or True if fun returns both, got {jac!r}")
-        self._fun = fun
-        self._jac = jac
+        self._jac: Jacobian = True if jac is True else gates.on_copies("jac", jac)
         # With jac=True, the gradient that came with the last value is kept until it is asked for.
         self._last_point: Array | None = None
         self._last_gradient: ArrayLike = ()
@@ -87,9 +85,12 @@ class SmoothObjective:
     def _raw_value(self, x: Array) -> float:
         value = self._fun(x)
         if self._jac is True:
-            value, self._last_gradient = value
+            try:
+                value, self._last_gradient = value
+            except (TypeError, ValueError):
+                raise ValueError("with jac=True, fun must return a value and a gradient") from None
             self._last_point = x
-        return float(value)
+        return checks.number("the value of fun", value)
 
     def _raw_gradient(self, x: Array) -> ArrayLike:
         if self._jac is not True:

@@ -41,6 +41,13 @@ class Tolerance:
             return "rtol"
         return None
 
+    def allowed_at_the_end(self, error: float, met: str | None) -> float:
+        """Return how large an `error` that met these tolerances may be when it is measured again.
+
+        A relative test names no limit, so there the error may double.
+        """
+        return 2 * error if met == "rtol" else self.tol
+
     def remark(self, error: float, met: str | None, nit: int) -> str:
         """Return a warning for the message if the problem's units may have decided the outcome."""
         if met == "tol" and nit == 0:
