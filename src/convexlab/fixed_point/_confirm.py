@@ -13,6 +13,7 @@ from scipy.linalg.blas import dnrm2
 
 from convexlab.core.checks import Array
 from convexlab.core.rounding import ROUNDING
+from convexlab.core.tolerance import Tolerance
 from convexlab.fixed_point._trial_steps import Trial, try_to_leave
 from convexlab.fixed_point.maps import CheckedMap
 
@@ -34,6 +35,17 @@ _MAX_PROBE = 0.5
 def violations(parts: Sequence[CheckedMap], x: Array) -> Array:
     """Return ``norm(x - T(x))`` for each of the parts."""
     return np.array([dnrm2(x - T(x)) for T in parts])
+
+
+def is_feasible(parts: Sequence[CheckedMap], x: Array, tolerance: Tolerance, lag: int) -> bool:
+    """Say whether every part fixes x, to within the tolerances that decide.
+
+    A part may move x by `lag` times the absolute tolerance, as it does behind an average.
+    """
+    if tolerance.tol_is_enough and violations(parts, x).max() / lag <= tolerance.tol:
+        return True
+    is_relative = tolerance.rtol_is_enough or tolerance.needs_both
+    return is_relative and all(_nearly_fixes(T, x, tolerance.rtol) for T in parts)
 
 
 class Confirmation:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from convexlab.core import checks
+from convexlab.core import checks, gates
 from convexlab.core.checks import Array
 from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
 from convexlab.core.tolerance import Default, Tolerance
@@ -133,6 +133,7 @@ def incremental_subgradient(
             f"funs and subgradients must be of one non-zero length, "
             f"got {len(funs)} and {len(subgradients)}"
         )
+    funs = [gates.number_function(f"funs[{i}]", fun) for i, fun in enumerate(funs)]
     maps = _one_per_term("maps", maps, len(funs))
     terms = _terms(maps, funs, subgradients, alpha, bound)
     order = checks.one_of("order", order, ("cyclic", "stochastic"))
@@ -172,7 +173,8 @@ def incremental_subgradient(
         outcome.message,
         outcome.remark,
         x=outcome.x,
-        fun=_objective(funs, outcome.x),
+        fun=partial(_objective, funs),
+        is_feasible=rule.is_feasible,
         nit=nit,
         residual=rule.residual,
         violations=outcome.violations,

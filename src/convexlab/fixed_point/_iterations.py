@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from convexlab.core import checks
+from convexlab.core import checks, gates
 from convexlab.core.checks import Array
 from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
 from convexlab.core.tolerance import Default, Tolerance
@@ -95,13 +95,13 @@ def krasnoselskii_mann(
     x0 = checks.vector("x0", x0)
     checked_map = checked(T)
 
-    steps = krasnoselskii_mann_iterates(checked_map, x0, alpha)
-    result = _run(steps, ResidualRule(T, None, x0, tolerance), max_iter, monitor)
+    def residual(x: Array) -> float:
+        return float(np.linalg.norm(x - checked_map(x)))
 
-    # Measure again, since the confirmation may have made small entries zero.
-    residual = float(np.linalg.norm(result.x - checked_map(result.x)))
-    result.fun = residual
-    result.optimality = residual
+    steps = krasnoselskii_mann_iterates(checked_map, x0, alpha)
+    result = _run(steps, ResidualRule(T, None, x0, tolerance), residual, max_iter, monitor)
+    # The confirmation may have made small entries zero since the rule measured the residual.
+    result.optimality = result.fun
     return result
 
 
@@ -179,12 +179,13 @@ def halpern(
     monitor = Monitor(callback, trace)
     gradient = checked(lambda x: x - anchor, "jac(x)")
 
-    steps = halpern_iterates(checked(T), anchor, step)
-    result = _run(steps, ResidualRule(T, gradient, anchor, tolerance), max_iter, monitor)
+    def half_squared_distance(x: Array) -> float:
+        offset = x - anchor
+        return float(offset @ offset) / 2
 
-    offset = result.x - anchor
-    result.fun = float(offset @ offset) / 2
-    return result
+    steps = halpern_iterates(checked(T), anchor, step)
+    rule = ResidualRule(T, gradient, anchor, tolerance)
+    return _run(steps, rule, half_squared_distance, max_iter, monitor)
 
 
 @passes_on_stop_iteration
@@ -272,19 +273,21 @@ def hybrid_steepest_descent(
     tolerance = Tolerance(tol, rtol)
     monitor = Monitor(callback, trace)
     x0 = checks.vector("x0", x0)
+    objective = gates.number_function("fun", fun)
     gradient = checked(jac, "jac(x)")
 
     steps = hybrid_steepest_descent_iterates(checked(T), gradient, x0, step)
-    result = _run(steps, ResidualRule(T, gradient, x0, tolerance), max_iter, monitor)
-
-    result.fun = float(fun(result.x))
-    return result
+    return _run(steps, ResidualRule(T, gradient, x0, tolerance), objective, max_iter, monitor)
 
 
 def _run(
-    steps: Iterator[Transition], rule: ResidualRule, max_iter: int, monitor: Monitor
+    steps: Iterator[Transition],
+    rule: ResidualRule,
+    objective: Callable[[Array], float],
+    max_iter: int,
+    monitor: Monitor,
 ) -> OptimizeResult:
-    """Follow `steps` until the rule stops them, and return a result that lacks only `fun`."""
+    """Follow `steps` until the rule stops them, and return the result."""
     max_iter = checks.count("max_iter", max_iter)
     for nit, step in enumerate(steps):
         stops = rule.stops_at(nit, step, is_last=nit == max_iter or monitor.stopped)
@@ -300,6 +303,8 @@ def _run(
         outcome.message,
         outcome.remark,
         x=outcome.x,
+        fun=objective,
+        is_feasible=rule.is_feasible,
         nit=nit,
         optimality=rule.best_optimality,
         violations=outcome.violations,

@@ -13,7 +13,7 @@ import numpy as np
 
 from convexlab.core.checks import Array
 from convexlab.core.tolerance import Tolerance
-from convexlab.fixed_point._confirm import Confirmation, violations
+from convexlab.fixed_point._confirm import Confirmation, is_feasible, violations
 from convexlab.fixed_point._method import Transition
 from convexlab.fixed_point.maps import CheckedMap, Map, checked, parts_of
 
@@ -113,6 +113,10 @@ class ResidualRule:
                 message = "The average is at rest."
         return Outcome(self._best, distances, bool(self._met), message, remark)
 
+    def is_feasible(self, x: Array) -> bool:
+        """Say whether x is a common fixed point, to within the tolerances."""
+        return is_feasible(self._parts, x, self._tolerance, self._lag)
+
     def _is_confirmed(self, nit: int, x: Array, rtol: float, *, is_last: bool) -> bool:
         if self._confirmation.is_due(nit, x) or is_last:
             self._solution = self._confirmation.solution_at(x, rtol, self._radius)
@@ -201,6 +205,10 @@ class MovementRule:
         elif self._is_warm and len(self._parts) > 1 and distances.max() > conflict:
             remark = _no_common_point(distances)
         return Outcome(x, distances, success=False, remark=remark)
+
+    def is_feasible(self, x: Array) -> bool:
+        """Say whether x is a common fixed point, to within the tolerances."""
+        return is_feasible(self._parts, x, self._tolerance, self._lag)
 
     def _measure(self, x: Array) -> None:
         """Measure the residual and the movement at x, and keep x for later tests if it is due."""

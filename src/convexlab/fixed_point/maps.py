@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from convexlab.core import checks
+from convexlab.core import checks, gates
 from convexlab.core.checks import Array
 
 # What a user gives, and what `checked` makes of it.
@@ -46,13 +46,15 @@ def subgradient_projection(fun: Callable[[Array], float], subgradient: Map) -> M
     >>> l1_ball([1.0, -1.0]).tolist()
     [0.5, -0.5]
     """
+    value_at = gates.number_function("fun", fun)
+    normal_at = checked(subgradient, "subgradient(x)")
 
     def project(x: Array) -> Array:
         x = checks.vector("x", x)
-        excess = float(checks.finite("fun(x)", fun(x)))
+        excess = float(checks.finite("fun(x)", value_at(x)))
         if excess <= 0:
             return x
-        normal = checks.vector("subgradient(x)", subgradient(x), x.size)
+        normal = normal_at(x)
         if not normal.any():
             raise ValueError(f"the level set is empty: fun is {excess:g} > 0 at its minimum")
         return x - _move_along(normal, excess)
@@ -268,9 +270,10 @@ def relaxation(T: Map, alpha: float = 0.5) -> Map:
 
 def checked(T: Map, name: str = "T(x)") -> CheckedMap:
     """Wrap a user's map, so that it works on a copy and must return a finite vector like x."""
+    guarded = gates.on_copies(name.removesuffix("(x)"), T)
 
     def apply(x: Array) -> Array:
-        return checks.vector(name, T(x.copy()), x.size)
+        return checks.vector(name, guarded(x), x.size)
 
     return apply
 
