@@ -63,6 +63,7 @@ class Problem(NamedTuple):
     upper: Array
     groups: GroupLimits
     max_turnover: float | None
+    max_gross: float | None
     risk_caps: dict[str, float]  # those of max_volatility and max_tracking_error that are set
 
     def expected_return(self, x: Array) -> float:
@@ -137,6 +138,7 @@ def checked_problem(terms: Terms, estimates: Estimates) -> Problem:
         upper=upper,
         groups=groups.with_cash() if has_cash else groups,
         max_turnover=terms.max_turnover,
+        max_gross=_max_gross(terms),
         risk_caps=risk_caps,
     )
 
@@ -207,6 +209,12 @@ def _benchmark(terms: Terms, coordinates: _Coordinates) -> Array | None:
     if abs(weights.sum() - 1) > _BENCHMARK_SUM_TOLERANCE:
         raise ValueError(f"benchmark sums to {weights.sum():g}: give weights that sum to 1")
     return coordinates.vector(weights)
+
+
+def _max_gross(terms: Terms) -> float | None:
+    if terms.max_gross is None or terms.max_gross == np.inf:
+        return None
+    return checks.positive("max_gross", terms.max_gross, allow_zero=True)
 
 
 def _risk_caps(terms: Terms) -> dict[str, float]:

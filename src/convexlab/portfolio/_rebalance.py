@@ -35,6 +35,7 @@ def rebalance(
     group_limits: Mapping[Any, Interval] | None = None,
     benchmark: Weights | None = None,
     max_turnover: float | None = None,
+    max_gross: float | None = None,
     max_volatility: float | None = None,
     max_tracking_error: float | None = None,
     cash_return: float | None = None,
@@ -99,6 +100,9 @@ def rebalance(
         The weights from which the tracking error is measured. They must sum to 1.
     max_turnover : float, optional
         A cap on the sum of all purchases and sales.
+    max_gross : float, optional
+        A cap on the gross exposure, which is the sum of the assets' absolute weights. Cash is no
+        exposure. A 130/30 portfolio has 1.6.
     max_volatility : float, optional
         A cap on the standard deviation of the return over the horizon.
     max_tracking_error : float, optional

@@ -128,6 +128,9 @@ def _constraints(problem: Problem, x: Array) -> dict[str, _Constraint]:
     if problem.max_turnover is not None:
         turnover = problem.turnover(x)
         constraints["max_turnover"] = _Constraint(turnover, -np.inf, problem.max_turnover)
+    if problem.max_gross is not None:
+        gross = np.abs(problem.without_cash(x)).sum()
+        constraints["max_gross"] = _Constraint(gross, -np.inf, problem.max_gross)
     for cap, limit in problem.risk_caps.items():
         constraints[cap] = _Constraint(problem.capped_risk(cap, x), -np.inf, limit)
     return constraints

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import LinearConstraint
 
 from convexlab.core.checks import Array
 from convexlab.portfolio._problem import Problem
+from convexlab.portfolio._program import program_of
 from convexlab.simplex import InfeasibleError, solve_qp
 
 # The largest multiple of the covariance. The solver squares such numbers, which must not overflow.
@@ -89,49 +89,40 @@ def solve_subproblem(
     if blend.tracking and problem.benchmark is not None:
         linear -= blend.tracking * problem.horizon * problem.covariance.times(problem.benchmark)
 
-    tiers = [
-        [size] + [blend.net_return * rate for rate in rates] for size, *rates in problem.costs.tiers
-    ]
+    program = program_of(problem)
+    legs = program.legs
+    tiers = [[size] + [blend.net_return * rate for rate in rates] for size, *rates in program.tiers]
     try:
         found = solve_qp(
-            problem.covariance.scaled(curvature),
-            linear,
-            problem.held,
-            weight=blend.net_return * problem.costs.buy,
-            sell_weight=blend.net_return * problem.costs.sell,
+            program.covariance.scaled(curvature),
+            legs.repeated(linear),
+            program.center,
+            weight=blend.net_return * program.buy,
+            sell_weight=blend.net_return * program.sell,
             tiers=tiers,
-            lower=problem.lower,
-            upper=problem.upper,
-            constraints=_group_constraints(problem),
+            lower=program.lower,
+            upper=program.upper,
+            constraints=program.constraints,
             max_turnover=problem.max_turnover,
-            turnover_weight=_turnover_weight(problem),
-            x0=warm_start.x,
+            turnover_weight=program.turnover_weight,
+            x0=None if warm_start.x is None else legs.split(warm_start.x),
             tol=tol,
         )
     except InfeasibleError as error:
-        names = [*problem.groups.names, "max_turnover"]  # the turnover is row -1
+        names = [*program.row_names, "max_turnover"]  # the turnover is row -1
         raise InfeasibleError.of([names[row] for row in error.rows], list(error.rows)) from None
 
-    warm_start.x = found["x"]
+    warm_start.x = legs.joined(found["x"])
+    of_groups, of_gross = np.split(found["multipliers"], [len(problem.groups.names)])
     return Solution(
-        x=found["x"],
+        x=warm_start.x,
         gap=found["gap"],
         scale=found["scale"],
         violation=found["violation"],
-        multipliers=found["multipliers"],
+        multipliers=of_groups,
         turnover_multiplier=found["turnover_multiplier"],
-        cap_multipliers={},
+        cap_multipliers={"max_gross": float(of_gross[0])} if of_gross.size else {},
         nit=found["nit"],
         success=found["success"],
         message=found["message"],
     )
-
-
-def _group_constraints(problem: Problem) -> LinearConstraint | None:
-    groups = problem.groups
-    return LinearConstraint(groups.rows, groups.low, groups.high) if groups.names else None
-
-
-def _turnover_weight(problem: Problem) -> Array | float:
-    """Return 1 for each asset, and 0 for cash."""
-    return np.append(np.ones(len(problem.assets)), 0.0) if problem.has_cash else 1.0

@@ -46,6 +46,7 @@ class Terms(NamedTuple):
     groups: Groups | None = None
     group_limits: Mapping[Any, Interval] | None = None
     max_turnover: float | None = None
+    max_gross: float | None = None
     max_volatility: float | None = None
     max_tracking_error: float | None = None
 
