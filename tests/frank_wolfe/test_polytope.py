@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from convexlab import frank_wolfe as fw
 
@@ -36,3 +37,14 @@ def test_a_huge_cost_does_not_hide_the_others(best):
     vertex = np.eye(4)[best]
     slope = np.array([1e15, 1, 1, 1]) - 1e-3 * vertex
     np.testing.assert_allclose(simplex.minimize_linear(slope), vertex, atol=1e-12)
+
+
+def test_rows_may_be_sparse():
+    triangle = fw.Polytope(sparse.csr_array([[1.0, 2.0]]), [2], lower=0)
+    assert triangle.minimize_linear(np.array([-1.0, -1.0])) == pytest.approx([2, 0])
+
+
+def test_vertices_are_right_when_the_rescalings_run_out(monkeypatch):
+    monkeypatch.setattr("convexlab.frank_wolfe._polytope._MAX_RESCALINGS", 1)
+    thin = fw.Polytope([[1.0, 1.0], [-1.0, 0.0], [0.0, -1.0]], [2.001, -1, -1])
+    assert thin.minimize_linear(np.array([-2.0, -1.0])) == pytest.approx([1.001, 1])

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from convexlab.core import checks
 from convexlab.core.checks import Array
@@ -54,11 +55,11 @@ class Polytope(Domain):
 
     Parameters
     ----------
-    A_ub : array_like, shape (p, n), optional
+    A_ub : array_like or sparse matrix, shape (p, n), optional
         The rows of the inequalities. Give these, `A_eq` or both.
     b_ub : array_like, shape (p,), optional
         Their right sides.
-    A_eq : array_like, shape (q, n), optional
+    A_eq : array_like or sparse matrix, shape (q, n), optional
         The rows of the equalities.
     b_eq : array_like, shape (q,), optional
         Their right sides.
@@ -102,18 +103,18 @@ class Polytope(Domain):
         )
 
         # HiGHS sees (x - origin) / units. Guess the units, and then measure the widths in them.
-        self._origin = np.zeros(n)
-        self._units = _first_units(self._rows, self._upper - self._lower)
+        self.center = np.zeros(n)
+        widths = _first_units(self._rows, self._upper - self._lower)
         axes = np.vstack([np.eye(n), -np.eye(n)])
         for _ in range(_MAX_RESCALINGS):
+            self._origin = self.center
+            self._units = widths
             self._program = self._scaled_program()
             extremes = np.array([self._vertex(cost) for cost in axes])
             self.center = extremes.mean(axis=0)
             widths = self._widths(extremes)
             if (np.abs(np.log10(widths / self._units)) < _MAX_DECADES_OFF).all():
                 break
-            self._origin = self.center
-            self._units = widths
         if not all(self.contains(point) for point in extremes):
             raise ValueError("the polytope is empty, or too thin for its constraints to be met")
 
@@ -177,13 +178,13 @@ class Polytope(Domain):
         return np.where(scaled == self._program.lower[:n], self._lower, x)
 
 
-def _checked_rows(kind: str, A: ArrayLike | None, b: ArrayLike | None) -> _Rows | None:
+def _checked_rows(kind: str, A: Any, b: ArrayLike | None) -> _Rows | None:
     """Return the rows of the kind "ub" or "eq", or None if none are given."""
     if A is None and b is None:
         return None
     if A is None or b is None:
         raise ValueError(f"A_{kind} and b_{kind} must be given together")
-    matrix = checks.matrix(f"A_{kind}", A)
+    matrix = checks.matrix(f"A_{kind}", A.toarray() if sparse.issparse(A) else A)
     right_side = checks.vector(f"b_{kind}", b, len(matrix))
     max_slack = np.inf if kind == "ub" else 0.0
     return _Rows(matrix, right_side, np.full(len(matrix), max_slack))
