@@ -29,6 +29,7 @@ Domains
 ======================  ========================================================================
 ``_domains.py``         The interface, and the box, simplex and balls.
 ``_polytope.py``        Polytopes, with their linear programs in ``_linear_program.py``.
+``_own_domain.py``      The guard round a domain that the user wrote.
 ``hull.py``             The convex hull of points, and the distance to it.
 ======================  ========================================================================
 """

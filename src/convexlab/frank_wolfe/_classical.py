@@ -1,13 +1,14 @@
 """The solver that runs Frank and Wolfe's method, for an objective whose gradient is known."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from convexlab.core import checks
+from convexlab.core import checks, gates
 from convexlab.core.checks import Array
 from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
 from convexlab.core.smooth import Jacobian, SmoothObjective
@@ -15,6 +16,7 @@ from convexlab.core.tolerance import Default, Tolerance
 from convexlab.frank_wolfe._certificate import Certificate
 from convexlab.frank_wolfe._domains import Domain
 from convexlab.frank_wolfe._method import StepRule, searched_iterates
+from convexlab.frank_wolfe._own_domain import checked_domain, nearly_contains
 from convexlab.frank_wolfe._poles import guarded_iterates
 from convexlab.frank_wolfe._run import monitored, starting_point
 from convexlab.frank_wolfe._searched_steps import ActiveSetSteps, BacktrackingSteps
@@ -112,6 +114,7 @@ def frank_wolfe(
     tolerance = Tolerance(tol, rtol)
     smooth = SmoothObjective(fun, jac)
     monitor = Monitor(callback, trace)
+    domain = checked_domain(domain)
     x = starting_point(domain, x0)
     start = Tangent(x, smooth.finite_start(x), smooth.gradient(x))
     iterates = _iterates(steps, smooth, domain, start)
@@ -137,9 +140,10 @@ def frank_wolfe(
         message,
         tolerance.remark(gap, met, nit),
         x=certificate.best.x,
-        fun=certificate.best.value,
+        fun=smooth.trial_value,
+        is_feasible=partial(nearly_contains, domain),
+        gap=gates.Gap(gap, certificate.best.value, tolerance.allowed_at_the_end(gap, met)),
         nit=nit,
-        gap=gap,
         optimality=gap,
     )
 

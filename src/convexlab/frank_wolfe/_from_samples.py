@@ -5,13 +5,14 @@ estimate, and noise keeps it from vanishing, so the run stops when the iterates 
 """
 
 from collections import deque
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import OptimizeResult
 
-from convexlab.core import checks
+from convexlab.core import checks, gates
 from convexlab.core.checks import Array
 from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
 from convexlab.frank_wolfe._domains import Domain
@@ -19,8 +20,9 @@ from convexlab.frank_wolfe._method import local_regression_iterates
 from convexlab.frank_wolfe._model_steps import ModelSteps, choose_quadratic_neighbors
 from convexlab.frank_wolfe._neighbors import choose_neighbors
 from convexlab.frank_wolfe._outliers import find_outliers
+from convexlab.frank_wolfe._own_domain import checked_domain, nearly_contains
 from convexlab.frank_wolfe._quadratic import LocalQuadratic
-from convexlab.frank_wolfe._run import dimension, monitored, starting_point
+from convexlab.frank_wolfe._run import monitored, starting_point
 from convexlab.frank_wolfe._tangents import Iterate, Tangent
 from convexlab.frank_wolfe.hull import distance_to_hull
 from convexlab.frank_wolfe.regression import LocalRegression
@@ -146,6 +148,7 @@ def local_regression_frank_wolfe(
     y = checks.vector("y", y, len(X))
     tol = checks.positive("tol", tol, allow_zero=True)
     monitor = Monitor(callback, trace)
+    domain = checked_domain(domain)
     _check_problem(X, domain, degree)
 
     is_outlier = find_outliers(X, y, domain)
@@ -173,9 +176,10 @@ def local_regression_frank_wolfe(
         _remarks(outliers, hull_distance),
         x=outcome.last.x,
         fun=float(outcome.last.value),
+        is_feasible=partial(nearly_contains, domain),
+        gap=gates.Gap(outcome.gap, outcome.last.value),
         fun_is_estimate=True,
         nit=outcome.nit,
-        gap=outcome.gap,
         optimality=outcome.optimality,
         n_neighbors=n_neighbors,
         extrapolated=hull_distance > _EXTRAPOLATION,
@@ -244,7 +248,7 @@ def _regression(X: Array, y: Array, degree: int) -> LocalRegression:
 
 def _check_problem(X: Array, domain: Domain, degree: int) -> None:
     samples, columns = X.shape
-    n = dimension(domain)
+    n = domain.center.size
     if columns != n:
         raise ValueError(
             f"X must have a column for each of the domain's {n} variables, got {columns}"

@@ -11,22 +11,14 @@ from convexlab.frank_wolfe._domains import Domain
 from convexlab.frank_wolfe._tangents import Iterate
 
 
-def dimension(domain: Domain) -> int:
-    """Return the domain's number of variables, or raise a ValueError if it is no Domain."""
-    if not isinstance(domain, Domain):
-        raise ValueError(f"domain must be a Box, Simplex or other Domain, got {domain!r}")
-    return domain.center.size
-
-
 def starting_point(domain: Domain, x0: ArrayLike | None) -> Array:
     """Return a copy of `x0`, or else of the domain's centre, which must lie in the domain."""
-    n = dimension(domain)
     if x0 is None:
-        center = checks.vector("domain.center", domain.center)
+        center = domain.center.copy()
         if not domain.contains(center):
             raise ValueError("domain.center must lie in the domain")
         return center
-    x = checks.vector("x0", x0, n)
+    x = checks.vector("x0", x0, domain.center.size)
     if not domain.contains(x):
         raise ValueError("x0 must lie in the domain")
     return domain._pulled_in(x)

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convexlab.core import checks
 from convexlab.core.checks import Array
 from convexlab.core.smooth import SmoothObjective
 from convexlab.frank_wolfe._domains import Domain
@@ -59,7 +58,6 @@ class Iterate:
     def _search(self) -> _Vertex:
         x, _, slope = self.tangent
         point = self._domain.minimize_linear(slope)
-        point = checks.vector("domain.minimize_linear(slope)", point, slope.size)
         direction = point - x
         self._vertex = _Vertex(point, direction, max(-float(slope @ direction), 0.0))
         return self._vertex
