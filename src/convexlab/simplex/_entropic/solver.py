@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from convexlab.core import checks
+from convexlab.core import checks, gates
 from convexlab.core.checks import Array
 from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
 from convexlab.core.smooth import Jacobian, SmoothObjective
@@ -20,8 +20,8 @@ from convexlab.simplex._entropic.stopping import GapRule, TargetRule
 # A step that has shrunk this far without lowering F meets only rounding noise.
 _SMALLEST_STEP = 1e-100
 
-# How far from 1 the sum of x0 may be. This lets rounding pass, but not a point that is unscaled.
-_START_SUM_TOLERANCE = 1e-8
+# How far from 1 the sum of x may be. This lets rounding pass, but not a point that is unscaled.
+_SUM_TOLERANCE = 1e-8
 
 
 @passes_on_stop_iteration
@@ -138,15 +138,17 @@ def proximal_gradient(
         monitor.notify(point.x)
 
     gap = problem.gap(point)
+    allowed_gap = tolerance.allowed_at_the_end(gap, reason) if target is None else np.inf
     return monitor.result(
         bool(reason),
         _message(reason, step),
         tolerance.remark(gap, reason, nit) if target is None else "",
         x=point.x,
-        fun=point.value,
+        fun=problem.value,
+        is_feasible=_is_on_the_simplex,
+        gap=gates.Gap(gap, point.value, allowed_gap),
         nit=nit,
         accepted=accepted,
-        gap=gap,
         optimality=gap,
     )
 
@@ -156,9 +158,13 @@ def _checked_start(x0: ArrayLike | None, n: int) -> Array:
     if x0 is None:
         return np.full(n, 1 / n)
     x = checks.vector("x0", x0, n)
-    if x.min() <= 0 or abs(x.sum() - 1) > _START_SUM_TOLERANCE:
+    if x.min() == 0 or not _is_on_the_simplex(x):
         raise ValueError("x0 must be positive and sum to 1: entropic steps never leave a zero")
     return x / x.sum()
+
+
+def _is_on_the_simplex(x: Array) -> bool:
+    return x.min() >= 0 and abs(x.sum() - 1) <= _SUM_TOLERANCE
 
 
 def _message(reason: str | None, step: float) -> str | None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
+from convexlab.simplex._qp.limits import ROW_TOLERANCE
 from convexlab.simplex.euclidean_prox import absorb, budgeted_prox
 
 # These are relative to sum |x|. A larger miss of the budget than the first is shared among all
@@ -45,3 +46,16 @@ def made_feasible(start: Array, knots: Array, slopes: Array) -> Array:
             snapped[i] = knots[j, i] if is_nearer else snapped[i]
             nearest[i] = distance if is_nearer else nearest[i]
     return snapped
+
+
+@compiled
+def meets_budget_and_bounds(x: Array, knots: Array) -> bool:
+    """Say whether x lies within its bounds, and sums to 1 as closely as a limit must be met."""
+    total = 0.0
+    size = 0.0
+    for i in range(x.size):
+        if x[i] < knots[0, i] or x[i] > knots[-1, i]:
+            return False
+        total += x[i]
+        size += abs(x[i])
+    return abs(total - 1.0) <= ROW_TOLERANCE * size

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import LinearConstraint, OptimizeResult
 
-from convexlab.core import checks
+from convexlab.core import checks, gates
 from convexlab.core.checks import Array
 from convexlab.core.compiled import without_waiting
 from convexlab.core.monitor import Callback, Monitor
 from convexlab.core.precision import REPAIRED
 from convexlab.simplex._qp import choice
-from convexlab.simplex._qp.feasible import made_feasible
+from convexlab.simplex._qp.feasible import made_feasible, meets_budget_and_bounds
 from convexlab.simplex._qp.grading import Graded
 from convexlab.simplex._qp.hessian import NegativeCurvatureError
 from convexlab.simplex._qp.hessian_checks import CheckedHessian, checked_hessian
@@ -202,9 +202,10 @@ def _solve(checked: CheckedHessian, request: _Request, monitor: Monitor) -> Opti
         _message(best, success=success, was_cut_short=was_cut_short),
         REPAIRED.format("Q") if checked.is_repaired else "",
         x=best.x,
-        fun=best.fun,
+        fun=best.fun,  # `grade` computed it from x alone, as it did the gap and the violation
+        is_feasible=lambda x: meets_budget_and_bounds(x, request.pieces.knots),
+        gap=gates.Gap(best.gap, best.fun, request.tol * best.scale),
         cost=best.cost,
-        gap=best.gap,
         scale=best.scale,
         nit=nit,
         optimality=best.gap / best.scale,
