@@ -3,11 +3,13 @@
 `rebalance`, `frontier` and `skfolio.Rebalancer` all take the same three steps:
 
 1. State the problem. `_terms` lists what a user may give. `_problem` checks it and turns it into
-   arrays, with `_estimates` for the mean and the risk, `_groups` for limits on groups, and
-   `_by_asset` for matching names.
+   arrays, with `_estimates` for the mean and the risk, `_costs` for the trading costs, `_groups`
+   for limits on groups, and `_by_asset` for matching names.
 2. Solve it. `_solve` chooses the search for each objective. `_subproblem` is one call of
-   `solve_qp`; `_caps` and `_sharpe` search over such calls.
-3. Report it. `_result` builds the result, with `_orders` for whole shares.
+   `solve_qp`, on the data that `_program` lays out; `_caps` and `_sharpe` search over such calls.
+   `_orders` rounds the answer to whole shares.
+3. Audit it. `_audit` measures the weights and the orders against each of the user's limits, and
+   alone decides on success. `_result` builds the result from that.
 
 `accounts` serves ``convexlab rebalance``. It states the problem from a user's files, and is not
 imported here because it needs the readers.

@@ -10,31 +10,25 @@ from functools import partial
 import numpy as np
 from scipy.optimize import brentq
 
-from convexlab.portfolio._problem import Problem
+from convexlab.core.checks import Array
+from convexlab.portfolio._problem import FEASIBILITY_TOLERANCE, Problem
 from convexlab.portfolio._subproblem import (
+    MIN_TOL,
     TRACKING_VARIANCE,
     VARIANCE,
     Blend,
     Minimiser,
     Solution,
-    WarmStart,
-    solve_subproblem,
+    Subproblems,
 )
+from convexlab.portfolio._terms import RISK_CAPS
 from convexlab.simplex import InfeasibleError
-
-# A limit counts as met within this share of itself, as in `solve_qp`.
-FEASIBILITY_TOLERANCE = 1e-9
 
 # brentq needs a positive absolute tolerance. This one leaves its relative tolerance in charge.
 NO_ABSOLUTE_TOLERANCE = 1e-300
 
-# A search can only be as accurate as what it calls. These are the shares of its tolerance that
-# the subproblems get, and that the search for a second cap gets. Smaller ones cost more steps.
-_SUBPROBLEM_ACCURACY = 1e-3
-_INNER_SEARCH_ACCURACY = 1e-2
-
-# Rounding keeps a relative gap from going much below this, so only the user may ask for less.
-_MIN_SUBPROBLEM_TOL = 1e-13
+# A search can only be as accurate as what it calls, which gets this share of its tolerance.
+_STEP_ACCURACY = 1e-3
 
 # The multiplier grows by this factor until the cap is met. 25 times span 22 decades, after which
 # the rest of the objective is lost in rounding.
@@ -51,45 +45,35 @@ _MAX_ROOT_STEPS = 60
 _CAPPED_TERMS = {"max_volatility": VARIANCE, "max_tracking_error": TRACKING_VARIANCE}
 
 
-def capped_minimiser(
-    problem: Problem, warm_start: WarmStart, *, accuracy: float = 1.0
-) -> Minimiser:
-    """Return a function that minimises a blend under all limits, to `accuracy` times `tol`.
+def capped_minimiser(problem: Problem, start: Array | None = None) -> Minimiser:
+    """Return a function that minimises a blend under all limits.
 
     Each cap wraps the minimiser so far in a search. With two caps, the search for the first runs
     at every step of that for the second.
     """
-    subproblem_accuracy = accuracy * _SUBPROBLEM_ACCURACY if problem.risk_caps else accuracy
-    tol = max(subproblem_accuracy * problem.tol, min(problem.tol, _MIN_SUBPROBLEM_TOL))
-    minimise: Minimiser = partial(solve_subproblem, problem, tol=tol, warm_start=warm_start)
-
-    for position, cap in enumerate(problem.risk_caps, 1):
-        tol = accuracy * problem.tol
-        if position < len(problem.risk_caps):
-            tol *= _INNER_SEARCH_ACCURACY
-        minimise = partial(_minimise_under_cap, problem, cap, minimise, tol)
+    minimise: Minimiser = Subproblems(problem, start).minimise
+    for cap in RISK_CAPS:
+        if cap in problem.caps:
+            minimise = partial(_minimise_under_cap, problem, cap, minimise)
     return minimise
 
 
 def _minimise_under_cap(
-    problem: Problem, cap: str, minimise: Minimiser, tol: float, blend: Blend
+    problem: Problem, cap: str, minimise: Minimiser, blend: Blend, tol: float
 ) -> Solution:
     """Minimise the blend under one more cap than `minimise` keeps.
 
     If no portfolio within the cap is found, return the one without it, with an infinite gap.
     """
-    uncapped = minimise(blend)
-    limit = problem.risk_caps[cap]
-    risk = problem.capped_risk(cap, uncapped.x)
-    if _is_met(risk, limit):
+    uncapped = minimise(blend, _STEP_ACCURACY * tol)
+    risk = problem.capped(cap, uncapped.x)
+    if _is_met(risk, problem.caps[cap]) or uncapped.gap == np.inf:
         return uncapped
 
     # The first multiplier makes the new term about as large as the objective.
     search = _MultiplierSearch(problem, cap, minimise, tol, blend, uncapped)
     best = search.run(first_multiplier=uncapped.scale / risk**2)
-    if best is None:
-        return uncapped._replace(gap=np.inf, violation=risk / limit - 1)
-    return best
+    return uncapped._replace(gap=np.inf) if best is None else best
 
 
 class _MultiplierSearch:
@@ -106,11 +90,13 @@ class _MultiplierSearch:
     ) -> None:
         self._problem = problem
         self._cap = cap
-        self._limit = problem.risk_caps[cap]
+        self._limit = problem.caps[cap]
         self._minimise = minimise
-        self._tol = tol
+        self._tol = max(tol, min(problem.tol, MIN_TOL))
+        self._step_tol = _STEP_ACCURACY * tol
         self._blend = blend
         self._uncapped = uncapped
+        self._risks = {0.0: problem.capped(cap, uncapped.x)}  # by multiplier
         self._best: Solution | None = None
 
     def run(self, first_multiplier: float) -> Solution | None:
@@ -140,49 +126,49 @@ class _MultiplierSearch:
         Once a portfolio is certified, no better root is needed. The value is then exactly zero,
         at which `brentq` returns.
         """
-        if self._is_certified():
-            return 0.0
+        if multiplier not in self._risks and not self._is_certified():
+            self._try(multiplier)
+        return 0.0 if self._is_certified() else self._risks[multiplier] / self._limit - 1
 
-        solution = self._uncapped
-        if multiplier:
-            solution = self._minimise(self._blend.plus(multiplier, _CAPPED_TERMS[self._cap]))
-        risk = self._problem.capped_risk(self._cap, solution.x)
-        if _is_met(risk, self._limit):
-            candidate = self._with_certificate(solution, multiplier, risk)
-            if self._best is None or candidate.gap < self._best.gap:
-                self._best = candidate
-        return 0.0 if self._is_certified() else risk / self._limit - 1
+    def _try(self, multiplier: float) -> None:
+        """Minimise the Lagrangian, and keep its minimiser if that is the best within the cap.
+
+        The Lagrangian's minimum is a lower bound on the capped optimum. So the gap is the
+        Lagrangian's own, plus the term of the cap: ``multiplier * (limit**2 - risk**2) / 2``.
+        """
+        problem = self._problem
+        limit = self._limit
+        lagrangian = self._blend.plus(multiplier, _CAPPED_TERMS[self._cap])
+        solution = self._minimise(lagrangian, self._step_tol)
+        risk = problem.capped(self._cap, solution.x)
+        self._risks[multiplier] = risk
+
+        # A large multiplier inflates the Lagrangian's scale, which must not excuse a larger gap.
+        size = max(self._uncapped.scale, self._blend.size_at(problem, solution.x))
+        scale = min(solution.scale, size)
+        self._step_tol = _STEP_ACCURACY * self._tol * scale / solution.scale
+
+        gap = solution.gap + multiplier * max(limit**2 - risk**2, 0.0) / 2
+        if _is_met(risk, limit) and (self._best is None or gap < self._best.gap):
+            # The user's multiplier is per unit of the limit, and not of half its square.
+            multipliers = solution.multipliers | {self._cap: multiplier * limit}
+            self._best = solution._replace(gap=gap, scale=scale, multipliers=multipliers)
 
     def _is_certified(self) -> bool:
         return self._best is not None and self._best.gap <= self._tol * self._best.scale
 
-    def _with_certificate(self, solution: Solution, multiplier: float, risk: float) -> Solution:
-        """Return a minimiser of the Lagrangian with its gap for the capped problem.
-
-        The Lagrangian's minimum is a lower bound on the capped optimum. So the gap is the
-        Lagrangian's own, plus the term of the cap: ``multiplier * |limit**2 - risk**2| / 2``.
-        """
-        limit = self._limit
-        return solution._replace(
-            gap=solution.gap + multiplier * abs(limit**2 - risk**2) / 2,
-            scale=min(solution.scale, max(self._uncapped.scale, multiplier * limit**2)),
-            # The user's multiplier is per unit of the limit, and not of half its square.
-            cap_multipliers=solution.cap_multipliers | {self._cap: multiplier * limit},
-        )
-
 
 def _is_met(risk: float, limit: float) -> bool:
-    return risk <= limit * (1 + FEASIBILITY_TOLERANCE)
+    return (risk - limit) / limit <= FEASIBILITY_TOLERANCE
 
 
 def _require_feasible(problem: Problem, cap: str, minimise: Minimiser) -> None:
     """Raise an InfeasibleError if even the least possible risk is proved to exceed the cap."""
-    safest = minimise(_CAPPED_TERMS[cap])
-    least_risk = problem.capped_risk(cap, safest.x)
+    safest = minimise(_CAPPED_TERMS[cap], _STEP_ACCURACY * problem.tol)
+    least_risk = problem.capped(cap, safest.x)
     variance_bound = least_risk**2 - 2 * safest.gap
-    if variance_bound > problem.risk_caps[cap] ** 2 * (1 + 2 * FEASIBILITY_TOLERANCE):
-        multipliers = safest.multipliers_by_name(problem)
-        binding = [name for name, multiplier in multipliers.items() if multiplier]
+    if variance_bound > problem.caps[cap] ** 2 * (1 + 2 * FEASIBILITY_TOLERANCE):
+        binding = [name for name, multiplier in safest.multipliers.items() if multiplier]
         conflict = InfeasibleError.of([cap, *binding], [])
         message = f"{conflict}; the least that it can be is {least_risk:.4g}"
         raise InfeasibleError(message, conflict.limits)

@@ -36,6 +36,11 @@ class Covariance(NamedTuple):
             return self.matrix @ x
         return self.matrix @ (x @ self.matrix) + self.specific * x
 
+    def diagonal(self) -> Array:
+        if self.specific is None:
+            return self.matrix.diagonal()
+        return (self.matrix**2).sum(axis=1) + self.specific
+
     def scaled(self, multiple: float) -> Array | FactorModel:
         """Return a multiple of the covariance, in a form that `solve_qp` takes."""
         if self.specific is None:

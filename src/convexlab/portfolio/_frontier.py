@@ -8,16 +8,25 @@ from scipy.optimize import OptimizeResult
 
 from convexlab.core import checks
 from convexlab.core.checks import Array
+from convexlab.portfolio._audit import Audit, Figures
 from convexlab.portfolio._estimates import estimates_from
 from convexlab.portfolio._problem import Problem, checked_problem
-from convexlab.portfolio._result import Figures
 from convexlab.portfolio._solve import solve
-from convexlab.portfolio._subproblem import Solution, WarmStart
 from convexlab.portfolio._terms import Terms
 
 # Two points count as one within this relative distance. It lies above the default `tol`, so that
 # the solver's own error does not pass for a new point.
 _SAME_POINT = 1e-7
+
+# An end has ties if many portfolios share its variance or its return. The best of them is found
+# by giving the other goal this share of its weight in the middle of the frontier. To be seen at
+# all, that goal needs a solution to this share of `tol`.
+_TIE_BREAKING_WEIGHT = 1e-7
+_TIE_BREAKING_ACCURACY = 1e-5
+
+# On a curved frontier, the chord from an end to its neighbour belongs to about twice or half the
+# neighbour's risk aversion. A factor beyond this one shows a tie.
+_TIE_FACTOR = 10.0
 
 # The frontier sets the objective and the risk aversion itself.
 _ACCEPTED_TERMS = set(Terms._fields) - {"objective", "risk_aversion"}
@@ -27,17 +36,20 @@ class _Point(NamedTuple):
     """An efficient portfolio."""
 
     risk_aversion: float
-    solution: Solution
-    figures: Figures
+    audit: Audit
+
+    @property
+    def volatility(self) -> float:
+        return self.audit.figures.volatility
 
     @property
     def net_return(self) -> float:
-        return self.figures.expected_return - self.figures.cost
+        return self.audit.figures.expected_return - self.audit.figures.cost
 
     @property
     def position(self) -> Array:
         """Its coordinates in a plot of the frontier."""
-        return np.array([self.figures.volatility, self.net_return])
+        return np.array([self.volatility, self.net_return])
 
 
 def frontier(
@@ -112,48 +124,93 @@ def frontier(
 
 def _trace(problem: Problem, count: int) -> list[_Point]:
     """Return up to `count` efficient portfolios, the safest first."""
-    warm_start = WarmStart()
-    safest = _efficient_point(problem, np.inf, warm_start)
-    boldest = _efficient_point(problem, 0.0, warm_start)
-
-    # If the ends share their volatility or their return, one of them is the whole frontier.
-    extent = np.abs(boldest.position - safest.position)
-    same_volatility, same_return = extent <= _SAME_POINT * np.abs(safest.position)
-    if same_volatility:
-        return [boldest]
-    if same_return:
-        return [safest]
+    points = _ends(problem)
+    if len(points) == 1:
+        return points
 
     # chords[k] is the distance from points[k] to the next, or 0 if nothing lies between them.
-    points = [safest, boldest]
+    safest, boldest = points
+    extent = boldest.position - safest.position
     chords = [_distance(safest, boldest, extent)]
     while len(points) < count and max(chords) > _SAME_POINT:
         k = int(np.argmax(chords))
-        middle = _point_between(problem, points[k], points[k + 1])
-        halves = [_distance(points[k], middle, extent), _distance(middle, points[k + 1], extent)]
-        if min(halves) <= _SAME_POINT:
-            chords[k] = 0.0
-        else:
+        safer, bolder = points[k : k + 2]
+        midway = (safer.audit.x + bolder.audit.x) / 2
+        middle = _efficient_point(problem, _indifferent_aversion(safer, bolder), midway)
+        halves = [_distance(safer, middle, extent), _distance(middle, bolder, extent)]
+        is_between = (np.diff([safer.position, middle.position, bolder.position], axis=0) > 0).all()
+        if is_between and min(halves) > _SAME_POINT:
             points.insert(k + 1, middle)
             chords[k : k + 1] = halves
+        else:
+            chords[k] = 0.0
     return points
 
 
-def _efficient_point(problem: Problem, risk_aversion: float, warm_start: WarmStart) -> _Point:
+def _ends(problem: Problem) -> list[_Point]:
+    """Return the safest and the boldest efficient portfolio, or one that is both."""
+    safest = _efficient_point(problem, np.inf, None)
+    boldest = _efficient_point(problem, 0.0, safest.audit.x)
+    ends = _undominated(problem, safest, boldest)
+    if len(ends) == 1:
+        return ends
+
+    middle = _indifferent_aversion(safest, boldest)
+    extent = boldest.position - safest.position
+    safest = _best_of_ties(problem, safest, middle / _TIE_BREAKING_WEIGHT, extent)
+    boldest = _best_of_ties(problem, boldest, middle * _TIE_BREAKING_WEIGHT, extent)
+    return _undominated(problem, safest, boldest)
+
+
+def _undominated(problem: Problem, safest: _Point, boldest: _Point) -> list[_Point]:
+    """Return both ends, or only the better one if they share their volatility or their return."""
+    # A volatility or a return near zero is known only to a share of its terms.
+    x = boldest.audit.x
+    unhedged_volatility = np.sqrt(problem.horizon * problem.covariance.diagonal()) @ np.abs(x)
+    if boldest.volatility - safest.volatility <= _SAME_POINT * unhedged_volatility:
+        return [boldest]
+    if boldest.net_return - safest.net_return <= _SAME_POINT * problem.size_of_return(x):
+        return [safest]
+    return [safest, boldest]
+
+
+def _best_of_ties(problem: Problem, end: _Point, risk_aversion: float, extent: Array) -> _Point:
+    """Return the end, or a portfolio that ties with it in its own goal and is better in the other.
+
+    The neighbour at `risk_aversion` minds both goals, so nothing dominates it.
+    """
+    neighbour = _efficient_point(problem, risk_aversion, end.audit.x, _TIE_BREAKING_ACCURACY)
+    if not _dominates(neighbour, end, extent):
+        return end
+    # Started from the neighbour, the solver mostly stops at the exact end beside it.
+    exact = _efficient_point(problem, end.risk_aversion, neighbour.audit.x)
+    return neighbour if _dominates(neighbour, exact, extent) else exact
+
+
+def _dominates(neighbour: _Point, end: _Point, extent: Array) -> bool:
+    """Tell whether the neighbour gains on the end far more than the frontier's curve explains."""
+    if _distance(neighbour, end, extent) <= _SAME_POINT:
+        return False
+    added_return = neighbour.net_return - end.net_return
+    added_penalty = neighbour.risk_aversion * (neighbour.volatility**2 - end.volatility**2) / 2
+    if end.risk_aversion == np.inf:
+        return added_return > _TIE_FACTOR * max(added_penalty, 0.0)
+    return -added_penalty > _TIE_FACTOR * max(-added_return, 0.0)
+
+
+def _efficient_point(
+    problem: Problem, risk_aversion: float, start: Array | None, accuracy: float = 1.0
+) -> _Point:
     objective = "min_variance" if risk_aversion == np.inf else "utility"
-    solution = solve(problem._replace(objective=objective, risk_aversion=risk_aversion), warm_start)
-    return _Point(risk_aversion, solution, Figures.of(problem, solution.x))
+    problem = problem._replace(objective=objective, risk_aversion=risk_aversion)
+    return _Point(risk_aversion, solve(problem, start, accuracy=accuracy))
 
 
-def _point_between(problem: Problem, safer: _Point, bolder: _Point) -> _Point:
-    """Return the efficient portfolio at the risk aversion that is indifferent between the two."""
+def _indifferent_aversion(safer: _Point, bolder: _Point) -> float:
+    """Return the risk aversion at which the two have the same utility."""
     added_return = bolder.net_return - safer.net_return
-    added_variance = bolder.figures.volatility**2 - safer.figures.volatility**2
-    if added_variance <= 0:
-        return bolder
-    risk_aversion = max(2 * added_return / added_variance, 0.0)
-    midway = WarmStart((safer.solution.x + bolder.solution.x) / 2)
-    return _efficient_point(problem, risk_aversion, midway)
+    added_variance = bolder.volatility**2 - safer.volatility**2
+    return 2 * added_return / added_variance
 
 
 def _distance(first: _Point, second: _Point, extent: Array) -> float:
@@ -163,12 +220,15 @@ def _distance(first: _Point, second: _Point, extent: Array) -> float:
 
 
 def _build_result(problem: Problem, points: list[_Point]) -> OptimizeResult:
-    rows = [[point.risk_aversion, *point.figures, point.solution.gap] for point in points]
-    weights = [problem.without_cash(point.solution.x) for point in points]
-    success = all(point.solution.success for point in points)
+    rows = [[point.risk_aversion, *point.audit.figures, point.audit.gap] for point in points]
+    weights = [problem.without_cash(point.audit.x) for point in points]
+    failures = [point.audit.message for point in points if not point.audit.success]
+    message = "Every gap is within tol."
+    if failures:
+        message = f"Some points are not certified. {failures[0]}"
     return OptimizeResult(
         table=pd.DataFrame(rows, columns=["risk_aversion", *Figures._fields, "gap"]),
         weights=pd.DataFrame(weights, columns=problem.assets),
-        success=success,
-        message="Every gap is within tol." if success else "Some points are not certified.",
+        success=not failures,
+        message=message,
     )

@@ -1,5 +1,6 @@
 """Limits on groups of assets, as the linear constraints ``low <= rows @ weights <= high``."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ from pandas.api.types import is_numeric_dtype
 from convexlab.core import checks
 from convexlab.core.checks import Array
 from convexlab.portfolio._by_asset import require_unique
-from convexlab.portfolio._terms import Groups, Interval
+from convexlab.portfolio._terms import CAPS, Groups, Interval
 
 
 class GroupLimits(NamedTuple):
@@ -34,7 +35,7 @@ def group_limits(
         return GroupLimits([], np.zeros((0, len(assets))), np.zeros(0), np.zeros(0))
 
     table = _checked_table(groups, assets)
-    names = [_name_of(key) for key in limits]
+    names = _distinct_names(list(limits))
     rows = np.array([_coefficients(table, key).loc[assets] for key in limits], float)
     for name, row in zip(names, rows, strict=True):
         if np.isnan(row).any():
@@ -71,8 +72,13 @@ def _checked_table(groups: Groups | None, assets: pd.Index) -> pd.DataFrame:
     return table
 
 
-def _name_of(key: Any) -> str:
-    return " ".join(map(str, key)) if isinstance(key, tuple) else str(key)
+def _distinct_names(keys: list[Any]) -> list[str]:
+    """Return a name for each limit that no other has, be it a group's or one such as a cap."""
+    plain = [" ".join(map(str, key)) if isinstance(key, tuple) else str(key) for key in keys]
+    uses = Counter([*plain, *CAPS, "cash_limits"])
+    return [
+        name if uses[name] == 1 else f"group {key!r}" for key, name in zip(keys, plain, strict=True)
+    ]
 
 
 def _coefficients(table: pd.DataFrame, key: Any) -> pd.Series:

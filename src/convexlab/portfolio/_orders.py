@@ -1,9 +1,11 @@
 """Orders in whole shares that come near the optimal weights, and that the cash can pay for."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from convexlab.core import checks
 from convexlab.core.checks import Array
@@ -14,15 +16,20 @@ from convexlab.portfolio._problem import Problem
 # distance of a whole number, it counts as that number.
 _WHOLE_SHARE_TOLERANCE = 1e-9
 
-# The accuracy of the common factor that cuts the purchases. It tells single shares apart in any
+# The accuracy of the common factor that scales the orders. It tells single shares apart in any
 # order of fewer than a trillion.
 _CUT_TOLERANCE = 1e-12
 
+# Sales grow by at most this factor to pay for their costs, which covers rates up to a half.
+_MAX_SALES_MULTIPLE = 2.0
+
 
 class Orders(NamedTuple):
-    table: pd.DataFrame  # shares, price, amount and cost, by asset
-    x: Array  # the portfolio after the orders
-    cash_left: float
+    """The shares to buy of each asset, negative to sell, for a portfolio that is worth `value`."""
+
+    shares: NDArray[np.int64]
+    prices: Array
+    value: float
 
 
 class _Ledger:
@@ -32,23 +39,22 @@ class _Ledger:
         self._problem = problem
         self._value = value
         self._held = problem.without_cash(problem.held)
-        self._weight_of_a_share = prices / value
         self.prices = prices
-        self.reserve = value * problem.lower[-1] if problem.has_cash else 0.0  # the least cash
+        self.reserve = value * problem.least_cash
+        self.cash_before = value * problem.cash_held
 
     def shares_to_reach(self, x: Array) -> Array:
         """Return the orders, in fractions of shares, that lead to the portfolio `x`."""
-        return (self._problem.without_cash(x) - self._held) / self._weight_of_a_share
+        return (self._problem.without_cash(x) - self._held) * self._value / self.prices
 
     def portfolio_after(self, shares: Array) -> Array:
-        weights = self._held + shares * self._weight_of_a_share
+        weights = self._held + shares * self.prices / self._value
         return np.append(weights, 1 - weights.sum()) if self._problem.has_cash else weights
 
     def cash_after(self, shares: Array) -> float:
         """Return the money that is left once the orders and their costs are paid."""
-        cash_before = self._value * max(1 - self._held.sum(), 0.0)
         costs = self._value * self._problem.total_cost(self.portfolio_after(shares))
-        return float(cash_before - (shares @ self.prices + costs))
+        return float(self.cash_before - (shares @ self.prices + costs))
 
 
 def whole_share_orders(problem: Problem, target: Array, prices: ByAsset, value: float) -> Orders:
@@ -63,20 +69,12 @@ def whole_share_orders(problem: Problem, target: Array, prices: ByAsset, value: 
     nearest = np.maximum(np.minimum(wanted.round(), most), least)
     sales = np.minimum(nearest, 0)
 
-    # Buy what the cash covers. If the sales cost more than they bring, do not trade at all.
+    # Buy what the cash covers. If the sales alone leave a debt that is barred, sell more.
     shares = _with_affordable_purchases(ledger, wanted, sales)
     if ledger.cash_after(shares) < min(ledger.reserve, 0.0):
-        shares = np.zeros(len(problem.assets))
-    shares, cash_left = _topped_up(ledger, shares, wanted, most)
-
-    x = ledger.portfolio_after(shares)
-    columns = {
-        "shares": shares.astype(np.int64),
-        "price": ledger.prices,
-        "amount": shares * ledger.prices + 0.0,  # the sum turns -0.0 into 0.0
-        "cost": value * problem.without_cash(problem.trade_costs(x)),
-    }
-    return Orders(pd.DataFrame(columns, problem.assets), x, cash_left)
+        shares = _with_more_sales(ledger, wanted, shares, least)
+    shares = _topped_up(ledger, shares, wanted, most)
+    return Orders(shares.astype(np.int64), ledger.prices, value)
 
 
 def _checked_prices(given: ByAsset, assets: pd.Index) -> Array:
@@ -97,25 +95,48 @@ def _with_affordable_purchases(ledger: _Ledger, wanted: Array, sales: Array) -> 
     def is_affordable(fraction: float) -> bool:
         return ledger.cash_after(orders(fraction)) >= ledger.reserve
 
-    if is_affordable(1.0):
-        return orders(1.0)
+    return orders(_nearest_affordable(is_affordable, ideal=1.0, last_resort=0.0))
 
-    # Bisect for the largest fraction that is affordable.
-    low = 0.0
-    high = 1.0
-    while high - low > _CUT_TOLERANCE:
-        middle = (low + high) / 2
+
+def _with_more_sales(ledger: _Ledger, wanted: Array, sales: Array, least: Array) -> Array:
+    """Return the sales, rounded up and all raised alike until they pay for their own costs.
+
+    If they cannot, return them as they are, or no orders at all if that leaves more cash.
+    """
+
+    def orders(multiple: float) -> Array:
+        raised = np.maximum(np.floor(multiple * wanted), least)
+        return np.minimum(np.where(wanted < 0, raised, 0.0), sales)
+
+    def is_affordable(multiple: float) -> bool:
+        return ledger.cash_after(orders(multiple)) >= min(ledger.reserve, 0.0)
+
+    if is_affordable(_MAX_SALES_MULTIPLE):
+        return orders(_nearest_affordable(is_affordable, 1.0, _MAX_SALES_MULTIPLE))
+    return sales if ledger.cash_after(sales) >= ledger.cash_before else np.zeros(len(sales))
+
+
+def _nearest_affordable(
+    is_affordable: Callable[[float], bool], ideal: float, last_resort: float
+) -> float:
+    """Bisect for the affordable factor that is nearest to `ideal`, or return `last_resort`."""
+    if is_affordable(ideal):
+        return ideal
+    too_dear = ideal
+    affordable = last_resort
+    while abs(too_dear - affordable) > _CUT_TOLERANCE:
+        middle = (too_dear + affordable) / 2
         if is_affordable(middle):
-            low = middle
+            affordable = middle
         else:
-            high = middle
-    return orders(low)
+            too_dear = middle
+    return affordable
 
 
-def _topped_up(ledger: _Ledger, shares: Array, wanted: Array, most: Array) -> tuple[Array, float]:
+def _topped_up(ledger: _Ledger, shares: Array, wanted: Array, most: Array) -> Array:
     """Spend spare cash on one more share of each asset that lacks over half of one.
 
-    The largest shortfall in money comes first. Return the orders, and the cash that they leave.
+    The largest shortfall in money comes first.
     """
     cash = ledger.cash_after(shares)
     for i in np.argsort((shares - wanted) * ledger.prices):
@@ -127,4 +148,4 @@ def _topped_up(ledger: _Ledger, shares: Array, wanted: Array, most: Array) -> tu
             if cash_then >= ledger.reserve:
                 shares = with_one_more
                 cash = cash_then
-    return shares, cash
+    return shares

@@ -1,6 +1,5 @@
 """A portfolio problem: the user's terms, checked and turned into arrays."""
 
-from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,33 +7,31 @@ import pandas as pd
 
 from convexlab.core import checks
 from convexlab.core.checks import Array
-from convexlab.portfolio._by_asset import ByAsset, aligned, non_negative
+from convexlab.portfolio._by_asset import aligned
+from convexlab.portfolio._costs import Tier, checked_tiers, costs_of
 from convexlab.portfolio._estimates import Covariance, Estimates
 from convexlab.portfolio._groups import GroupLimits, checked_interval, group_limits
-from convexlab.portfolio._terms import Terms
-from convexlab.simplex.costs import Schedule, cost_by_coordinate, cost_schedule
+from convexlab.portfolio._terms import CAPS, RISK_CAPS, Terms
 
-# The two checks of a sum are there to catch per cent or money given in place of weights. They
-# leave room for weights that were rounded to a few digits.
+# A limit counts as met within this share of its terms, as in `solve_qp`.
+FEASIBILITY_TOLERANCE = 1e-9
+
+# The checks of a sum are there to catch per cent or money given in place of weights. They leave
+# room for weights that were rounded to a few digits.
 _MAX_TOTAL_HELD = 1.001
 _BENCHMARK_SUM_TOLERANCE = 0.01
 
-
-class TradingCosts(NamedTuple):
-    """The cost rates as `solve_qp` takes them, and the same as a table of linear pieces."""
-
-    buy: Array
-    sell: Array
-    tiers: list[list[Array]]  # each is [size, rate] or [size, rate, sell_rate]
-    schedule: Schedule
+# With `cash_limits`, holdings may be borrowed for, also beyond those limits: prices move, and
+# limits are tightened. Per cent still stand out, as they are 100 times too large.
+_MAX_TOTAL_PER_ALLOWED = 5.0
 
 
 class Problem(NamedTuple):
     """What is to be optimised, and under which limits.
 
-    A portfolio `x`, like every vector here, has a coordinate for each asset, and a last one for
-    cash if that may be held. `covariance` is per period. All other returns and risks are over the
-    horizon.
+    A portfolio `x`, like every vector here but the costs, has a coordinate for each asset, and a
+    last one for cash if that may be held. `covariance` is per period. All other returns and risks
+    are over the horizon.
     """
 
     assets: pd.Index
@@ -56,18 +53,35 @@ class Problem(NamedTuple):
 
     # Trading
     held: Array
-    costs: TradingCosts
+    tiers: list[Tier]
 
     # Limits
     lower: Array
     upper: Array
     groups: GroupLimits
-    max_turnover: float | None
-    max_gross: float | None
-    risk_caps: dict[str, float]  # those of max_volatility and max_tracking_error that are set
+    caps: dict[str, float]  # those of `CAPS` that are set
+
+    @property
+    def least_cash(self) -> float:
+        return float(self.lower[-1]) if self.has_cash else 0.0
+
+    @property
+    def cash_held(self) -> float:
+        """The weight of cash before trading. Holdings that were rounded up are no debt."""
+        total = float(self.without_cash(self.held).sum())
+        is_rounded_up = 1 < total <= _MAX_TOTAL_HELD and self.least_cash >= 0
+        return 0.0 if is_rounded_up else 1 - total
 
     def expected_return(self, x: Array) -> float:
         return float(self.mean @ x)
+
+    def excess_return(self, x: Array) -> float:
+        """Return the expected return less the trading costs and the return of cash."""
+        return self.expected_return(x) - self.total_cost(x) - self.cash_return
+
+    def size_of_return(self, x: Array) -> float:
+        """Return the size of the terms in the return net of costs, without their cancellation."""
+        return float(np.abs(self.mean) @ np.abs(x)) + self.total_cost(x)
 
     def volatility(self, x: Array) -> float:
         variance = self.horizon * float(x @ self.covariance.times(x))
@@ -79,20 +93,29 @@ class Problem(NamedTuple):
             return np.nan
         return self.volatility(x - self.benchmark)
 
-    def capped_risk(self, cap: str, x: Array) -> float:
-        """Return the risk that the entry `cap` of `risk_caps` limits."""
-        return self.volatility(x) if cap == "max_volatility" else self.tracking_error(x)
-
     def trade_costs(self, x: Array) -> Array:
-        """Return the cost of trading each coordinate from `held` to `x`."""
-        return cost_by_coordinate(x, self.costs.schedule)
+        """Return the cost of trading each asset from `held` to `x`."""
+        return costs_of(self.without_cash(x - self.held), self.tiers)
 
     def total_cost(self, x: Array) -> float:
         return float(self.trade_costs(x).sum())
 
     def turnover(self, x: Array) -> float:
         """Return the sum of all purchases and sales."""
-        return float(self.without_cash(np.abs(x - self.held)).sum())
+        return float(np.abs(self.without_cash(x - self.held)).sum())
+
+    def gross_exposure(self, x: Array) -> float:
+        return float(np.abs(self.without_cash(x)).sum())
+
+    def capped(self, cap: str, x: Array) -> float:
+        """Return the quantity that the entry `cap` of `caps` limits."""
+        measures = {
+            "max_turnover": self.turnover,
+            "max_gross": self.gross_exposure,
+            "max_volatility": self.volatility,
+            "max_tracking_error": self.tracking_error,
+        }
+        return measures[cap](x)
 
     def without_cash(self, values: Array) -> Array:
         return values[: len(self.assets)]
@@ -105,19 +128,15 @@ def checked_problem(terms: Terms, estimates: Estimates) -> Problem:
     coordinates = _Coordinates(assets, has_cash)
     horizon = checks.positive("horizon", terms.horizon)
     tol = checks.positive("tol", terms.tol, allow_zero=True)
-    held = _holdings(terms, coordinates)
 
     # Returns and risk.
     cash_return = horizon * _cash_return(terms)
     mean = np.zeros(len(assets)) if estimates.mean is None else horizon * estimates.mean
     covariance = estimates.covariance.with_cash() if has_cash else estimates.covariance
 
-    # Costs and limits.
-    costs = _trading_costs(terms, coordinates, held)
+    # Limits.
     lower, upper = _bounds(terms, coordinates)
     groups = group_limits(terms.groups, terms.group_limits, assets)
-    benchmark = _benchmark(terms, coordinates)
-    risk_caps = _risk_caps(terms)
 
     return Problem(
         assets=assets,
@@ -130,16 +149,14 @@ def checked_problem(terms: Terms, estimates: Estimates) -> Problem:
         remark=estimates.remark,
         objective=terms.objective,
         risk_aversion=checks.positive("risk_aversion", terms.risk_aversion, allow_zero=True),
-        benchmark=benchmark,
+        benchmark=_benchmark(terms, coordinates),
         tol=tol,
-        held=held,
-        costs=costs,
+        held=_holdings(terms, coordinates, _max_total_held(terms, lower, upper)),
+        tiers=checked_tiers(terms, assets),
         lower=lower,
         upper=upper,
         groups=groups.with_cash() if has_cash else groups,
-        max_turnover=terms.max_turnover,
-        max_gross=_max_gross(terms),
-        risk_caps=risk_caps,
+        caps=_caps(terms),
     )
 
 
@@ -152,18 +169,25 @@ class _Coordinates(NamedTuple):
     def vector(self, values: Array, *, cash: float = 0.0) -> Array:
         return np.append(values, cash) if self.has_cash else values
 
-    def rates(self, name: str, value: ByAsset) -> Array:
-        """Return a non-negative value for each asset, and zero for cash, which moves for free."""
-        return self.vector(non_negative(name, value, self.assets))
 
-
-def _holdings(terms: Terms, coordinates: _Coordinates) -> Array:
+def _holdings(terms: Terms, coordinates: _Coordinates, max_total: float) -> Array:
     holdings = {} if terms.holdings is None else terms.holdings
     held = aligned("holdings", holdings, coordinates.assets, default=0.0)
     total = held.sum()
-    if total > _MAX_TOTAL_HELD:
-        raise ValueError(f"holdings sum to {total:g}: give weights, which sum to at most 1")
+    if total > max_total:
+        raise ValueError(
+            f"holdings sum to {total:g}: give weights, which sum to at most 1 unless cash_limits "
+            "allows the borrowing"
+        )
     return coordinates.vector(held, cash=1 - total)
+
+
+def _max_total_held(terms: Terms, lower: Array, upper: Array) -> float:
+    """Return the greatest sum of holdings that can be believed to be weights."""
+    if terms.cash_limits is None:
+        return _MAX_TOTAL_HELD
+    allowed = min(1 - lower[-1], upper[:-1].sum())
+    return _MAX_TOTAL_PER_ALLOWED * max(allowed, 1.0)
 
 
 def _cash_return(terms: Terms) -> float:
@@ -173,28 +197,9 @@ def _cash_return(terms: Terms) -> float:
     return float(checks.finite("cash_return", terms.cash_return))
 
 
-def _trading_costs(terms: Terms, coordinates: _Coordinates, held: Array) -> TradingCosts:
-    buy = coordinates.rates("cost", terms.cost)
-    sell = buy if terms.sell_cost is None else coordinates.rates("sell_cost", terms.sell_cost)
-    tiers = [_tier(f"tiers[{index}]", tier, coordinates) for index, tier in enumerate(terms.tiers)]
-    return TradingCosts(buy, sell, tiers, cost_schedule(held, buy, sell, tiers))
-
-
-def _tier(name: str, tier: Sequence[ByAsset], coordinates: _Coordinates) -> list[Array]:
-    entries = list(tier) if isinstance(tier, Iterable) else []
-    if len(entries) not in (2, 3):
-        raise ValueError(f"{name} must be (size, cost) or (size, cost, sell_cost)")
-    return [coordinates.rates(name, entry) for entry in entries]
-
-
 def _bounds(terms: Terms, coordinates: _Coordinates) -> tuple[Array, Array]:
     cash_limits = (0, 1) if terms.cash_limits is None else terms.cash_limits
     least_cash, most_cash = checked_interval("cash_limits", cash_limits)
-    if terms.objective == "max_sharpe":
-        # Cash changes no Sharpe ratio, so the best one would have many answers. Fix the cash at
-        # the allowed amount that is nearest to none.
-        least_cash = most_cash = max(least_cash, min(most_cash, 0.0))
-
     lower = aligned("lower", terms.lower, coordinates.assets, default=0.0, allow_inf=True)
     upper = aligned("upper", terms.upper, coordinates.assets, default=1.0, allow_inf=True)
     return coordinates.vector(lower, cash=least_cash), coordinates.vector(upper, cash=most_cash)
@@ -211,16 +216,10 @@ def _benchmark(terms: Terms, coordinates: _Coordinates) -> Array | None:
     return coordinates.vector(weights)
 
 
-def _max_gross(terms: Terms) -> float | None:
-    if terms.max_gross is None or terms.max_gross == np.inf:
-        return None
-    return checks.positive("max_gross", terms.max_gross, allow_zero=True)
-
-
-def _risk_caps(terms: Terms) -> dict[str, float]:
-    given = {"max_volatility": terms.max_volatility, "max_tracking_error": terms.max_tracking_error}
+def _caps(terms: Terms) -> dict[str, float]:
+    given = {name: getattr(terms, name) for name in CAPS}
     return {
-        name: checks.positive(name, cap)
+        name: checks.positive(name, cap, allow_zero=name not in RISK_CAPS)
         for name, cap in given.items()
         if cap is not None and cap != np.inf
     }

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.optimize import LinearConstraint
 
 from convexlab.core.checks import Array
+from convexlab.portfolio._costs import Tier
 from convexlab.portfolio._estimates import Covariance
 from convexlab.portfolio._problem import Problem
 
@@ -47,9 +48,7 @@ class Program(NamedTuple):
     legs: Legs
     covariance: Covariance
     center: Array
-    buy: Array
-    sell: Array
-    tiers: list[list[Array]]
+    tiers: list[Tier]
     lower: Array
     upper: Array
     constraints: LinearConstraint | None
@@ -62,7 +61,7 @@ def program_of(problem: Problem) -> Program:
     is_asset = np.arange(len(problem.held)) < len(problem.assets)
     lower = problem.lower
     upper = problem.upper
-    max_gross = problem.max_gross
+    max_gross = problem.caps.get("max_gross")
     legs = Legs(np.zeros(0, np.intp))
     if max_gross is not None:
         legs = Legs(np.flatnonzero(is_asset & (lower < 0) & (upper > 0)))
@@ -85,27 +84,28 @@ def program_of(problem: Problem) -> Program:
         low = np.append(low, -np.inf)
         high = np.append(high, max_gross)
 
-    # A trade reaches an asset's other leg only once it has closed the position that is held.
-    center = legs.split(problem.held)
-    traded_before = np.abs(legs.repeated(problem.held) - center)
-    tiers = [
-        [np.maximum(legs.repeated(size) - traded_before, 0.0), *map(legs.repeated, rates)]
-        for size, *rates in problem.costs.tiers
-    ]
-
     return Program(
         legs=legs,
         covariance=_covariance_of_legs(problem.covariance, legs),
-        center=center,
-        buy=legs.repeated(problem.costs.buy),
-        sell=legs.repeated(problem.costs.sell),
-        tiers=tiers,
+        center=legs.split(problem.held),
+        tiers=[_tier_of_legs(problem, tier, legs) for tier in problem.tiers],
         lower=lower,
         upper=upper,
         constraints=LinearConstraint(rows, low, high) if names else None,
         row_names=names,
         turnover_weight=turnover_weight,
     )
+
+
+def _tier_of_legs(problem: Problem, tier: Tier, legs: Legs) -> Tier:
+    if problem.has_cash:
+        tier = Tier(*(np.append(values, 0.0) for values in tier))  # cash moves for free
+    if not legs.two_sided.size:
+        return tier
+    # A trade reaches an asset's other leg only once it has closed the position that is held.
+    traded_before = np.abs(legs.repeated(problem.held) - legs.split(problem.held))
+    size, buy, sell = map(legs.repeated, tier)
+    return Tier(np.maximum(size - traded_before, 0.0), buy, sell)
 
 
 def _covariance_of_legs(covariance: Covariance, legs: Legs) -> Covariance:

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.optimize import OptimizeResult
 
 from convexlab.core import checks
+from convexlab.portfolio._audit import audit_orders
 from convexlab.portfolio._by_asset import ByAsset
 from convexlab.portfolio._estimates import estimates_from
 from convexlab.portfolio._orders import whole_share_orders
@@ -61,7 +62,7 @@ def rebalance(
         column with under a hundredth of the median deviation, such as cash, is not shrunk.
     holdings : Series or dict, optional
         The present weights. An asset that is left out is not held, and what the weights lack of 1
-        is cash to invest.
+        is cash to invest. With `cash_limits` they may sum to more, and the excess is borrowed.
     mean : Series, optional
         The expected return per period, in place of the sample mean.
     covariance : DataFrame, optional
@@ -88,8 +89,8 @@ def rebalance(
         Success means ``gap <= tol * scale``, with every limit met.
     objective : {"utility", "min_variance", "min_tracking_error", "max_sharpe"}
         What to optimise. The two minima ignore returns and costs. The Sharpe ratio is that over
-        the horizon, of the return less costs and `cash_return`; its portfolio holds no cash beyond
-        the least allowed.
+        the horizon, of the return less costs and `cash_return`. Of portfolios with the same ratio,
+        the answer has the highest return that needs no borrowing.
     groups : DataFrame, Series or dict, optional
         A row for each asset, with columns such as its sector and its country.
     group_limits : dict, optional
@@ -133,7 +134,8 @@ def rebalance(
         x : ndarray
             The values of ``weights``.
         success, message : bool, str
-            Whether the answer is certified, and the verdict in words.
+            Whether the weights keep every limit, the gap is within `tol` and any orders can be
+            placed; and the verdict in words.
         fun : float
             The value that was minimised: the negative utility or Sharpe ratio, or half the square
             of the volatility or the tracking error.
@@ -150,7 +152,7 @@ def rebalance(
             The sum of purchases and sales, their cost, and the weight of cash.
         binding : dict
             Maps each limit that is reached to its multiplier: how much ``fun`` falls per unit that
-            the limit rises.
+            the limit rises. A group whose name another limit has is called ``group 'name'``.
         multipliers, turnover_multiplier : ndarray, float
             The multipliers of all `group_limits` in their order, and that of `max_turnover`.
         at_bounds : list
@@ -168,7 +170,7 @@ def rebalance(
             The sum of the distances of the weights after the orders from the optimal ones, and the
             rise of ``fun``.
         order_breaches : dict
-            Maps each limit that rounding to whole shares broke to the size of the breach.
+            Maps each limit that whole shares or their costs break to the size of the breach.
 
     Raises
     ------
@@ -210,12 +212,12 @@ def rebalance(
 
     estimates = estimates_from(terms, require_semidefinite=_depends_on_risk(terms))
     problem = checked_problem(terms, estimates)
-    solution = solve(problem)
+    audit = solve(problem)
 
     orders = None
     if value is not None:
-        orders = whole_share_orders(problem, solution.x, prices, value)
-    return build_result(problem, solution, orders, has_sample_means=mean is None)
+        orders = audit_orders(problem, audit, whole_share_orders(problem, audit.x, prices, value))
+    return build_result(problem, audit, orders, has_sample_means=mean is None)
 
 
 def _depends_on_risk(terms: Terms) -> bool:

@@ -2,7 +2,11 @@
 
 Plot the excess return of each portfolio against its volatility. The portfolio that maximises the
 utility at risk aversion a, and has volatility s, lies on the efficient frontier where its slope
-is a s. The best ratio belongs to the point whose tangent passes through the origin.
+is a s. The intercept of that tangent falls as a grows, and the best ratio lies where it is zero.
+
+If a portfolio without risk earns just what cash does, the frontier starts as a straight line from
+the origin. All its points share the best ratio, and the intercept stays at zero from the boldest
+of them on. So the search looks for the risk aversion at which the intercept *arrives* at zero.
 """
 
 from typing import NamedTuple
@@ -20,94 +24,152 @@ from convexlab.portfolio._subproblem import Minimiser, Solution, utility
 _BRACKET_GROWTH = 4.0
 _MAX_BRACKET_STEPS = 40
 
-# An intercept ends the bracket only if it is negative by this share of the excess return, so that
-# the error of a subproblem cannot change its sign when `brentq` computes it again.
-_BRACKET_MARGIN = 1e-6
+# The share of `tol` that each step is solved to. The bound on the ratio magnifies a step's gap.
+_STEP_ACCURACY = 1e-4
 
-# The relative accuracy of the root, which is a tenth of the first overshoot.
+# A return counts as zero below this share of its terms, which is some thousands of roundings.
+_RETURN_NOISE = 1e-12
+
+# The relative accuracy of the root. That of the weights is about the same.
 _ROOT_TOLERANCE = 1e-11
 
-# The certificate needs a risk aversion just past the root. These shares of the root are tried in
-# turn: a larger one outweighs more error in the subproblem, but widens the gap by about as much.
-_OVERSHOOTS = (1e-10, 1e-9, 1e-8, 1e-6, 1e-4)
+# A portfolio counts as riskless below this share of the riskiest asset's volatility. Its variance
+# is then some tens of roundings of that asset's.
+_RISKLESS_VOLATILITY = 1e-7
+
+# Near a riskless portfolio, a ratio divides one rounding error by another. If one may be within
+# the limits, the gap covers the portfolios with at least this share of the answer's volatility.
+_MIN_VOLATILITY_COVERED = 1e-3
+
+# An error names the holdings above this weight. The others are traces that the search has left.
+_MIN_WEIGHT_NAMED = 1e-4
 
 
 class _Tangent(NamedTuple):
-    """A point of the frontier, and the excess return at which its tangent has no volatility."""
+    """A point of the frontier. No excess return exceeds ``ceiling + slope * volatility``."""
 
     solution: Solution
-    intercept: float
+    risk_aversion: float
+    volatility: float
+    excess_return: float
+    noise: float  # of the excess return
 
+    @property
+    def slope(self) -> float:
+        return self.risk_aversion * self.volatility
 
-def excess_return(problem: Problem, x: Array) -> float:
-    """Return the expected return less the trading costs and the return of cash."""
-    return problem.expected_return(x) - problem.total_cost(x) - problem.cash_return
+    @property
+    def intercept(self) -> float:
+        return self.excess_return - self.slope * self.volatility
+
+    @property
+    def ceiling(self) -> float:
+        """The intercept of the tangent, once that is moved up by its subproblem's gap."""
+        return self.intercept + self.solution.gap
+
+    @property
+    def clearance(self) -> float:
+        """The part of the intercept that no error explains. It is positive short of the root."""
+        error = min(self.solution.gap, abs(self.excess_return))
+        return self.intercept - error - self.noise
 
 
 def maximise_sharpe_ratio(problem: Problem, minimise: Minimiser) -> Solution:
-    """Return the portfolio of the best ratio, with a gap that bounds the ratio's shortfall.
-
-    No portfolio lies above a tangent that is moved up by its subproblem's gap. If that line starts
-    at or below the origin, then no ratio exceeds its slope.
-    """
-    root = brentq(
-        lambda risk_aversion: _tangent(problem, minimise, risk_aversion).intercept,
-        0.0,
-        _aversion_past_root(problem, minimise),
-        xtol=NO_ABSOLUTE_TOLERANCE,
-        rtol=_ROOT_TOLERANCE,
-        disp=False,
-    )
-
-    for overshoot in _OVERSHOOTS:
-        risk_aversion = root * (1 + overshoot)
-        solution, intercept = _tangent(problem, minimise, risk_aversion)
-        if intercept + solution.gap <= 0:
-            slope = risk_aversion * problem.volatility(solution.x)
-            return _in_units_of_the_ratio(problem, solution, upper_bound=slope)
-    return _in_units_of_the_ratio(problem, solution, upper_bound=np.inf)
-
-
-def _tangent(problem: Problem, minimise: Minimiser, risk_aversion: float) -> _Tangent:
-    solution = minimise(utility(risk_aversion))
-    variance = problem.volatility(solution.x) ** 2
-    return _Tangent(solution, excess_return(problem, solution.x) - risk_aversion * variance)
-
-
-def _aversion_past_root(problem: Problem, minimise: Minimiser) -> float:
-    """Return a risk aversion with a negative intercept, or raise if there is no best ratio."""
-    boldest = minimise(utility(0.0)).x
-    highest_return = excess_return(problem, boldest)
-    if highest_return <= 0:
+    """Return the boldest portfolio of the best ratio, with a gap that bounds the ratio's error."""
+    search = _TangentSearch(problem, minimise)
+    boldest = search.tangent(0.0)
+    if boldest.ceiling <= boldest.noise:
         raise ValueError(
             "no portfolio earns more than cash once its costs are paid, so none has a best Sharpe "
             "ratio: see horizon, cost and cash_return"
         )
+    if boldest.clearance <= 0:
+        return boldest.solution._replace(gap=np.inf)
 
-    variance = problem.volatility(boldest) ** 2
-    if variance > 0:
-        risk_aversion = highest_return / variance  # the root, if this portfolio is the answer
-        for _ in range(_MAX_BRACKET_STEPS):
-            solution, intercept = _tangent(problem, minimise, risk_aversion)
-            if intercept < -_BRACKET_MARGIN * abs(excess_return(problem, solution.x)):
-                return risk_aversion
-            risk_aversion *= _BRACKET_GROWTH
-    raise ValueError(
-        "a portfolio without risk earns at least as much as cash, so none has the best Sharpe "
-        "ratio: leave riskless assets out, and give their return as cash_return"
+    tangents = search.run()
+    short_of_root = [tangent for tangent in tangents if tangent.clearance > 0]
+    best = max(short_of_root, key=lambda tangent: tangent.risk_aversion)
+    ratio = best.excess_return / best.volatility
+    multipliers = best.solution.multipliers
+    return best.solution._replace(
+        gap=max(min(_bound_on_ratio(best, other) for other in tangents) - ratio, 0.0),
+        scale=ratio,
+        multipliers={name: value / best.volatility for name, value in multipliers.items()},
     )
 
 
-def _in_units_of_the_ratio(problem: Problem, solution: Solution, upper_bound: float) -> Solution:
-    """Return the solution with its gap, scale and multipliers for the ratio, not the utility."""
-    volatility = problem.volatility(solution.x)
-    ratio = excess_return(problem, solution.x) / volatility
-    return solution._replace(
-        gap=upper_bound - ratio,
-        scale=ratio,
-        multipliers=solution.multipliers / volatility,
-        turnover_multiplier=solution.turnover_multiplier / volatility,
-        cap_multipliers={
-            cap: multiplier / volatility for cap, multiplier in solution.cap_multipliers.items()
-        },
+def _bound_on_ratio(best: _Tangent, other: _Tangent) -> float:
+    """Return a bound on every ratio, from the tangent at the answer and one other.
+
+    If the other starts below the origin, some mean of the two lines passes through the origin. No
+    portfolio lies above that line either, so no ratio exceeds its slope.
+    """
+    if other.ceiling < 0:
+        share = best.ceiling / (best.ceiling - other.ceiling)
+        return best.slope + share * (other.slope - best.slope)
+    return other.slope + other.ceiling / (_MIN_VOLATILITY_COVERED * best.volatility)
+
+
+class _TangentSearch:
+    """The search for the root. It keeps each tangent, so that none is computed twice."""
+
+    def __init__(self, problem: Problem, minimise: Minimiser) -> None:
+        self._problem = problem
+        self._minimise = minimise
+        self._tangents: dict[float, _Tangent] = {}
+        highest_variance = problem.horizon * problem.covariance.diagonal().max()
+        self._riskless_volatility = _RISKLESS_VOLATILITY * np.sqrt(highest_variance)
+
+    def run(self) -> list[_Tangent]:
+        """Bracket the root, narrow it down, and return all the tangents that were met."""
+        boldest = self.tangent(0.0)
+        low = 0.0
+        # Up to this risk aversion the boldest portfolio's own intercept is positive.
+        high = 2 * boldest.excess_return / boldest.volatility**2
+        for _ in range(_MAX_BRACKET_STEPS):
+            if self.tangent(high).clearance <= 0:
+                brentq(
+                    self._distance_from_root,
+                    low,
+                    high,
+                    xtol=NO_ABSOLUTE_TOLERANCE,
+                    rtol=_ROOT_TOLERANCE,
+                    disp=False,
+                )
+                break
+            low = high
+            high *= _BRACKET_GROWTH
+        return list(self._tangents.values())
+
+    def tangent(self, risk_aversion: float) -> _Tangent:
+        """Return the tangent at this risk aversion, or raise if it shows an infinite ratio."""
+        if risk_aversion in self._tangents:
+            return self._tangents[risk_aversion]
+
+        problem = self._problem
+        solution = self._minimise(utility(risk_aversion), _STEP_ACCURACY * problem.tol)
+        x = solution.x
+        noise = _RETURN_NOISE * (problem.size_of_return(x) + abs(problem.cash_return))
+        tangent = _Tangent(
+            solution, risk_aversion, problem.volatility(x), problem.excess_return(x), noise
+        )
+        if tangent.clearance > 0 and tangent.volatility <= self._riskless_volatility:
+            raise _unbounded_ratio(problem, x)
+        self._tangents[risk_aversion] = tangent
+        return tangent
+
+    def _distance_from_root(self, risk_aversion: float) -> float:
+        """Return a value that changes sign at the root, and 0, which ends `brentq`, just short."""
+        tangent = self.tangent(risk_aversion)
+        if 0 < tangent.clearance <= 2 * tangent.noise:
+            return 0.0
+        return tangent.clearance - tangent.noise
+
+
+def _unbounded_ratio(problem: Problem, x: Array) -> ValueError:
+    held = problem.assets[np.abs(problem.without_cash(x)) > _MIN_WEIGHT_NAMED].tolist()
+    return ValueError(
+        f"a portfolio without risk, of {held}, earns more than cash, so none has the best Sharpe "
+        "ratio: leave riskless assets out and give their return as cash_return, or give a "
+        "covariance in which no mix of assets is riskless"
     )

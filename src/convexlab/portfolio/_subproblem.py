@@ -1,15 +1,17 @@
 """The quadratic program that every objective reduces to, solved by one call of `solve_qp`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from convexlab.core.checks import Array
-from convexlab.portfolio._problem import Problem
+from convexlab.portfolio._problem import FEASIBILITY_TOLERANCE, Problem
 from convexlab.portfolio._program import program_of
 from convexlab.simplex import InfeasibleError, solve_qp
+
+# Rounding keeps a relative gap from going much below this, so only the user may ask for less.
+MIN_TOL = 1e-13
 
 # The largest multiple of the covariance. The solver squares such numbers, which must not overflow.
 _MAX_CURVATURE = 1e100
@@ -32,6 +34,15 @@ class Blend(NamedTuple):
             self.tracking + multiple * other.tracking,
         )
 
+    def size_at(self, problem: Problem, x: Array) -> float:
+        """Return the size of the blend's terms at the portfolio `x`."""
+        size = self.net_return * problem.size_of_return(x)
+        if self.variance:
+            size += self.variance * problem.volatility(x) ** 2 / 2
+        if self.tracking:
+            size += self.tracking * problem.tracking_error(x) ** 2 / 2
+        return size
+
 
 VARIANCE = Blend(variance=1.0)
 TRACKING_VARIANCE = Blend(tracking=1.0)
@@ -43,86 +54,73 @@ def utility(risk_aversion: float) -> Blend:
 
 
 class Solution(NamedTuple):
-    """A portfolio with its certificate. The fields mean what they do in `solve_qp`'s result."""
+    """A portfolio with a bound on its objective's error. Only the audit says if it is a success."""
 
     x: Array
-    gap: float
-    scale: float
-    violation: float
-    multipliers: Array  # of the limits on groups
-    turnover_multiplier: float
-    cap_multipliers: dict[str, float]  # of those caps on risk that had to be enforced
+    gap: float  # infinite if no portfolio within the limits was found
+    scale: float  # what `tol` is relative to
+    multipliers: dict[str, float]  # by the name of the limit; one that is left out is 0
     nit: int
-    success: bool
-    message: str
-
-    @property
-    def optimality(self) -> float:
-        return self.gap / self.scale
-
-    def multipliers_by_name(self, problem: Problem) -> dict[str, float]:
-        of_groups = dict(zip(problem.groups.names, self.multipliers.tolist(), strict=True))
-        return of_groups | {"max_turnover": self.turnover_multiplier} | self.cap_multipliers
 
 
-# Minimises a blend over the portfolios that keep some or all of a problem's limits.
-Minimiser = Callable[[Blend], Solution]
+# Minimises a blend, to a relative tolerance, over the portfolios that keep some or all limits.
+Minimiser = Callable[[Blend, float], Solution]
 
 
-@dataclass
-class WarmStart:
-    """Where the next subproblem starts. Each one leaves its own answer here."""
+class Subproblems:
+    """Minimises blends under all limits but the caps on risk, each from the answer of the last."""
 
-    x: Array | None = None
+    def __init__(self, problem: Problem, start: Array | None = None) -> None:
+        self._problem = problem
+        self._program = program_of(problem)
+        self._start = None if start is None else self._program.legs.split(start)
 
+    def minimise(self, blend: Blend, tol: float) -> Solution:
+        """Return the minimiser of the blend, or raise an InfeasibleError that names limits."""
+        problem = self._problem
+        program = self._program
+        curvature = problem.horizon * (blend.variance + blend.tracking)
+        if curvature > _MAX_CURVATURE:
+            raise ValueError(
+                f"horizon times risk_aversion is {curvature:.3g}, which would overflow"
+            )
 
-def solve_subproblem(
-    problem: Problem, blend: Blend, *, tol: float, warm_start: WarmStart
-) -> Solution:
-    """Minimise the blend under all of the problem's limits except its caps on risk."""
-    curvature = problem.horizon * (blend.variance + blend.tracking)
-    if curvature > _MAX_CURVATURE:
-        raise ValueError(f"horizon times risk_aversion is {curvature:.3g}, which would overflow")
+        # The tracking variance is x'Cx - 2 b'Cx and a constant, so it adds to the linear term too.
+        linear = -blend.net_return * problem.mean
+        if blend.tracking and problem.benchmark is not None:
+            linear -= blend.tracking * problem.horizon * problem.covariance.times(problem.benchmark)
 
-    # The tracking variance is x'Cx - 2 b'Cx and a constant, so it adds to the linear term too.
-    linear = -blend.net_return * problem.mean
-    if blend.tracking and problem.benchmark is not None:
-        linear -= blend.tracking * problem.horizon * problem.covariance.times(problem.benchmark)
-
-    program = program_of(problem)
-    legs = program.legs
-    tiers = [[size] + [blend.net_return * rate for rate in rates] for size, *rates in program.tiers]
-    try:
-        found = solve_qp(
-            program.covariance.scaled(curvature),
-            legs.repeated(linear),
-            program.center,
-            weight=blend.net_return * program.buy,
-            sell_weight=blend.net_return * program.sell,
-            tiers=tiers,
-            lower=program.lower,
-            upper=program.upper,
-            constraints=program.constraints,
-            max_turnover=problem.max_turnover,
-            turnover_weight=program.turnover_weight,
-            x0=None if warm_start.x is None else legs.split(warm_start.x),
-            tol=tol,
-        )
-    except InfeasibleError as error:
+        first_tier, *further_tiers = [
+            (size, blend.net_return * buy, blend.net_return * sell)
+            for size, buy, sell in program.tiers
+        ]
         names = [*program.row_names, "max_turnover"]  # the turnover is row -1
-        raise InfeasibleError.of([names[row] for row in error.rows], list(error.rows)) from None
+        try:
+            found = solve_qp(
+                program.covariance.scaled(curvature),
+                program.legs.repeated(linear),
+                program.center,
+                weight=first_tier[1],
+                sell_weight=first_tier[2],
+                tiers=further_tiers,
+                lower=program.lower,
+                upper=program.upper,
+                constraints=program.constraints,
+                max_turnover=problem.caps.get("max_turnover"),
+                turnover_weight=program.turnover_weight,
+                x0=self._start,
+                tol=max(tol, min(problem.tol, MIN_TOL)),
+            )
+        except InfeasibleError as error:
+            raise InfeasibleError.of([names[row] for row in error.rows], list(error.rows)) from None
 
-    warm_start.x = legs.joined(found["x"])
-    of_groups, of_gross = np.split(found["multipliers"], [len(problem.groups.names)])
-    return Solution(
-        x=warm_start.x,
-        gap=found["gap"],
-        scale=found["scale"],
-        violation=found["violation"],
-        multipliers=of_groups,
-        turnover_multiplier=found["turnover_multiplier"],
-        cap_multipliers={"max_gross": float(of_gross[0])} if of_gross.size else {},
-        nit=found["nit"],
-        success=found["success"],
-        message=found["message"],
-    )
+        x = program.legs.joined(found["x"])
+        self._start = program.legs.split(x)
+        multipliers = [*found["multipliers"].tolist(), found["turnover_multiplier"]]
+        return Solution(
+            x=x,
+            gap=found["gap"] if found["violation"] <= FEASIBILITY_TOLERANCE else np.inf,
+            scale=found["scale"],
+            multipliers=dict(zip(names, multipliers, strict=True)),
+            nit=found["nit"],
+        )

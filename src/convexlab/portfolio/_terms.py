@@ -11,6 +11,10 @@ Weights: TypeAlias = Mapping[Any, float] | pd.Series
 Groups: TypeAlias = pd.DataFrame | pd.Series | Mapping[Any, Any]
 Interval: TypeAlias = tuple[float | None, float | None]
 
+# The terms that cap one quantity each. Results and errors call these limits by the same names.
+RISK_CAPS = ("max_volatility", "max_tracking_error")
+CAPS = ("max_turnover", "max_gross", *RISK_CAPS)
+
 
 class Terms(NamedTuple):
     """The arguments of `rebalance` that define its problem. Its docstring explains each.
