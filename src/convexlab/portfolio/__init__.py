@@ -11,6 +11,7 @@
 3. Audit it. `_audit` measures the weights and the orders against each of the user's limits, and
    alone decides on success. `_result` builds the result from that.
 
+`_universe` serves `skfolio.Rebalancer`, whose assets change from one fit to the next.
 `accounts` serves ``convexlab rebalance``. It states the problem from a user's files, and is not
 imported here because it needs the readers.
 """
