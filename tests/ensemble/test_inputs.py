@@ -59,6 +59,75 @@ def test_what_the_members_refuse_is_refused():
                 fitted(estimator, data, SPECIES)
 
 
+# Whole numbers up to 126, whose products overflow in every short type.
+COUNTS = (16 * IRIS.to_numpy()).round() * (IRIS.to_numpy() > 1)
+
+
+def with_long_indices(matrix):
+    matrix.indices = matrix.indices.astype(np.int64)
+    matrix.indptr = matrix.indptr.astype(np.int64)
+    return matrix
+
+
+def with_entries_twice(values):
+    half = sparse.csr_array(values / 2)
+    return sparse.csr_array((half.data.repeat(2), half.indices.repeat(2), 2 * half.indptr))
+
+
+STORED_AS = {
+    **{
+        np.dtype(dtype).name: COUNTS.astype(dtype)
+        for dtype in (np.float16, np.float32, np.longdouble, np.int8, np.uint8, object)
+    },
+    "nullable": pd.DataFrame(COUNTS).astype("Int8"),
+    "table of halves": pd.DataFrame(COUNTS).astype(np.float16),
+    "long indices": with_long_indices(sparse.csr_array(COUNTS)),
+    "long indices by column": with_long_indices(sparse.csc_matrix(COUNTS.astype(np.int8))),
+    "coordinates": sparse.coo_array(COUNTS),
+    "entries twice": with_entries_twice(COUNTS),
+}
+MEMBERS = {
+    "machines": None,
+    "products": make_pipeline(FunctionTransformer(lambda X: 9 * X), SVC()),
+    "forest": RandomForestClassifier(4),
+}
+
+
+@pytest.mark.parametrize("storage", STORED_AS)
+@pytest.mark.parametrize("members", MEMBERS)
+def test_the_storage_of_the_numbers_changes_nothing(members, storage):
+    stored = STORED_AS[storage]
+    # Only the default members treat sparse and dense input alike.
+    stays_sparse = sparse.issparse(stored) and members != "machines"
+    plain = sparse.csr_array(COUNTS) if stays_sparse else COUNTS
+    reference = fitted(MEMBERS[members], plain, SPECIES)
+    expected = reference.predict_proba(plain)
+    model = fitted(MEMBERS[members], stored, SPECIES)
+    np.testing.assert_allclose(model.predict_proba(stored), expected)
+    np.testing.assert_allclose(reference.predict_proba(stored), expected)
+
+
+def test_truth_values_are_numbers():
+    is_large = np.median(COUNTS, axis=0) < COUNTS
+    expected = fitted(None, 1.0 * is_large, SPECIES).predict_proba(1.0 * is_large)
+    for stored in (is_large, pd.DataFrame(is_large).astype("boolean")):
+        np.testing.assert_allclose(fitted(None, stored, SPECIES).predict_proba(stored), expected)
+
+
+def test_members_that_need_integers_get_them():
+    codes = SPECIES.to_numpy()[:, None]
+    looking_up = make_pipeline(FunctionTransformer(lambda X: np.eye(3)[X[:, 0]]), SVC())
+    assert fitted(looking_up, codes, SPECIES).score(codes, SPECIES) == 1
+    long_codes = 2**60 + codes
+    assert fitted(encoding(0), long_codes, SPECIES).score(long_codes, SPECIES) == 1
+
+
+def test_the_matrix_that_was_given_keeps_its_indices():
+    matrix = with_long_indices(sparse.csr_array(COUNTS))
+    fitted(None, matrix, SPECIES).predict(matrix)
+    assert matrix.indices.dtype == np.int64
+
+
 MATRIX = np.arange(8.0).reshape(4, 2)
 CONTAINERS = {
     "array": (MATRIX, np.asarray),

@@ -15,17 +15,36 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 
 from convexlab.core import checks
 from convexlab.core.checks import Array
-from convexlab.ensemble._inputs import Form, forms_to_try, numeric_form
-from convexlab.ensemble._outputs import OUTPUT_KINDS, training_outputs
+from convexlab.ensemble._inputs import (
+    AS_GIVEN,
+    Form,
+    forms_to_try,
+    normalised,
+    numeric_form,
+    transformed,
+)
+from convexlab.ensemble._outputs import OUTPUT_KINDS, takes_plain_votes, training_outputs
+from convexlab.ensemble._seen_rows import has_seen, pool_on_rows
+from convexlab.ensemble._wrappers import (
+    ensemble_to_prune,
+    refuse_pairwise,
+    warn_of_frozen_classifier,
+)
 from convexlab.ensemble.exact import exact_weights, require_reachable
 from convexlab.ensemble.fixed_point import fixed_point_path
-from convexlab.ensemble.pool import ENSEMBLES, Pool, fit_pool, pool_of
+from convexlab.ensemble.pool import Pool, fit_pool
 from convexlab.ensemble.problem import LazyOutputs, WeightProblem, class_codes
 from convexlab.ensemble.steps import STEP_RULES, sampled_visits
 from convexlab.ensemble.votes import Voters
 
 # What a classifier may raise when it gets X in a form that it cannot use.
 _FORM_ERRORS = (AttributeError, IndexError, KeyError, TypeError, ValueError)
+
+_SEEN_ROWS_WARNING = (
+    "the members seem to have seen rows of X in training, so their votes flatter them and the "
+    "pruned model may be much worse. Pass held-out rows, or exactly the training rows in their "
+    "order with outputs='auto' (which cannot help after a warm start of bagging)"
+)
 
 
 class _Training(NamedTuple):
@@ -35,6 +54,7 @@ class _Training(NamedTuple):
     outputs: LazyOutputs
     targets: Array
     rng: np.random.Generator  # as the fitting of the pool has left it
+    on_seen_rows: bool  # whether the outputs hold the members' votes on their own training rows
 
 
 class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator):
@@ -50,7 +70,8 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
         A base classifier to bag, ``SVC()`` by default; or a ``BaggingClassifier``, random forest
         or extra-trees model whose members are the pool. Such an ensemble is used as it is if it
         has been fitted. Wrap it in ``FrozenEstimator`` to keep it fitted through ``clone``, as in
-        a grid search. Settings such as ``class_weight`` refer to the labels in y.
+        a grid search. A frozen pipeline or search that ends in one is pruned too. Settings such as
+        ``class_weight`` refer to the labels in y. Precomputed distances and kernels are refused.
     n_estimators : int, default 100
         The size of the pool, when `estimator` is a base classifier.
     method : {"exact", "constant", "diminishing", "armijo"}, default "exact"
@@ -67,8 +88,9 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
         rows. By default it is that of uniform weights, which can always be reached.
     outputs : {"auto", "oob", "cv", "given"}, default "auto"
         The votes that the weights are learnt on: out-of-bag, cross-validated, or plainly those on
-        the rows given. "auto" takes "given" for an ensemble that was fitted on another number of
-        rows or bagged with a warm start, "cv" if every member saw every row, and otherwise "oob".
+        the rows given. "auto" takes "given" for an ensemble that was fitted on other rows or
+        bagged with a warm start, "cv" if every member saw every row, and otherwise "oob". With
+        "given" votes, a warning says if the members seem to have seen the rows.
     cv : int, cross-validation splitter or iterable, default 5
         The folds for cross-validated votes. A number asks for that many stratified folds.
     n_jobs : int, optional
@@ -80,7 +102,8 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
     Attributes
     ----------
     estimators_ : list of classifiers
-        The members kept. They predict indices into ``classes_``.
+        The members kept. They predict indices into ``classes_``. Those of a frozen pipeline take
+        what its transformers make of X.
     weights_ : ndarray, shape (n_kept,)
         Their weights, which are positive.
     members_ : ndarray, shape (n_kept,)
@@ -171,6 +194,8 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
         """
         self._check_parameters()
         training = self._training(X, y)
+        if training.on_seen_rows:
+            warnings.warn(_SEEN_ROWS_WARNING, stacklevel=2)
         problem = WeightProblem(training.outputs, training.targets, self.l1_bound, self.diversity)
         weights = self._weights(problem, training.rng)
 
@@ -199,7 +224,8 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
 
         # A model saved by version 0.1 holds no form, and takes numbers.
         form = getattr(self, "_form", None) or numeric_form(self._base())
-        votes = self._voters(validate_data(self, X, reset=False, **form), self.n_jobs)
+        X = normalised(validate_data(self, X, reset=False, **form))
+        votes = self._voters(transformed(getattr(self, "_steps", []), X), self.n_jobs)
         totals = np.column_stack([(votes == c) @ self.weights_ for c in range(len(self.classes_))])
         return totals / totals.sum(axis=1, keepdims=True)
 
@@ -227,12 +253,11 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
         return tags
 
     def _base(self) -> Any:
-        """Return the classifier to bag, or the ensemble to prune."""
-        if self.estimator is None:
-            return SVC()
-        if isinstance(self.estimator, FrozenEstimator):
-            return self.estimator.estimator
-        return self.estimator
+        """Return the model that says what X may be: `estimator`, or what is frozen in it."""
+        base = SVC() if self.estimator is None else self.estimator
+        while isinstance(base, FrozenEstimator):
+            base = base.estimator
+        return base
 
     def _check_parameters(self) -> None:
         base = self._base()
@@ -250,12 +275,26 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
     def _training(self, X: Any, y: Any) -> _Training:
         """Return the pool and its outputs, for the first form of X that the members accept."""
         seed = check_random_state(self.random_state).randint(2**31)
-        *tentative_forms, last_form = forms_to_try(self._base(), X)
+        *tentative_forms, last_form = self._forms(X)
         for form in tentative_forms:
             # If the fault is not the form's, the last attempt meets it again.
             with contextlib.suppress(*_FORM_ERRORS):
                 return self._training_in_form(X, y, form, seed)
         return self._training_in_form(X, y, last_form, seed)
+
+    def _forms(self, X: Any) -> list[Form]:
+        fitted = ensemble_to_prune(self.estimator)
+        if fitted is None:
+            warn_of_frozen_classifier(self._base())
+            return forms_to_try(self._base(), X)
+        if not fitted.steps:
+            return forms_to_try(fitted.model, X)
+
+        # Transformers that were fitted on a table look for its columns' names.
+        knows_names = any(hasattr(step, "feature_names_in_") for step in fitted.steps)
+        if knows_names and hasattr(X, "columns"):
+            return [AS_GIVEN]
+        return forms_to_try(self._base(), X)
 
     def _training_in_form(self, X: Any, y: Any, form: Form, seed: int) -> _Training:
         """Return the pool and its outputs with X in this form, and keep the form if it works."""
@@ -264,6 +303,10 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
         check_consistent_length(X, y)
         check_classification_targets(y)
 
+        fitted = ensemble_to_prune(self.estimator)
+        self._steps = [] if fitted is None else fitted.steps
+        X = transformed(self._steps, normalised(X))
+
         rng = np.random.default_rng(seed)
         pool = self._pool(X, y, rng)
         indices = np.searchsorted(self.classes_, y)
@@ -271,32 +314,39 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
         outputs, rows = training_outputs(
             pool, X, indices, codes, kind=self.outputs, cv=self.cv, n_jobs=self.n_jobs
         )
+        on_seen_rows = takes_plain_votes(self.outputs, pool) and (
+            fitted is None or has_seen(fitted.model, X, indices)
+        )
         self._form = form
-        return _Training(pool, outputs, codes[indices[rows]], rng)
+        return _Training(pool, outputs, codes[indices[rows]], rng, on_seen_rows)
 
     def _pool(self, X: Any, y: NDArray[Any], rng: np.random.Generator) -> Pool:
         """Set ``classes_``, and return the members to choose from."""
-        base = self._base()
-        if isinstance(base, ENSEMBLES) and hasattr(base, "estimators_"):
-            self._check_data_suits(base, y)
-            self.classes_ = base.classes_
-            return pool_of(base, len(y))
+        fitted = ensemble_to_prune(self.estimator)
+        if fitted is not None:
+            refuse_pairwise(fitted.model, X)
+            self._check_data_suits(fitted.model, X, y)
+            self.classes_ = fitted.model.classes_
+            return pool_on_rows(fitted.model, X, np.searchsorted(self.classes_, y))
 
+        base = self._base()
+        refuse_pairwise(base, X)
         self.classes_ = np.unique(y)
         if len(self.classes_) < 2:
             raise ValueError(f"y must hold at least two classes, but has one class: {y[0]!r}")
         return fit_pool(base, X, y, self.n_estimators, rng, self.n_jobs)
 
-    def _check_data_suits(self, fitted: Any, y: NDArray[Any]) -> None:
+    def _check_data_suits(self, fitted: Any, X: Any, y: NDArray[Any]) -> None:
         """Raise a ValueError unless the data has the fitted ensemble's columns and classes."""
-        if fitted.n_features_in_ != self.n_features_in_:
+        if fitted.n_features_in_ != X.shape[1]:
             raise ValueError(
-                f"X has {self.n_features_in_} features, but the fitted estimator "
-                f"has {fitted.n_features_in_}"
+                f"X has {X.shape[1]} features, but the fitted estimator has {fitted.n_features_in_}"
             )
 
+        # Transformers check the names for themselves, and may hand on others.
         both_have_names = all(hasattr(model, "feature_names_in_") for model in (self, fitted))
-        if both_have_names and list(self.feature_names_in_) != list(fitted.feature_names_in_):
+        must_match = both_have_names and not self._steps
+        if must_match and list(self.feature_names_in_) != list(fitted.feature_names_in_):
             raise ValueError("X must have the fitted estimator's columns, in the same order")
 
         unknown = set(y.tolist()) - set(fitted.classes_.tolist())

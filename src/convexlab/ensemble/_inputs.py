@@ -1,18 +1,20 @@
 """The form in which the members get X. What they accept is for them to say."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import infer_dtype
 from scipy import sparse
-from sklearn.ensemble import BaggingClassifier
-from sklearn.utils import get_tags
+from sklearn.ensemble import BaggingClassifier, ExtraTreesClassifier, RandomForestClassifier
+from sklearn.utils import check_array, get_tags
 
 # A form is a set of options for scikit-learn's `validate_data`. Saved models hold theirs.
 Form = dict[str, Any]
 
 # X is handed on untouched: a table, a list of documents, or anything else.
-_AS_GIVEN: Form = {"skip_check_array": True}
+AS_GIVEN: Form = {"skip_check_array": True}
 
 # X becomes a numeric array, in which NaN and sparse matrices are left for the members to judge.
 _ANY_NUMBERS: Form = {"accept_sparse": "csr", "ensure_all_finite": False}
@@ -20,26 +22,42 @@ _ANY_NUMBERS: Form = {"accept_sparse": "csr", "ensure_all_finite": False}
 # X becomes an array, which may also hold text.
 _ANY_ARRAY: Form = _ANY_NUMBERS | {"dtype": None}
 
+# The kinds of numbers, as pandas names them.
+_INTEGERS = {"boolean", "integer"}
+_REALS = {"floating", "mixed-integer-float", "decimal"}
+
+# A double holds every integer up to this one.
+_MAX_EXACT_INTEGER = 2**53
+
 
 def forms_to_try(estimator: Any, X: Any) -> list[Form]:
-    """Return the one or two forms in which `estimator` may accept X, the preferred one first.
+    """Return the forms in which `estimator` may accept X, the preferred one first.
 
-    Numbers go as an array, unless the members turn out to need the columns' names.
+    Numbers go as an array of doubles, so that the type that they were stored in changes nothing,
+    unless the members turn out to need integers or the columns' names.
     """
     may_accept_more = _may_accept_more_than_numbers(estimator)
+    numeric = numeric_form(estimator)
 
     # Bagging hands its members an array, whatever it was given.
-    if isinstance(estimator, BaggingClassifier):
-        return [_ANY_ARRAY if may_accept_more else numeric_form(estimator)]
+    other = _ANY_ARRAY if isinstance(estimator, BaggingClassifier) else AS_GIVEN
 
-    holds_numbers = _holds_numbers(X)
-    if may_accept_more:
-        return [_ANY_NUMBERS, _AS_GIVEN] if holds_numbers else [_AS_GIVEN]
+    kinds = _kinds_of_values(X)
+    if not kinds <= _INTEGERS | _REALS:
+        if may_accept_more:
+            return [other]
+        # A model may read the text or categories of a table although its tags do not say so.
+        return [numeric, other] if hasattr(X, "columns") else [numeric]
 
-    # A model may read the text or categories of a table although its tags do not say so.
-    if hasattr(X, "columns") and not holds_numbers:
-        return [numeric_form(estimator), _AS_GIVEN]
-    return [numeric_form(estimator)]
+    # Forests round X to single precision, which is then done once and not by each tree.
+    is_forest = isinstance(estimator, RandomForestClassifier | ExtraTreesClassifier)
+    forms = [numeric | {"dtype": np.float32 if is_forest else np.float64}]
+    if kinds <= _INTEGERS:
+        are_long_codes = may_accept_more and _doubles_merge_integers(X)
+        forms = [numeric] if are_long_codes else [*forms, numeric]
+    if may_accept_more and other is AS_GIVEN:
+        forms.append(AS_GIVEN)
+    return forms
 
 
 def numeric_form(estimator: Any) -> Form:
@@ -51,6 +69,37 @@ def numeric_form(estimator: Any) -> Form:
         "accept_sparse": "csr" if accepts.sparse else False,
         "ensure_all_finite": "allow-nan" if accepts.allow_nan else True,
     }
+
+
+def normalised(X: Any) -> Any:
+    """Return X without the forms of storage that members refuse or compute badly in.
+
+    LIBSVM and the trees need a sparse matrix with 32-bit indices and no entry stored twice. Sums
+    of squares overflow in half precision, which a table that is handed on may still hold.
+    """
+    if isinstance(X, pd.DataFrame) and (X.dtypes == np.float16).any():
+        return X.astype(dict.fromkeys(X.columns[X.dtypes == np.float16], np.float64))
+    if not sparse.issparse(X):
+        return X
+
+    X = X.tocsr()
+    if X.indices.dtype == X.indptr.dtype == np.int32 and X.has_canonical_format:
+        return X
+    X = X.copy()
+    X.sum_duplicates()
+    if max(X.nnz, *X.shape) <= np.iinfo(np.int32).max:
+        X.indices = X.indices.astype(np.int32)
+        X.indptr = X.indptr.astype(np.int32)
+    return X
+
+
+def transformed(steps: Sequence[Any], X: Any) -> Any:
+    """Return the array or sparse matrix that these fitted transformers make of X."""
+    if not steps:
+        return X
+    for step in steps:
+        X = step.transform(X)
+    return normalised(check_array(X, **_ANY_ARRAY))
 
 
 def take_rows(X: Any, rows: Any) -> Any:
@@ -82,12 +131,19 @@ def _may_accept_more_than_numbers(estimator: Any) -> bool:
     return wraps_a_model or accepts.string or takes_categories
 
 
-def _holds_numbers(X: Any) -> bool:
+def _kinds_of_values(X: Any) -> set[str]:
+    """Return pandas' names for what X holds, such as "integer" or "string", whatever its dtype."""
     if isinstance(X, pd.DataFrame):
-        return all(pd.api.types.is_numeric_dtype(dtype) for dtype in X.dtypes)
+        return {infer_dtype(column) for _, column in X.items()}
     if sparse.issparse(X):
-        return True
+        return {infer_dtype(np.zeros(1, X.dtype))}
     try:
-        return np.asarray(X).dtype.kind in "biufc"
+        return {infer_dtype(np.asarray(X).ravel(order="K"))}
     except ValueError:  # rows of different lengths
-        return False
+        return {"mixed"}
+
+
+def _doubles_merge_integers(X: Any) -> bool:
+    """Return whether X holds integers, such as codes of categories, too long for a double."""
+    values = X.tocsr().data if sparse.issparse(X) else np.asarray(X)
+    return bool((np.abs(values[pd.notna(values)]) > _MAX_EXACT_INTEGER).any())

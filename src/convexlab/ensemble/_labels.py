@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.utils import Tags, get_tags
 
+from convexlab.ensemble._wrappers import holds_frozen_classifier
 from convexlab.ensemble.problem import Labels
 
 # In scikit-learn's own classifiers, the value of these settings is one label.
@@ -28,6 +29,9 @@ def for_indices(estimator: Any, X: Any, y: Labels, classes: NDArray[Any]) -> Any
     `y` holds indices into `classes`. The settings are translated if they can all be read.
     Otherwise the copy is wrapped in `OnLabels`, and sees the labels themselves.
     """
+    if holds_frozen_classifier(estimator):  # which predicts the labels that it has learnt
+        return OnLabels(clone(estimator), classes)
+
     labels_are_indices = classes.tolist() == list(range(classes.size))
     needs_labels = not labels_are_indices and _may_hide_labels(estimator)
     if needs_labels and _can_be_fitted(estimator, X, classes[y]):
@@ -71,7 +75,13 @@ class OnLabels(ClassifierMixin, BaseEstimator):
     def fit(self, X: Any, y: Labels) -> Self:
         """Fit a copy of the estimator on the labels that the indices in `y` stand for."""
         self.estimator_ = clone(self.estimator).fit(X, self.labels[y])
-        self.classes_ = np.unique(y)
+
+        # A frozen part may know classes that this sample lacks.
+        known = np.union1d(self.labels[y], getattr(self.estimator_, "classes_", self.labels[y]))
+        unknown = np.setdiff1d(known, self.labels).tolist()
+        if unknown:
+            raise ValueError(f"y lacks classes that the frozen estimator predicts: {unknown}")
+        self.classes_ = np.searchsorted(self.labels, known)
         return self
 
     def predict(self, X: Any) -> Labels:

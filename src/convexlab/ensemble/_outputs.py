@@ -25,17 +25,22 @@ OUTPUT_KINDS = ("auto", "oob", "cv", "given")
 _REFITTED_AT_ONCE = 20
 
 
+def takes_plain_votes(kind: str, pool: Pool) -> bool:
+    """Return whether the outputs of this kind are simply the members' votes on all rows."""
+    return kind == "given" or (kind == "auto" and pool.draws is None)
+
+
 def training_outputs(
     pool: Pool, X: Any, y: Labels, codes: Array, *, kind: str, cv: Any, n_jobs: int | None
 ) -> tuple[LazyOutputs, Labels]:
     """Return the outputs of the given kind, and the rows of X that they belong to."""
-    if kind == "given" or (kind == "auto" and pool.draws is None):
+    if takes_plain_votes(kind, pool):
         return LazyOutputs(votes_of(pool.members, X, n_jobs), codes), np.arange(len(y))
 
     if pool.draws is None:
         raise ValueError(
             f"outputs={kind!r} needs the rows that each member was fitted on, which "
-            "other data or a warm start leave unknown; use outputs='given'"
+            "other data, another order or a warm start leave unknown; use outputs='given'"
         )
 
     out_of_bag = pool.draws == 0
@@ -47,7 +52,10 @@ def training_outputs(
     if kind == "oob":
         raise ValueError("outputs='oob' needs bootstrapped members; use outputs='cv'")
 
-    splits = list(check_cv(cv, y, classifier=True).split(X, y))
+    # A fold may name its rows by their positions or by a mask.
+    positions = np.arange(len(y))
+    folds = check_cv(cv, y, classifier=True).split(X, y)
+    splits = [(positions[train], positions[test]) for train, test in folds]
     fold_votes = [_held_out_votes(pool, X, y, train, test, n_jobs) for train, test in splits]
     rows = np.concatenate([test for _, test in splits])
     return LazyOutputs(np.vstack(fold_votes), codes), rows

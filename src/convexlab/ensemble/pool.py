@@ -5,19 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 from sklearn.base import clone
 from sklearn.dummy import DummyClassifier
-from sklearn.ensemble import BaggingClassifier, ExtraTreesClassifier, RandomForestClassifier
+from sklearn.ensemble import BaggingClassifier
 from sklearn.svm import SVC
 from sklearn.utils.parallel import Parallel, delayed
 
 from convexlab.ensemble._inputs import take_rows
 from convexlab.ensemble._labels import for_indices, weights_by_index
+from convexlab.ensemble._wrappers import ENSEMBLES
 from convexlab.ensemble.problem import Labels
 from convexlab.ensemble.votes import Member
-
-# The models whose own members make the pool. Any other classifier is bagged.
-ENSEMBLES = (BaggingClassifier, RandomForestClassifier, ExtraTreesClassifier)
 
 # A class with fewer distinct rows than this in a sample is rare. This many are enough for a
 # member's own stratified cross-validation of up to ten folds.
@@ -98,13 +97,14 @@ def fit_member(estimator: Any, X: Any, y: Labels, draws: Draws) -> tuple[Member,
     return _fit_on_sample(clone(estimator), X, y, completed), completed
 
 
-def pool_of(ensemble: Any, n_rows: int) -> Pool:
+def pool_of(ensemble: Any, n_rows: int | None = None) -> Pool:
     """Return the members of a fitted bagging model or forest, which predict class indices.
 
-    Their samples are given only if the ensemble was fitted on `n_rows` rows.
+    Their samples are left out if the ensemble was not fitted on `n_rows` rows.
     """
     members = _members_of(ensemble)
-    if _training_rows(ensemble) != n_rows:
+    fitted_rows = _training_rows(ensemble)
+    if fitted_rows is None or n_rows not in (None, fitted_rows):
         return Pool(members, draws=None)
 
     # After a warm start, bagging remembers only the samples of the last members.
@@ -112,20 +112,31 @@ def pool_of(ensemble: Any, n_rows: int) -> Pool:
     if len(samples) != len(members):
         return Pool(members, draws=None)
 
-    draws = np.column_stack([np.bincount(sample, minlength=n_rows) for sample in samples])
+    draws = np.column_stack([np.bincount(sample, minlength=fitted_rows) for sample in samples])
     return Pool(members, draws.astype(np.int32), _refit_parameters(ensemble))
 
 
 def _with_common_gamma(estimator: Any, X: Any) -> Any:
     """Fix an SVC's ``gamma="scale"`` on all of X, so that the members can share a kernel matrix."""
-    if type(estimator) is SVC and estimator.gamma == "scale" and _is_finite_array(X):
-        total_variance = X.shape[1] * X.var()
+    if type(estimator) is SVC and estimator.gamma == "scale" and _is_finite_matrix(X):
+        total_variance = X.shape[1] * _variance(X)
         return clone(estimator).set_params(gamma=1 / total_variance if total_variance else 1.0)
     return estimator
 
 
-def _is_finite_array(X: Any) -> bool:
-    return isinstance(X, np.ndarray) and X.dtype.kind in "biuf" and bool(np.isfinite(X).all())
+def _is_finite_matrix(X: Any) -> bool:
+    values = X.data if sparse.issparse(X) else X
+    is_numeric = isinstance(values, np.ndarray) and values.dtype.kind in "biuf"
+    return is_numeric and bool(np.isfinite(values).all())
+
+
+def _variance(X: Any) -> float:
+    """Return the variance of all entries, which for a sparse matrix include its zeros."""
+    if not sparse.issparse(X):
+        return X.var(dtype=np.float64)
+    entries = X.shape[0] * X.shape[1]
+    mean = X.data.sum() / entries
+    return (np.sum((X.data - mean) ** 2) + (entries - X.nnz) * mean**2) / entries
 
 
 def _seeded_copies(estimator: Any, size: int, rng: np.random.Generator) -> list[Any]:

@@ -58,8 +58,10 @@ class Voters:
         Voters.__init__(self, state["members"])
 
     def __call__(self, X: Any, n_jobs: int | None = None) -> Labels:
-        if self._shared is None or sparse.issparse(X):
+        if self._shared is None:
             return self._own_votes(X, n_jobs)
+        if sparse.issparse(X):  # which machines that were fitted on an array refuse
+            X = X.toarray()
 
         # Where rounding could have changed a vote, the member itself is asked.
         votes, doubtful = self._shared.votes(np.asarray(X, dtype=np.float64))

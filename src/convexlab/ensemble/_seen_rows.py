@@ -1,0 +1,152 @@
+"""Whether the members of a fitted ensemble have seen the rows that they are to be pruned on.
+
+An ensemble does not keep its training data. Support vector machines and nearest neighbours keep
+some rows, which are looked up here. For other members `_traces` weighs the evidence.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse, stats
+from scipy.spatial import KDTree
+from sklearn.preprocessing import StandardScaler
+
+from convexlab.core.checks import Array
+from convexlab.ensemble._traces import LEVEL, Witness, splits_halve_gaps, votes_are_too_good
+from convexlab.ensemble.pool import Draws, Pool, pool_of
+from convexlab.ensemble.problem import Labels
+from convexlab.ensemble.votes import votes_of
+
+# A member's sample holds most of the training rows, so a few members stand for all.
+_MEMBERS_ASKED = 8
+
+# X may lack this share of a member's sample, since rounding in a file can move a few rows.
+_MAX_SHARE_MISSING = 0.02
+
+# Rows are the same within this share of each column's deviation, as after single precision.
+_SAME_ROW_TOLERANCE = 1e-5
+
+# Rows are looked up by this many random projections, in which other rows do not meet by chance.
+_PROJECTIONS = 4
+
+# The share of new rows that may equal a training row, in data that shows no repeated row.
+_CHANCE_OF_A_MATCH = 0.002
+
+# In another order, the errors in and out of the bag have the ratio 1, give or take some noise.
+_MAX_ERROR_RATIO = 0.8
+
+
+def pool_on_rows(ensemble: Any, X: Any, y: Labels) -> Pool:
+    """Return a fitted ensemble's members, with their samples unless X is not what they drew from.
+
+    Where the members show nothing, as many rows as in training are taken to be the same rows.
+    """
+    pool = pool_of(ensemble, len(y))
+    if pool.draws is None:
+        return pool
+    are_same_rows = _holds_the_samples(pool, X)
+    if are_same_rows is None:
+        are_same_rows = not _is_in_another_order(pool, X, y)
+    return pool if are_same_rows else Pool(pool.members, draws=None)
+
+
+def has_seen(ensemble: Any, X: Any, y: Labels) -> bool:
+    """Return whether more rows of X were training rows, in any order, than chance explains."""
+    pool = pool_of(ensemble)
+    is_same_size = pool.draws is not None and len(pool.draws) == len(y)
+    if is_same_size and _holds_the_samples(pool, X):
+        return True
+
+    witnesses = _witnesses(pool, X)
+    twins = _share_with_twins(witnesses[0].X, len(y) if pool.draws is None else len(pool.draws))
+    if all(witness.stored_rows is not None for witness in witnesses):
+        return _are_stored(witnesses, twins)
+    return splits_halve_gaps(witnesses) or votes_are_too_good(pool, X, y, twins)
+
+
+def _witnesses(pool: Pool, X: Any) -> list[Witness]:
+    return [Witness.of(member, X) for member in pool.members[:_MEMBERS_ASKED]]
+
+
+def _holds_the_samples(pool: Pool, X: Any) -> bool | None:
+    """Return whether the rows of X that each member drew are those that it was fitted on.
+
+    The answer is None if the members keep no record of their rows.
+    """
+    assert pool.draws is not None
+    missing = []
+    for witness, draws in zip(_witnesses(pool, X), pool.draws.T, strict=False):
+        stored = witness.stored_rows
+        if witness.is_tree:
+            missing.append(_share_missing_from_leaves(witness, draws))
+        elif stored is not None:
+            missing.append(1 - _are_among(stored, witness.X[draws > 0]).mean())
+        else:
+            return None
+    return bool(np.mean(missing) <= _MAX_SHARE_MISSING)
+
+
+def _share_missing_from_leaves(witness: Witness, draws: Draws) -> float:
+    """Return the share of a tree's sample by which the drawn rows fail to fill its leaves."""
+    tree = witness.model.tree_
+    is_leaf = tree.children_left < 0
+    sample_size = tree.n_node_samples[0]
+
+    # A tree that got its sample as weights has counted each row once.
+    got_repeats = sample_size > np.count_nonzero(draws)
+    weights = draws if got_repeats else draws > 0
+    counts = np.bincount(witness.leaves(), weights, minlength=tree.node_count)
+    return float(np.maximum(tree.n_node_samples - counts, 0)[is_leaf].sum() / sample_size)
+
+
+def _is_in_another_order(pool: Pool, X: Any, y: Labels) -> bool:
+    """Return whether members without a record know these rows, but not as those that they drew."""
+    assert pool.draws is not None
+    in_bag = pool.draws > 0
+    if in_bag.all():
+        return False
+    is_wrong = votes_of(pool.members, X) != y[:, None]
+    if is_wrong[in_bag].mean() <= _MAX_ERROR_RATIO * is_wrong[~in_bag].mean():
+        return False
+    return votes_are_too_good(pool, X, y, twins=0.0)
+
+
+def _are_stored(witnesses: Sequence[Witness], twins: float) -> bool:
+    """Return whether the members keep more of the rows than repeats in the data explain."""
+    found = [_are_among(witness.X, witness.stored_rows) for witness in witnesses]
+    is_stored = np.any(found, axis=0)
+    chance = min(_CHANCE_OF_A_MATCH + 2 * twins, 1)  # doubled, since `twins` is an estimate
+    return bool(stats.binom.sf(is_stored.sum() - 1, len(is_stored), chance) < LEVEL)
+
+
+def _are_among(rows: Any, others: Any) -> NDArray[np.bool_]:
+    """Return for each of `rows` whether `others` holds it, but for rounding."""
+    rows = _without_gaps(rows)
+    others = _without_gaps(others)
+    scale = StandardScaler(with_mean=False).fit(others).scale_
+    directions = _directions(len(scale)) / scale[:, None]
+    distances, _ = KDTree(others @ directions).query(rows @ directions)
+    return distances <= _SAME_ROW_TOLERANCE * np.sqrt(len(scale))
+
+
+def _share_with_twins(X: Any, training_rows: int) -> float:
+    """Estimate the share of new rows that equal a training row, from the repeats within X."""
+    if X.ndim != 2 or X.dtype.kind not in "biuf":
+        return 0.0
+    projected = _without_gaps(X) @ _directions(X.shape[1])[:, 0]
+    _, counts = np.unique(projected, return_counts=True)
+    repeated = counts[counts > 1].sum() / X.shape[0]
+    return float(min(repeated * max(training_rows / X.shape[0], 1), 1))
+
+
+def _without_gaps(X: Any) -> sparse.csr_array:
+    """Return X with zero for NaN, as a sparse matrix, whose products round equal rows alike."""
+    numbers = sparse.csr_array(X.astype(np.float64))
+    numbers.data[np.isnan(numbers.data)] = 0
+    return numbers
+
+
+def _directions(features: int) -> Array:
+    return np.random.default_rng(0).normal(size=(features, _PROJECTIONS))
