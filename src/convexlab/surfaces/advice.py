@@ -124,7 +124,8 @@ class Advice:
             values, points = self._along_number(name)
         else:
             values, points = self._along_category(name)
-        low, high = map(self._in_own_units, uncertainty.pointwise_band(self._surface, points))
+        ends = self._in_own_units(np.array(uncertainty.pointwise_band(self._surface, points)))
+        low, high = np.sort(ends, axis=0)  # maximising has turned the band over
         return pd.DataFrame({"fit": (low + high) / 2, "low": low, "high": high}, values)
 
     def _along_number(self, name: str) -> tuple[Array, Array]:
