@@ -1,5 +1,9 @@
 """What `convexlab optimize` advises, on responses whose truth is known."""
 
+import json
+import shlex
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -161,3 +165,100 @@ def test_a_bad_option_is_named(options, cause, run):
     finished = run("optimize", "runs.csv", "--target", "yield", *options.split())
     assert finished.code == 1
     assert cause in finished.errors
+
+
+def test_coded_levels_are_no_counts_and_the_user_can_say_either(advise):
+    runs = pd.DataFrame(2 * list(product([-1, 0, 1], [1, 2, 3])), columns=["code", "layers"])
+    runs["y"] = (runs.code - 0.4) ** 2 + (runs.layers - 2.3) ** 2
+    result, rows = advise(runs)
+    assert [row["best"] for row in rows.values()] == pytest.approx([0.4, 2])
+    assert "--scale layers=linear" in str(result)
+
+    _, rows = advise(runs, "--scale layers=linear --scale code=integer")
+    assert [row["best"] for row in rows.values()] == pytest.approx([0, 2.3])
+
+
+@pytest.mark.parametrize("total", [1, 250])
+def test_a_mixture_beside_another_setting_keeps_its_total(total, advise):
+    rng = np.random.default_rng(0)
+    shares = rng.dirichlet(np.ones(3), 80)
+    runs = pd.DataFrame(total * shares, columns=list("abc")).assign(heat=rng.uniform(20, 80, 80))
+    runs["y"] = ((shares - [0.5, 0.3, 0.2]) ** 2).sum(axis=1) + (runs.heat / 60 - 1) ** 2
+    _, rows = advise(runs, "--method quadratic")
+    best = [rows[name]["best"] / total for name in "abc"]
+    assert sum(best) == pytest.approx(1)
+    assert best == pytest.approx([0.5, 0.3, 0.2], abs=1e-3)
+    assert rows["heat"]["best"] == pytest.approx(60, abs=0.1)
+
+
+@pytest.mark.parametrize("name", ["heat", "heat (°C)", "heat, in the cook's units"])
+def test_the_suggested_settings_can_be_pasted(name, run):
+    runs, noise = draw_runs(30, name, "b")
+    runs["seconds"] = 3 * runs.b + noise / 10
+    runs["y"] = (runs[name] - 0.3) ** 2 + (runs.b - 0.6) ** 2
+    runs.to_csv("made.csv", index=False)
+    command = ["optimize", "made.csv", "--target", "y", "--method", "quadratic", "--json"]
+
+    question = run(*command)
+    assert question.code == 1
+    suggestion = question.errors.partition("probably with")[2]
+    rows = json.loads(run(*command, *shlex.split(suggestion)).output)["rows"]
+    assert {row["setting"]: row["best"] for row in rows} == pytest.approx({name: 0.3, "b": 0.6})
+
+
+def log_with(**columns):
+    """Return 24 runs of the settings a and b, with further columns or others in their place."""
+    runs, noise = draw_runs(24, "a", "b")
+    return runs.assign(**columns, y=(runs.a - 0.3) ** 2 + (runs.b - 0.6) ** 2 + noise / 100)
+
+
+KINDS = ["tree"] * 16 + ["line"] * 8
+DEPTHS = [2, 4, 6, 8] * 4 + [None] * 8
+ORDER = np.random.default_rng(0).permutation(24)
+SPOILT = log_with(c=["oops", *[1.5, 2.5, 3.5] * 7, 1.5, 2.5])
+NO_SETTINGS = log_with(run=range(24), tag=[f"t{i % 13}" for i in range(24)])[["run", "tag", "y"]]
+FRANK_WOLFE = "--method frank-wolfe"
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "advice", "mended"),
+    [
+        (NO_SETTINGS, "", "--settings can name", "--settings run"),
+        (NO_SETTINGS, "", "(see --numeric)", "--numeric run"),
+        (NO_SETTINGS, "", "(see --categorical)", "--categorical tag"),
+        (SPOILT, "", "--missing names", "--missing oops"),
+        (SPOILT, "", "--categorical makes", "--categorical c"),
+        (SPOILT, "--settings a,c", "--ignore leaves", "--settings a,c --ignore c"),
+        (log_with(c=[0.5, 0.7] + [None] * 22), "", "--ignore can leave out 'c'", "--ignore c"),
+        (log_with(seq=ORDER), "", "with --ignore", "--ignore seq"),
+        (log_with(seq=ORDER), "", "or with --numeric", "--numeric seq"),
+        (log_with(), "--settings a,y", "'y' is the target", "--settings a"),
+        (log_with(), "--settings a,bb", "did you mean 'b'", "--settings a,b"),
+        (log_with(), "--method local", "needs more rows, or fewer", "--method local --settings a"),
+        (log_with(kind=KINDS), "--neighbors 20", "between 3 and 8", "--neighbors 8"),
+        (log_with(kind=["p"] * 22 + ["q"] * 2), FRANK_WOLFE, "without --method", ""),
+        (
+            log_with(kind=KINDS, depth=DEPTHS),
+            f"{FRANK_WOLFE} --bounds deep=3:5",
+            "among the settings a, b, depth",
+            f"{FRANK_WOLFE} --bounds depth=3:5",
+        ),
+    ],
+)
+def test_the_advice_of_an_error_works(table, options, advice, mended, run):
+    table.to_csv("made.csv", index=False)
+    command = ["optimize", "made.csv", "--target", "y"]
+    stopped = run(*command, *options.split())
+    assert stopped.code == 1
+    assert advice in stopped.errors
+
+    quickly = [] if "--method" in mended or "--neighbors" in mended else ["--method", "quadratic"]
+    finished = run(*command, *mended.split(), *quickly)
+    assert finished.code == 0, finished.errors
+
+
+def test_ignoring_is_not_advised_where_it_would_not_help(run):
+    log_with(c=[0.5, 0.7] + [None] * 22).head(3).to_csv("made.csv", index=False)
+    stopped = run("optimize", "made.csv", "--target", "y")
+    assert "complete rows" in stopped.errors
+    assert "--ignore" not in stopped.errors

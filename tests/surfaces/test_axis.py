@@ -13,6 +13,12 @@ from convexlab.surfaces.axis import Axis
         ([1e-4, 1e-3, 1e-2, 1e-1], "log"),
         ([0, 1e-3, 1e-2, 1e-1], "log"),
         ([-2, 0, 3], "integer"),
+        ([1, 2, 3], "integer"),
+        ([-1, 4, 8], "integer"),  # a depth, of which -1 means no limit
+        ([-1, 0, 1], "linear"),  # coded levels
+        ([-2, -1, 0, 1, 2], "linear"),
+        ([-3, -1, 1, 3], "linear"),
+        ([-1, 0, 1, 2], "linear"),
         ([1, 4, 16, 64, 256], "log-integer"),
     ],
 )

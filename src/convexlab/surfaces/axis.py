@@ -7,6 +7,7 @@ import pandas as pd
 
 from convexlab.core.checks import Array
 from convexlab.errors import ExplainedError
+from convexlab.readers.samples.design import are_coded_levels
 
 SCALES = ("linear", "log", "integer", "log-integer")
 
@@ -39,7 +40,7 @@ class Axis(NamedTuple):
 
         if scale is None:
             is_log = can_be_log and _looks_logarithmic(positive)
-            is_whole = bool((distinct == distinct.round()).all())
+            is_whole = bool((distinct == distinct.round()).all()) and not are_coded_levels(distinct)
         else:
             is_log = "log" in scale
             is_whole = "integer" in scale

@@ -7,13 +7,13 @@ estimate wins.
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 from scipy.optimize import OptimizeResult
 
 from convexlab.errors import ExplainedError
 from convexlab.frank_wolfe import Box, Domain, Polytope, local_regression_frank_wolfe
 from convexlab.readers.reading import DataError, Notify, listed
+from convexlab.readers.samples.design import find_mixture
 from convexlab.surfaces.measurements import (
     Measurements,
     has_rows_for_a_plane,
@@ -21,7 +21,7 @@ from convexlab.surfaces.measurements import (
     require_searchable,
     without_outliers,
 )
-from convexlab.surfaces.space import mixture_total, summing_to
+from convexlab.surfaces.space import require_possible_mixture, with_exact_total
 
 # Gives the lower and the upper bounds of the search, for a table of numeric settings.
 BoundsFor = Callable[[pd.DataFrame], tuple[pd.Series, pd.Series]]
@@ -53,18 +53,24 @@ def cases(
         raise DataError(
             f"{runs.source} has no column of numeric settings beside {runs.response.name!r}"
         )
+    screened = []
     for levels, own in runs.by_category():
         own = own.without_unused_settings()
         if own.settings.empty or not has_rows_for_a_plane(own.settings):
             raise DataError(
-                f"{runs.source} has too few rows or numeric settings with {listed(levels)}; "
-                f"--ignore can leave out {listed(map(repr, runs.categories))}"
+                f"{runs.source} has too few rows or numeric settings with {listed(levels)} to "
+                "search them alone; without --method and --neighbors, one model fits all rows"
             )
         require_searchable(own)
-        own = without_outliers(own, notify)
-        _require_possible_neighbors(neighbors, own.settings)
-        low, high = bounds_for(own.settings)
-        yield _with_domain(levels, own, low, high, notify)
+        screened.append((levels, without_outliers(own, notify)))
+    _require_possible_neighbors(neighbors, [own.settings for _, own in screened])
+
+    numeric = runs.settings.columns.drop(runs.categories)
+    for levels, own in screened:
+        # The user may bound a setting that only other levels have.
+        low, high = bounds_for(own.settings.reindex(columns=numeric))
+        used = own.settings.columns
+        yield _with_domain(levels, own, low[used], high[used], notify)
 
 
 def search(case: Case, *, maximize: bool, neighbors: int | None) -> Finding:
@@ -80,10 +86,15 @@ def best_of(findings: Sequence[Finding]) -> Finding:
     return min(findings, key=lambda finding: finding.result.fun)
 
 
-def _require_possible_neighbors(neighbors: int | None, numbers: pd.DataFrame) -> None:
-    rows, columns = numbers.shape
-    if neighbors is not None and not columns < neighbors <= rows:
-        raise ExplainedError(f"--neighbors must lie between {columns + 1} and {rows}")
+def _require_possible_neighbors(neighbors: int | None, tables: list[pd.DataFrame]) -> None:
+    """Raise an error unless the number suits the numeric settings of every case."""
+    fewest = max(numbers.shape[1] for numbers in tables) + 1
+    most = min(len(numbers) for numbers in tables)
+    if neighbors is None or fewest <= neighbors <= most:
+        return
+    if fewest > most:
+        raise ExplainedError("no one number suits all categories, so leave out --neighbors")
+    raise ExplainedError(f"--neighbors must lie between {fewest} and {most}")
 
 
 def _with_domain(
@@ -91,9 +102,12 @@ def _with_domain(
 ) -> Case:
     """Return the case with the box of its bounds, cut for a mixture by the plane of its total."""
     domain: Domain = Box(low, high)
-    total = mixture_total(runs.settings)
-    if total:
-        notify(note_on_mixture(runs.source, total))
-        runs = runs.with_settings(summing_to(total, runs.settings))
-        domain = Polytope(A_eq=np.ones((1, low.size)), b_eq=[total], lower=low, upper=high)
+    if mixture := find_mixture(runs.settings):
+        require_possible_mixture(mixture, low, high)
+        notify(note_on_mixture(runs, mixture))
+        runs = runs.with_settings(with_exact_total(runs.settings, mixture))
+        is_share = low.index.isin(mixture.shares)
+        domain = Polytope(
+            A_eq=[is_share.astype(float)], b_eq=[mixture.total], lower=low, upper=high
+        )
     return Case(levels, runs, low, high, domain)

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from convexlab.frank_wolfe import Box, local_regression_frank_wolfe
-from convexlab.readers.reading import DataError, Notify, lines
+from convexlab.readers.reading import DataError, Notify, lines, listed
+from convexlab.readers.samples.design import Mixture
+from convexlab.readers.samples.measurements import MAX_SETTINGS
 from convexlab.surfaces.axis import Axis
 
-# Each numeric setting and each level is a coordinate, and the time of a fit grows faster than they.
-_MAX_SETTINGS = 200
+# Each level is a coordinate, and the time of a fit grows faster than their number.
 _MAX_LEVELS = 200
 
 
@@ -55,8 +56,8 @@ def has_rows_for_a_plane(numbers: pd.DataFrame) -> bool:
 def require_searchable(runs: Measurements) -> None:
     """Raise a DataError if the runs have too many settings, or do not vary."""
     count = runs.settings.shape[1]
-    if count > _MAX_SETTINGS:
-        raise DataError(f"{runs.source} has {count} settings, past the limit of {_MAX_SETTINGS}")
+    if count > MAX_SETTINGS:
+        raise DataError(f"{runs.source} has {count} settings, past the limit of {MAX_SETTINGS}")
 
     levels = runs.settings.select_dtypes(object).nunique()
     if levels.sum() > _MAX_LEVELS:
@@ -87,8 +88,10 @@ def without_outliers(runs: Measurements, notify: Notify) -> Measurements:
     return Measurements(runs.source, runs.settings.drop(outliers), runs.response.drop(outliers))
 
 
-def note_on_mixture(source: str, total: int) -> str:
-    return f"{source}: every row sums to {total}, so the settings are kept a mixture."
+def note_on_mixture(runs: Measurements, mixture: Mixture) -> str:
+    is_all = len(mixture.shares) == runs.settings.shape[1]
+    shares = "the settings" if is_all else listed(mixture.shares)
+    return f"{runs.source}: every row sums to {mixture.total:g}, so {shares} are kept a mixture."
 
 
 def _on_own_scale(column: pd.Series) -> pd.Series:

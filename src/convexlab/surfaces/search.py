@@ -124,7 +124,7 @@ def _descended(
         first_codes,
         jac=True,
         bounds=Bounds(space.lower[free], space.upper[free]),
-        constraints=[_same_total(space, free, first_codes)] if space.total else (),
+        constraints=[_same_total(space, free, first_codes)] if space.is_share[free].any() else (),
         tol=_DESCENT_TOLERANCE,
         options={"maxiter": _MAX_DESCENT_STEPS},
     )
@@ -133,7 +133,7 @@ def _descended(
 
 def _same_total(space: Space, free: NDArray[np.intp], codes: Array) -> LinearConstraint:
     """Return the constraint on codes under which the free shares of a mixture keep their sum."""
-    widths = np.array([axis.width for axis in space.axes.values()])[free]
+    widths = (space.is_share * [axis.width for axis in space.axes.values()])[free]
     coefficients = widths / widths.max()
     level = coefficients @ codes
     return LinearConstraint(coefficients, level, level)

@@ -8,15 +8,14 @@ from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
 from convexlab.errors import ExplainedError
+from convexlab.readers.samples.design import Mixture, find_mixture
 from convexlab.surfaces.axis import Axis
 
 # A code this near to that of a bound is at the bound. Coding and decoding round far less.
 CODE_TOLERANCE = 1e-9
 
-# The shares of a mixture sum to one of these totals. They may miss it by this share of it, which
-# lets three of them be rounded to whole per cent.
-_MIXTURE_TOTALS = (1, 100)
-_MIXTURE_TOLERANCE = 0.015
+# Whole numbers that span at most this many steps could as well be codes for levels.
+_MAX_STEPS_OF_CODES = 4
 
 # The share of the total by which rounding may move the sum of a mixture's bounds.
 _BOUND_SUM_TOLERANCE = 1e-9
@@ -25,20 +24,20 @@ _BOUND_SUM_TOLERANCE = 1e-9
 _NO_ROOM = 1e-300
 
 
-def mixture_total(numbers: pd.DataFrame) -> int | None:
-    """Return 1 or 100 if the columns are shares that sum to it in every row, and else None."""
-    if numbers.shape[1] < 2 or not (numbers >= 0).all(axis=None):
-        return None
-    sums = numbers.sum(axis=1)
-    for total in _MIXTURE_TOTALS:
-        if np.allclose(sums, total, rtol=_MIXTURE_TOLERANCE):
-            return total
-    return None
+def with_exact_total(numbers: pd.DataFrame, mixture: Mixture) -> pd.DataFrame:
+    """Return the numbers, with the shares of each row scaled to sum to the total exactly."""
+    shares = numbers[mixture.shares]
+    scaled = numbers.copy()
+    scaled[mixture.shares] = shares.div(shares.sum(axis=1) / mixture.total, axis=0)
+    return scaled
 
 
-def summing_to(total: int, shares: pd.DataFrame) -> pd.DataFrame:
-    """Return a mixture's rows, each scaled to sum to the total exactly."""
-    return shares.div(shares.sum(axis=1) / total, axis=0)
+def require_possible_mixture(mixture: Mixture, low: pd.Series, high: pd.Series) -> None:
+    padded_total = mixture.total * (1 + _BOUND_SUM_TOLERANCE)
+    least = low[mixture.shares].sum()
+    most = high[mixture.shares].sum()
+    if not least <= padded_total <= most * (1 + 2 * _BOUND_SUM_TOLERANCE):
+        raise ExplainedError(f"--bounds leave no mixture that sums to {mixture.total:g}")
 
 
 class Space:
@@ -67,8 +66,8 @@ class Space:
         Whether each of them takes whole numbers only.
     low, high : Series
         The bounds, rounded inwards for whole numbers. `lower` and `upper` are their codes.
-    total : int or None
-        What the numeric settings sum to, if they are a mixture.
+    mixture : Mixture or None
+        The numeric settings that have a fixed total. `is_share` marks them among the axes.
     points : ndarray of shape (rows, coordinates)
         The point of each run.
     applies : ndarray of shape (rows, size)
@@ -84,11 +83,16 @@ class Space:
         self.categories = settings.drop(columns=low.index)
 
         # A mixture keeps its total, so its shares are linear and need not be whole.
-        self.total = mixture_total(numbers)
-        if self.total:
-            _require_possible_mixture(self.total, low, high, scales)
-            numbers = summing_to(self.total, numbers)
-            scales = dict.fromkeys(numbers, "linear")
+        self.mixture = find_mixture(numbers)
+        shares = self.mixture.shares if self.mixture else []
+        self.is_share = numbers.columns.isin(shares)
+        if self.mixture:
+            if any(scales.get(share, "linear") != "linear" for share in shares):
+                raise ExplainedError("--scale: the shares of a mixture are linear")
+            require_possible_mixture(self.mixture, low, high)
+            numbers = with_exact_total(numbers, self.mixture)
+            scales = {**scales, **dict.fromkeys(shares, "linear")}
+        self._given_scales = scales
 
         # A setting stays whole only if its bounds hold a whole number.
         self.axes: dict[str, Axis] = {}
@@ -133,8 +137,8 @@ class Space:
     def feasible(self, points: Array, row: int) -> Array:
         """Return the points moved to settings that can be run, in the case of the run `row`."""
         values = self.decode(points)
-        if self.total:
-            values = self._as_mixtures(values)
+        if self.mixture:
+            values = self._as_mixtures(values, self.mixture.total)
         moved = np.tile(self.points[row], (len(points), 1))
         moved[:, : self.size] = self.encode(values) * self.applies[row]
         return moved
@@ -151,36 +155,38 @@ class Space:
         """
         points = np.tile(point, (count, 1))
         points[:, coordinate] = np.linspace(self.lower[coordinate], self.upper[coordinate], count)
-        if self.total:
-            shares = self.decode(points)
-            is_varied = np.arange(self.size) == coordinate
+        if self.mixture and self.is_share[coordinate]:
+            values = self.decode(points)
+            makes_room = self.is_share & (np.arange(self.size) != coordinate)
             # If the others are all zero, their upper bounds give the proportions.
-            proportions = shares[0] if shares[0, ~is_varied].any() else self.high.to_numpy()
-            proportions = proportions * ~is_varied
-            remainder = self.total - shares[:, [coordinate]]
+            proportions = values[0] if values[0, makes_room].any() else self.high.to_numpy()
+            proportions = proportions * makes_room
+            remainder = self.mixture.total - values[:, [coordinate]]
             others = remainder * proportions / (proportions.sum() or 1.0)
-            points[:, : self.size] = self.encode(np.where(is_varied, shares, others))
+            points[:, : self.size] = self.encode(np.where(makes_room, others, values))
         return self.feasible(points, row)
 
     def points_of_case(self, row: int) -> Array:
         """Return the points of all runs that are of the same case as the run `row`."""
         return self.points[self.case_of == self.case_of[row]]
 
-    def _as_mixtures(self, values: Array) -> Array:
+    def short_counts(self) -> list[str]:
+        """Return the settings that were guessed to be whole, and take only a few such values."""
+        steps = self.high - self.low
+        return [
+            name
+            for name, axis in self.axes.items()
+            if axis.is_whole
+            and name not in self._given_scales
+            and 1 < steps[name] <= _MAX_STEPS_OF_CODES
+        ]
+
+    def _as_mixtures(self, values: Array, total: float) -> Array:
         """Return rows that sum to the total. Each share moves in proportion to its room."""
-        shortfall = self.total - values.sum(axis=1, keepdims=True)
+        shortfall = total - values[:, self.is_share].sum(axis=1, keepdims=True)
         room = np.where(shortfall > 0, self.high.to_numpy() - values, values - self.low.to_numpy())
+        room *= self.is_share
         return values + shortfall * room / np.maximum(room.sum(axis=1, keepdims=True), _NO_ROOM)
-
-
-def _require_possible_mixture(
-    total: int, low: pd.Series, high: pd.Series, scales: Mapping[str, str]
-) -> None:
-    if any(scale != "linear" for scale in scales.values()):
-        raise ExplainedError("--scale: the shares of a mixture are linear")
-    padded_total = total * (1 + _BOUND_SUM_TOLERANCE)
-    if not low.sum() <= padded_total <= high.sum() * (1 + 2 * _BOUND_SUM_TOLERANCE):
-        raise ExplainedError(f"--bounds leave no mixture that sums to {total}")
 
 
 def _number_distinct_rows(matrix: Array) -> NDArray[np.intp]:

@@ -35,3 +35,18 @@ def test_a_shuffled_count_could_be_the_order_of_the_runs(write):
     with pytest.raises(DataError, match="--ignore, or with --numeric"):
         read(path, "y")
     assert list(read(path, "y", numeric=["seq"]).settings) == ["seq", "heat"]
+
+
+def test_chosen_settings_are_read_whatever_they_seem_and_nothing_else_is(write):
+    rows = [f"{i + 1},tag{i},{i}.5,{i},{i},{i * i}" for i in range(10)]
+    rows[4] = "5,tag4,oops,,4,16"
+    path = write("\n".join(["run,name,broken,twice,twice,y", *rows]))
+    found = read_measurements(path, SampleRoles("y"), ReadOptions(), print, ["RUN, name"])
+    assert list(found.settings.dtypes.items()) == [("run", float), ("name", object)]
+    assert len(found.settings) == 10
+
+
+def test_chosen_settings_still_lose_the_unfinished_trials(write):
+    log = pd.DataFrame({"depth": range(6), "y": range(6), "state": ["PRUNED"] + 5 * ["COMPLETE"]})
+    found = read_measurements(write(log), SampleRoles("y"), ReadOptions(), print, ["depth"])
+    assert found.response.tolist() == [1, 2, 3, 4, 5]

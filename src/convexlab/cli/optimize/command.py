@@ -21,7 +21,7 @@ def run(
     if wants_frank_wolfe and wants_surface:
         raise ExplainedError("--neighbors is for --method frank-wolfe, and --scale for the others")
 
-    settings, response, reading = read_measurements(path, roles, options, notify)
+    settings, response, reading = read_measurements(path, roles, options, notify, request.settings)
     runs = Measurements(path.name, settings, response)
     search = frank_wolfe.run if wants_frank_wolfe else with_surface.run
     return replace(search(runs, request, notify), readings=[reading])

@@ -16,6 +16,13 @@ MethodChoice = StrEnum(
 Samples = Annotated[Path, Argument(help="A table with a row per measurement.")]
 Target = Annotated[str, Option(metavar="COLUMN", help="The measured response.")]
 Maximize = Annotated[bool, Option("--maximize", help="Seek the largest response.")]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        metavar="A,B",
+        help="The columns that you can set; told from the values by default. Can be repeated.",
+    ),
+]
 Bounds = Annotated[
     list[str] | None,
     Option(
@@ -42,6 +49,7 @@ def optimize(
     samples: Samples,
     target: Target,
     maximize: Maximize = False,
+    settings: Settings = None,
     ignore: shared.Ignore = None,
     categorical: shared.Categorical = None,
     numeric: shared.Numeric = None,
@@ -87,6 +95,7 @@ def optimize(
         maximize=maximize,
         method=method.value,
         neighbors=neighbors,
+        settings=settings or (),
         bounds=bounds or (),
         scales=scale or (),
     )

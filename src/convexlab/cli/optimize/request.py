@@ -18,6 +18,7 @@ class Request(NamedTuple):
     maximize: bool
     method: str
     neighbors: int | None
+    settings: Sequence[str]
     bounds: Sequence[str]
     scales: Sequence[str]
 

@@ -1,5 +1,6 @@
 """The answer of `convexlab optimize` from a response surface."""
 
+import shlex
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -10,7 +11,7 @@ from convexlab.cli._console import working_on
 from convexlab.cli._output import Answer
 from convexlab.cli.optimize.plot import draw
 from convexlab.cli.optimize.request import Request
-from convexlab.readers.reading import Notify, listed
+from convexlab.readers.reading import Notify, listed, quoted
 from convexlab.surfaces.advice import Advice, Estimate, Goal
 from convexlab.surfaces.measurements import (
     Measurements,
@@ -34,8 +35,13 @@ def run(runs: Measurements, request: Request, notify: Notify) -> Answer:
     goal = _goal(runs, request)
     with working_on("Fitting"):
         advice = Advice(runs.settings, runs.response, goal)
-    if advice.space.total:
-        notify(note_on_mixture(runs.source, advice.space.total))
+    if advice.space.mixture:
+        notify(note_on_mixture(runs, advice.space.mixture))
+    if counts := advice.space.short_counts():
+        notify(
+            f"{runs.source}: kept {quoted(counts)} whole. For numbers that only code levels, "
+            f"--scale {shlex.quote(f'{counts[0]}=linear')} allows the values in between."
+        )
 
     remarks = list(_remarks_on_estimate(advice, runs, request))
     if advice.is_conclusive:

@@ -7,4 +7,10 @@ They rest on these:
     columns.py        whether a column is a number, a category or bookkeeping
     identifiers.py    columns of numbers that only tell rows apart
     libsvm.py         the LIBSVM text format
+
+The settings of a log are what remains of its `Candidates` (candidates.py) after these:
+    derived.py        coded copies, labels and formulas, which follow exactly from other columns
+    outcomes.py       what was measured beside the target
+    design.py         the marks of chosen values, for both: levels, an even spread, a fixed total
+    dependence.py     the regression by which both tell how far a column follows from others
 """

@@ -1,6 +1,9 @@
 """From a log of experiments, or of a search, to its settings and its response."""
 
 import re
+import shlex
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,11 +18,15 @@ from convexlab.readers.reading import (
     ReadOptions,
     SampleRoles,
     lines,
+    listed,
     quoted,
 )
+from convexlab.readers.samples.candidates import Candidates
 from convexlab.readers.samples.columns import (
     ADVICE,
     CATEGORY,
+    DATE,
+    FREE_TEXT,
     IDENTIFIER,
     IGNORED,
     NUMBER,
@@ -29,12 +36,19 @@ from convexlab.readers.samples.columns import (
     columns_with,
     explain_left_out,
 )
+from convexlab.readers.samples.derived import DERIVED, remove_derived
 from convexlab.readers.samples.identifiers import is_named_as_a_counter, is_shuffled_count
+from convexlab.readers.samples.outcomes import OUTCOME, remove_outcomes
 from convexlab.readers.tabular.files import read_table
 from convexlab.readers.tabular.table import Table
 
-# The role of a column that was measured like the response, and so is no setting.
-OUTCOME = "outcome"
+# Each setting is a coordinate, and the time of a fit grows faster than their number.
+MAX_SETTINGS = 200
+
+_REASONS_TO_LEAVE_OUT = {
+    OUTCOME: "outcomes, not settings",
+    DERIVED: "fixed by other columns, so not free to move",
+}
 _SHOWN_ROLES = {NUMBER: "setting", CATEGORY: "categorical setting"}
 
 # Search tools mark their settings so, and then every other column is an outcome.
@@ -54,11 +68,6 @@ _FINISHED_STATES = {
     "terminated",
 }
 
-# With fewer different responses, a real setting can have the same ranks by chance.
-_MIN_RANKED_RESPONSES = 10
-# A correlation of ranks is perfect within this, which only allows for the rounding of its sums.
-_PERFECT_CORRELATION_TOLERANCE = 1e-12
-
 
 class Measurements(NamedTuple):
     """The complete rows of a log, indexed by their lines."""
@@ -69,21 +78,29 @@ class Measurements(NamedTuple):
 
 
 def read_measurements(
-    path: Path, given: SampleRoles, options: ReadOptions, notify: Notify
+    path: Path, given: SampleRoles, options: ReadOptions, notify: Notify, named: Sequence[str] = ()
 ) -> Measurements:
-    """Read a log, whose response is the given target or else the last column."""
+    """Read a log, whose response is the given target or else the last column.
+
+    `named` holds the values of --settings. Without any, the settings are told from the columns.
+    """
     table = read_table(path, options, notify)
     target = table.find(given.target or table.columns[-1], "--target")
-    table, state_column = _finished_rows(table, notify)
-    roles = _roles(table, target, given, state_column, notify)
+    chosen = _chosen_columns(table, named, target)
+    table, state_column = _finished_rows(table, chosen, notify)
+    if chosen:
+        roles = _chosen_roles(table, target, given, chosen)
+    else:
+        roles = _guessed_roles(table, target, given, state_column, notify)
     if not columns_with(roles, NUMBER, CATEGORY):
-        raise DataError(f"{table.name} has no column of settings beside {target!r}; see --numeric")
+        message = f"{table.name} has no column of settings beside {target!r}"
+        if columns_with(roles, IDENTIFIER, FREE_TEXT, OUTCOME):
+            message += "; --settings can name those that were left out"
+        raise DataError(message)
 
     settings = _settings(table, roles)
     response = pd.Series(table.numbers(target), table.lines, name=target)
-    is_complete = _complete_rows(
-        settings, response, table.name, notify, numeric=len(columns_with(roles, NUMBER))
-    )
+    is_complete = _complete_rows(settings, response, table.name, notify)
     shown = {column: _SHOWN_ROLES.get(role, role) for column, role in roles.items()}
     reading = Reading(table.name, int(is_complete.sum()), shown, table.place)
     return Measurements(settings[is_complete], response[is_complete], reading)
@@ -96,16 +113,22 @@ def _settings(table: Table, roles: dict[str, str]) -> pd.DataFrame:
             columns[column] = table.numbers(column, ADVICE)
         elif role == CATEGORY:
             columns[column] = categories(table, column)
-    return pd.DataFrame(columns).set_axis(table.lines)
+    return pd.DataFrame(columns, pd.RangeIndex(len(table))).set_axis(table.lines)
+
+
+def _as_option(settings: Sequence[str]) -> str:
+    """Return the option that names these settings, ready to be pasted into a shell."""
+    values = settings if any("," in name for name in settings) else [",".join(settings)]
+    return " ".join(f"--settings {shlex.quote(value)}" for value in values)
 
 
 # The rows
 
 
-def _finished_rows(table: Table, notify: Notify) -> tuple[Table, str | None]:
+def _finished_rows(table: Table, chosen: list[str], notify: Notify) -> tuple[Table, str | None]:
     """Return the finished trials, and the column that tells. A pruned one has an early value."""
     for column in table.columns:
-        if name_key(column) not in _STATE_NAMES or table.holds_numbers(column):
+        if name_key(column) not in _STATE_NAMES or column in chosen or table.holds_numbers(column):
             continue
         is_finished = np.array([_says_finished(cell) for cell in table.text(column)])
         if not is_finished.any():
@@ -123,9 +146,9 @@ def _says_finished(cell: str) -> bool:
 
 
 def _complete_rows(
-    settings: pd.DataFrame, response: pd.Series, name: str, notify: Notify, *, numeric: int
+    settings: pd.DataFrame, response: pd.Series, name: str, notify: Notify
 ) -> pd.Series:
-    """Mark the rows without gaps, which must be enough for a plane in the `numeric` settings."""
+    """Mark the rows without gaps, which must be enough for a plane in the numeric settings."""
     is_gap = settings.isna() & ~_is_inapplicable(settings)
     with_gaps = list(settings.columns[is_gap.any()])
     is_incomplete = is_gap.any(axis=1) | response.isna()
@@ -135,13 +158,21 @@ def _complete_rows(
         notify(f"{name}: left out {left_out}, with a value missing in {quoted(lacking)}.")
 
     rows = int((~is_incomplete).sum())
-    needed = numeric + 2  # the slopes, the intercept, and a row to show the noise
+    needed = _rows_needed(settings)
     if rows < needed:
-        message = f"{name} has {rows} complete rows; {numeric} settings need at least {needed}"
-        if with_gaps:
-            message += f"; --ignore can leave out {quoted(with_gaps)}, which have gaps"
+        message = f"{name} has {rows} complete rows; its settings need at least {needed}"
+        # Without a category, the settings that some of its levels lack have gaps too.
+        filled = settings.loc[:, settings[response.notna()].notna().all()]
+        if not filled.empty and response.count() >= _rows_needed(filled):
+            lacking = settings.columns.difference(filled.columns, sort=False)
+            message += f"; --ignore can leave out {quoted(lacking, len(lacking))}, which have gaps"
         raise DataError(message)
     return ~is_incomplete
+
+
+def _rows_needed(settings: pd.DataFrame) -> int:
+    """Count a row for each slope, one for the intercept, and one to show the noise."""
+    return settings.select_dtypes(exclude=object).shape[1] + 2
 
 
 def _is_inapplicable(settings: pd.DataFrame) -> pd.DataFrame:
@@ -162,7 +193,32 @@ def _is_inapplicable(settings: pd.DataFrame) -> pd.DataFrame:
 # The columns
 
 
-def _roles(
+def _chosen_columns(table: Table, named: Sequence[str], target: str) -> list[str]:
+    """Return the columns that --settings names. Commas separate them, unless a name has one."""
+    chosen = []
+    for value in named:
+        names = [value] if table.lookup(value) else value.strip(", ").split(",")
+        chosen += [table.find(name, "--settings") for name in names]
+    if target in chosen:
+        raise DataError(f"--settings: {target!r} is the target, and cannot be a setting too")
+    return chosen
+
+
+def _chosen_roles(
+    table: Table, target: str, given: SampleRoles, chosen: list[str]
+) -> dict[str, str]:
+    """Return each column's role, without a look at those that were not chosen."""
+    others = [column for column in table.columns if column not in chosen]
+    roles = column_roles(
+        table, target, replace(given, ignore=[*given.ignore, *others]), is_designed=True
+    )
+    for column in columns_with(roles, IDENTIFIER, DATE, FREE_TEXT):
+        roles[column] = NUMBER if table.holds_numbers(column) else CATEGORY
+    table.refuse_repeated(columns_with(roles, NUMBER, CATEGORY))
+    return roles
+
+
+def _guessed_roles(
     table: Table, target: str, given: SampleRoles, state_column: str | None, notify: Notify
 ) -> dict[str, str]:
     """Return each column's role, with the outcomes told from the settings."""
@@ -185,17 +241,51 @@ def _roles(
             if roles[column] == IDENTIFIER and _has_a_name_of_its_own(table, column):
                 roles[column] = NUMBER
 
-    # Outcomes that their values give away.
-    numeric = [column for column in guessed if roles[column] == NUMBER and column not in marked]
-    for column in _outcomes_among(table, numeric, target):
-        roles[column] = OUTCOME
-
     explain_left_out(table.name, roles, notify)
-    if outcomes := columns_with(roles, OUTCOME):
-        notify(
-            f"{table.name}: left out {quoted(outcomes)}: outcomes, not settings (see --numeric)."
-        )
+
+    # What the values give away. Too many settings are refused later, so that need not wait.
+    if len(columns_with(roles, NUMBER, CATEGORY)) <= MAX_SETTINGS:
+        certain = set(roles).difference(guessed)
+        roles |= _judge_by_values(table, target, roles, certain, notify, are_marked=bool(marked))
+    if not marked:
+        _refuse_run_order(table, [column for column in guessed if roles[column] == NUMBER])
+
+    for role, reason in _REASONS_TO_LEAVE_OUT.items():
+        if columns := columns_with(roles, role):
+            notify(f"{table.name}: left out {quoted(columns)}: {reason} (see --settings).")
     return roles
+
+
+def _judge_by_values(
+    table: Table,
+    target: str,
+    roles: dict[str, str],
+    certain: set[str],
+    notify: Notify,
+    *,
+    are_marked: bool,
+) -> dict[str, str]:
+    """Return the roles of the columns whose values show them to be no settings, or ask."""
+    settings = _settings(table, roles)
+    response = pd.Series(table.numbers(target), table.lines, name=target)
+    candidates = Candidates(settings, response, table.columns, certain)
+    if candidates.response.nunique() < 2:
+        return {}
+    remove_derived(candidates)
+    cautions = [] if are_marked else remove_outcomes(candidates)
+
+    if doubts := candidates.doubts:
+        reasons = listed(f"{name!r} {reason}" for name, reason in doubts.items())
+        raise DataError(
+            f"{table.name}: some columns may be outcomes or copies, not settings: {reasons}. "
+            f"Name those that you can set, probably with {_as_option(candidates.remaining())}"
+        )
+    if cautions:
+        notify(
+            f"{table.name}: took {quoted(cautions)} for settings, but they could be outcomes; "
+            "if so, name the real ones with --settings."
+        )
+    return candidates.left_out
 
 
 def _role_in_a_search(role: str, *, is_marked: bool) -> str:
@@ -209,34 +299,11 @@ def _has_a_name_of_its_own(table: Table, column: str) -> bool:
     return column not in table.unnamed and not is_named_as_a_counter(table, column)
 
 
-def _outcomes_among(table: Table, numeric: list[str], target: str) -> list[str]:
-    """Return the columns that restate the response, and ask about one that may order the runs."""
-    if len(numeric) < 2:
-        return []  # a lone setting may well have the response rise with it
-    outcomes = [column for column in numeric if _follows_response(table, column, target)]
-    for column in numeric:
-        if column not in outcomes:
-            _refuse_run_order(table, column, numeric)
-    return outcomes
-
-
-def _follows_response(table: Table, column: str, target: str) -> bool:
-    """Tell whether a column orders the rows as the response does: a rank, or another unit."""
-    values = table.numbers_or_none(column)
-    response = table.numbers_or_none(target)
-    if values is None or response is None or np.unique(response).size < _MIN_RANKED_RESPONSES:
-        return False
-    ranks = pd.DataFrame({"column": values, "response": response}).dropna().rank()
-    correlation = ranks.corr().iloc[0, 1]
-    return bool(abs(correlation) > 1 - _PERFECT_CORRELATION_TOLERANCE)
-
-
-def _refuse_run_order(table: Table, column: str, numeric: list[str]) -> None:
+def _refuse_run_order(table: Table, numeric: list[str]) -> None:
     """Ask about a shuffled count, unless all settings are such, as in a Latin hypercube."""
-    if not is_shuffled_count(table, column):
-        return
-    if not all(is_shuffled_count(table, other) for other in numeric):
+    counts = [column for column in numeric if is_shuffled_count(table, column)]
+    if counts and counts != numeric:
         raise DataError(
-            f"{table.name}: {column!r} has each of its whole numbers once, and could be the order "
-            "of the runs; name it with --ignore, or with --numeric if it is a setting"
+            f"{table.name}: {counts[0]!r} has each of its whole numbers once, and could be the "
+            "order of the runs; name it with --ignore, or with --numeric if it is a setting"
         )

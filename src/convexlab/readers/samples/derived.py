@@ -1,0 +1,244 @@
+"""Columns that follow exactly from others, and so are not free to move.
+
+They are copies of a factor in another code, labels of the runs, and formulas such as a total.
+"""
+
+import numpy as np
+import pandas as pd
+
+from convexlab.core.checks import Array
+from convexlab.readers.names import name_key
+from convexlab.readers.reading import quoted
+from convexlab.readers.samples.candidates import Candidates
+from convexlab.readers.samples.dependence import count_pairs, explain
+from convexlab.readers.samples.design import has_levels, has_regular_levels, levels_of
+
+DERIVED = "derived"
+
+# Printing leaves an error of up to this share of a column's spread, if its sources were rounded.
+_ROUNDING_OF_SOURCES = 0.01
+# Its own last digit may leave more, but a miss past this share is no longer taken for rounding.
+_MAX_ROUNDING = 0.1
+# Fewer rows than this lie on a line, or rise together, by coincidence.
+_MIN_ROWS = 5
+# Coded factors and standard scores stay this near to zero, and their mean this near for their size.
+_MAX_CODE = 4
+_MAX_OFF_CENTRE = 0.25
+# A factor that was scaled to run from 0 to 1 covers at least this much of that range.
+_MIN_UNIT_RANGE = 0.8
+# People choose levels with up to this many significant digits.
+_ROUND_DIGITS = 3
+
+
+def remove_derived(candidates: Candidates) -> None:
+    """Take out the columns that follow from others, so that each factor stays in its own units."""
+    _remove_copies(candidates)
+    _remove_labels(candidates)
+    _remove_point_types(candidates)
+    _remove_formulas(candidates)
+
+
+# Copies
+
+
+def _remove_copies(candidates: Candidates) -> None:
+    numbers = candidates.numbers
+    shares = candidates.shares()
+    # A copy orders the rows much as its original does, which spares the test of most pairs.
+    is_alike = numbers.corr("spearman", _MIN_ROWS).abs() > 1 - _MAX_ROUNDING
+    for first, second in np.argwhere(np.triu(is_alike, 1)):
+        pair = numbers.iloc[:, [first, second]].dropna()
+        is_open = set(pair) <= set(candidates.numbers) and not set(pair) <= set(shares)
+        if is_open and _are_copies(pair):
+            copy = _less_natural(pair, candidates)
+            if copy not in candidates.certain:
+                candidates.leave_out(copy, DERIVED)
+
+
+def _are_copies(pair: pd.DataFrame) -> bool:
+    """Tell whether two columns have matching levels, or lie on a line or a logarithmic curve."""
+    first, second = (pair[name] for name in pair)
+    if has_levels(first) and _fixes(first, second) and _fixes(second, first):
+        ordered = second.iloc[np.argsort(first.to_numpy())]
+        return ordered.is_monotonic_increasing or ordered.is_monotonic_decreasing
+    return _is_affine(first, second) or _is_log_of(first, second) or _is_log_of(second, first)
+
+
+def _less_natural(pair: pd.DataFrame, candidates: Candidates) -> str:
+    """Return the one of two copies that is the code, or else the coarser one, or the later."""
+
+    def signs_of_a_code(name: str) -> tuple[float, ...]:
+        column = pair[name]
+        other = pair.drop(columns=name).squeeze(axis=1)
+        is_straight = _is_affine(column, other)
+        is_log = not is_straight and _is_log_of(column, other)
+        return (
+            name not in candidates.certain,
+            _is_centred(column) and (is_straight or is_log or has_regular_levels(other)),
+            name in candidates.trailing,
+            is_log and column.min() <= 0,
+            _numbers_the_levels(column) and _is_round(other),
+            is_straight and _fills_unit_range(column),
+            is_log and not _numbers_the_levels(column),
+            -column.nunique() if is_straight else 0,
+            pair.columns.get_loc(name),
+        )
+
+    return max(pair, key=signs_of_a_code)
+
+
+def _is_affine(first: pd.Series, second: pd.Series) -> bool:
+    share = first.corr(second) ** 2
+    return _is_rounding(share, first) or _is_rounding(share, second)
+
+
+def _is_log_of(column: pd.Series, other: pd.Series) -> bool:
+    return bool(other.min() > 0) and _is_affine(column, np.log(other))
+
+
+def _is_centred(column: pd.Series) -> bool:
+    size = column.abs().max()
+    return bool(size <= _MAX_CODE and abs(column.mean()) <= _MAX_OFF_CENTRE * size)
+
+
+def _fills_unit_range(column: pd.Series) -> bool:
+    return bool(column.between(0, 1).all() and np.ptp(column) >= _MIN_UNIT_RANGE)
+
+
+def _numbers_the_levels(column: pd.Series) -> bool:
+    levels = levels_of(column)
+    return bool(levels[0] in (0, 1) and (np.diff(levels) == 1).all())
+
+
+def _is_round(column: pd.Series) -> bool:
+    return all(float(f"{level:.{_ROUND_DIGITS}g}") == level for level in levels_of(column))
+
+
+# Labels
+
+
+def _remove_labels(candidates: Candidates) -> None:
+    """Take out each category that names the levels of numbers, as "low" and "high" do.
+
+    The numbers may instead describe the category, as a boiling point does a solvent.
+    """
+    numbers = candidates.numbers
+    for name, label in candidates.categories.items():
+        if not has_levels(label):
+            continue
+        named = [column for column in numbers if _fixes(label, numbers[column])]
+        if not named or not _fixes(_combinations_of(numbers[named]), label):
+            continue
+        if name in candidates.certain or candidates.trailing.issuperset(named):
+            if name not in candidates.trailing:
+                for column in set(named) - candidates.certain:
+                    candidates.leave_out(column, DERIVED)
+        elif len(named) == numbers.shape[1] > 1 or numbers[named].apply(_are_factor_levels).all():
+            candidates.leave_out(name, DERIVED)
+        else:
+            candidates.doubt(name, f"changes only together with {quoted(named)}")
+
+
+def _are_factor_levels(column: pd.Series) -> bool:
+    return has_regular_levels(column) if column.nunique() > 2 else _is_round(column)
+
+
+def _remove_point_types(candidates: Candidates) -> None:
+    """Take out a column that tells centre, axial and corner runs apart, by any name or code."""
+    numbers = candidates.numbers
+    factors = numbers[[name for name in numbers if _has_centre_level(numbers[name])]]
+    is_off_centre = factors != [np.median(levels_of(factors[name])) for name in factors]
+    for name, column in [*numbers.items(), *candidates.categories.items()]:
+        others = is_off_centre.drop(columns=name, errors="ignore")
+        distances = others.sum(axis=1)
+        has_centre = others.shape[1] > 1 and distances.min() == 0
+        if has_centre and name not in candidates.certain and _fixes(distances, column):
+            candidates.leave_out(name, DERIVED)
+
+
+def _has_centre_level(column: pd.Series) -> bool:
+    return has_levels(column) and column.nunique() % 2 == 1 and has_regular_levels(column)
+
+
+def _fixes(key: pd.Series, column: pd.Series) -> bool:
+    """Tell whether rows that agree in `key` agree in `column`."""
+    return count_pairs(key, column) == key.nunique(dropna=False)
+
+
+def _combinations_of(columns: pd.DataFrame) -> pd.Series:
+    return columns.groupby(list(columns), dropna=False).ngroup()
+
+
+# Formulas
+
+
+def _remove_formulas(candidates: Candidates) -> None:
+    """Take out totals, products, ratios and squares, one at a time.
+
+    A total and each of its parts follow from one another. The total is the one that is correlated
+    with all the others.
+    """
+    suspects = list(candidates.numbers)
+    while True:
+        numbers = candidates.numbers
+        exempt = candidates.certain.union(candidates.shares())
+        signs = {}
+        for name in suspects:
+            if name not in exempt and (sources := _sources_of_formula(name, numbers)):
+                correlations = numbers[sources].corrwith(numbers[name]).abs()
+                signs[name] = (
+                    name in candidates.trailing,
+                    _is_named_after(name, sources),
+                    not has_levels(numbers[name]),
+                    round(correlations.min(), 1),
+                    numbers.columns.get_loc(name),
+                )
+        if not signs:
+            return
+        formula = max(signs, key=signs.__getitem__)
+        candidates.leave_out(formula, DERIVED)
+        suspects = [name for name in signs if name != formula]
+
+
+def _sources_of_formula(name: str, numbers: pd.DataFrame) -> list[str]:
+    """Return the columns from which one can be computed, as it is or in logarithms."""
+    column = numbers[name]
+    others = numbers.drop(columns=name)
+    for values in [column, np.log(column)] if column.min() > 0 else [column]:
+        fit = explain(values, others)
+        if fit.sources and _is_rounding(fit.share, values):
+            sources = list(fit.sources)
+            # A fractional factorial sets a real factor to the product of two others.
+            if _has_two_levels(numbers[[name, *sources]]) and not _is_named_after(name, sources):
+                return []
+            return sources
+    return []
+
+
+def _has_two_levels(factors: pd.DataFrame) -> bool:
+    """Tell whether each factor has two levels, but for runs at the centre of all of them."""
+    is_inside = (factors > factors.min()) & (factors < factors.max())
+    return bool((factors[~is_inside.all(axis=1)].nunique() == 2).all())
+
+
+def _is_named_after(name: str, sources: list[str]) -> bool:
+    return all(name_key(source) in name_key(name) for source in sources)
+
+
+def _is_rounding(share: float, column: pd.Series) -> bool:
+    """Tell whether a fit that explains this share of a column misses by no more than rounding."""
+    values = column.dropna().to_numpy()
+    miss = np.sqrt(max(1 - share, 0)) * values.std()
+    # One wild value must not make every other miss look small.
+    spread = min(values.std(), np.ptp(np.quantile(values, [0.1, 0.9])) or np.inf)
+    last_digit = 0.0 if has_levels(column) else _last_digit(values)
+    allowed = np.clip(last_digit / 2, _ROUNDING_OF_SOURCES * spread, _MAX_ROUNDING * spread)
+    return bool(miss <= allowed)
+
+
+def _last_digit(values: Array) -> float:
+    """Return the unit of the last decimal that is printed, or 0 if there are many."""
+    for decimals in range(_ROUND_DIGITS + 1):
+        if np.array_equal(values, values.round(decimals)):
+            return 10.0**-decimals
+    return 0.0

@@ -1,0 +1,296 @@
+"""Columns that were measured beside the target, and so are no settings.
+
+Settings are chosen independently of each other, and outcomes depend on them. But an adaptive
+search or a careful hand also moves settings together. So one sign alone leads to a question or a
+caution, and it takes two to leave a column out.
+"""
+
+import numpy as np
+import pandas as pd
+
+from convexlab.readers.names import Vocabulary, words_of
+from convexlab.readers.reading import quoted
+from convexlab.readers.samples.candidates import Candidates
+from convexlab.readers.samples.dependence import Fit, explain
+from convexlab.readers.samples.design import has_levels, is_evenly_spread, planned_factors
+
+OUTCOME = "outcome"
+
+# The last word of a name that says "result". It counts only where the numbers agree.
+_RESULT_WORDS = Vocabulary(
+    "loss acc accuracy error err score f1 auc precision recall mse rmse mae mape r2 perplexity "
+    "reward pred predicted prediction fit fits fitted resid residual residuals"
+)
+
+# The shares of a column's variance at which it depends on others, and does so closely. Bounds such
+# as a + b < 1 explain about a third.
+_DEPENDENT = 0.5
+_CLOSELY_DEPENDENT = 0.8
+
+# The correlations of ranks at which a column leans with the target, tracks it, and restates it.
+_LEANS = 0.5
+_TRACKS = 0.9
+_RESTATES = 1 - 1e-12
+# In fewer rows, a correlation says nothing.
+_MIN_CORRELATED_ROWS = 8
+# With fewer different responses, a real setting can have the same ranks by chance.
+_MIN_RANKED_RESPONSES = 10
+
+# With this many runs at each point of a grid, a further setting may be drawn at random in each.
+_MIN_DRAWS_PER_POINT = 4
+# In a search that moves step by step, a setting's rank has at least this correlation with its last.
+_MIN_AUTOCORRELATION = 0.4
+# A value this many standard deviations from the mean can make a fit look good all by itself.
+_WILD_SCORE = 3.5
+# The mean of printed residuals, and their slope against the target, are right within this.
+_RESIDUAL_TOLERANCE = 0.02
+# Fewer names than this are often in alphabetical order by chance.
+_MIN_SORTED_NAMES = 4
+# Text such as "62ms" is a measurement if it has more different values than a factor has levels.
+_MAX_LEVELS_WITH_UNITS = 10
+
+
+def remove_outcomes(candidates: Candidates) -> list[str]:
+    """Take out the outcomes and the doubtful columns. Return those that merit a caution."""
+    _remove_restatements(candidates)
+    _remove_unplanned(candidates)
+    cautions = _remove_dependent(candidates)
+    _doubt_lookalikes(candidates)
+    _doubt_categories(candidates)
+    _doubt_neighbours(candidates)
+
+    remaining = _open_numbers(candidates)
+    if len(candidates.remaining()) > 1:
+        cautions += [
+            name
+            for name in remaining
+            if not _has_levels(candidates, name)
+            and (name in candidates.trailing or _agreement(candidates, name) >= _TRACKS)
+        ]
+    return [name for name in remaining if name in cautions]
+
+
+def _remove_restatements(candidates: Candidates) -> None:
+    """Take out what orders the rows exactly as the target does: a rank, or another unit."""
+    for name in _by_suspicion(candidates, _open_numbers(candidates)):
+        if candidates.numbers[name].nunique() < _MIN_RANKED_RESPONSES:
+            continue
+        # A lone setting may well have the response rise with it.
+        if candidates.numbers.shape[1] > 1 and _agreement(candidates, name) > _RESTATES:
+            candidates.leave_out(name, OUTCOME)
+
+
+def _remove_unplanned(candidates: Candidates) -> None:
+    """Beside the factors of a planned design, take out the columns that follow no plan."""
+    numbers = candidates.numbers
+    factors = planned_factors(numbers)
+    shares = candidates.shares()
+    if not factors and all(_has_levels(candidates, share) for share in shares):
+        factors = shares
+    if not factors:
+        return
+
+    runs_per_point = len(numbers) / len(numbers[factors].drop_duplicates())
+    for name in _open_numbers(candidates):
+        if name in factors:
+            continue
+        if name in candidates.trailing and candidates.trailing.isdisjoint(factors):
+            is_result = True
+        elif has_levels(numbers[name]):
+            continue
+        else:
+            is_result = _has_name_of_a_result(candidates, name)
+        if runs_per_point >= _MIN_DRAWS_PER_POINT and candidates.looks_chosen(name):
+            continue
+        if is_result:
+            candidates.leave_out(name, OUTCOME)
+        else:
+            candidates.doubt(name, f"has no levels, as {quoted(factors)} have")
+
+
+def _remove_dependent(candidates: Candidates) -> list[str]:
+    """Take out the columns that depend on the others, and return those that do so harmlessly."""
+    # Set suspects aside until the rest is independent. Outcomes also explain the settings.
+    rest = _predictors(candidates)
+    fits = {name: _fit(name, rest) for name in _open_numbers(candidates)}
+    suspects = {}
+    while fits := {name: fit for name, fit in fits.items() if fit.share >= _DEPENDENT}:
+        suspect = _by_suspicion(candidates, list(fits), fits)[0]
+        suspects[suspect] = fits.pop(suspect)
+        rest = rest.drop(columns=suspect)
+        fits = {
+            name: _fit(name, rest) if suspect in fit.sources else fit for name, fit in fits.items()
+        }
+
+    cautions = []
+    settings = [name for name in candidates.numbers if name in rest]
+    is_walk = _is_walk(candidates, settings)
+    is_drawn = not is_walk and all(map(candidates.looks_chosen, settings))
+    for name, fit in suspects.items():
+        is_named = _has_name_of_a_result(candidates, name)
+        is_placed = _is_placed_as_a_result(candidates, name)
+        tracks = _agreement(candidates, name) >= _TRACKS
+        is_close = fit.share >= _CLOSELY_DEPENDENT and not _has_levels(candidates, name)
+        if is_drawn and (is_named or name in candidates.trailing):
+            candidates.leave_out(name, OUTCOME)
+        elif is_named or is_placed or (not is_walk and (is_close or tracks)):
+            candidates.doubt(name, f"varies with {quoted(fit.sources)}")
+        else:
+            cautions.append(name)
+    return cautions
+
+
+def _doubt_lookalikes(candidates: Candidates) -> None:
+    """Ask about what resembles an outcome, although the other columns do not explain it."""
+    for name in _by_suspicion(candidates, _open_numbers(candidates)):
+        if len(candidates.remaining()) > 1 and (reason := _resemblance(candidates, name)):
+            candidates.doubt(name, reason)
+
+
+def _resemblance(candidates: Candidates, name: str) -> str | None:
+    """Return in what a column resembles an outcome, if it does."""
+    agreement = _agreement(candidates, name)
+    is_placed = _is_placed_as_a_result(candidates, name)
+    if agreement >= _LEANS and _has_name_of_a_result(candidates, name):
+        return "moves with the target"
+    if agreement >= _TRACKS and is_placed:
+        return "moves with the target"
+    if _is_residual(candidates, name):
+        return "looks like the residuals of a fit"
+
+    # An adaptive search makes all its settings uneven, so only the odd one out is suspect.
+    others = candidates.numbers.columns.drop(name).difference(list(candidates.trailing))
+    is_odd = not candidates.looks_chosen(name) and all(map(candidates.looks_chosen, others))
+    if is_odd and is_placed:
+        return "is spread like a measurement"
+    return None
+
+
+def _doubt_neighbours(candidates: Candidates) -> None:
+    """Where there are outcomes, ask about the columns that are named or placed like them."""
+    outcomes = [name for name, role in candidates.left_out.items() if role == OUTCOME]
+    outcomes += candidates.doubts
+    if not outcomes:
+        return
+
+    # Results are written together: between an outcome and the target, or from there to the end.
+    header = candidates.header
+    places = [header.index(name) for name in [candidates.response.name, *outcomes]]
+    end = None if candidates.trailing.intersection(outcomes) else max(places)
+    block = set(header[min(places) : end])
+    if _is_alphabetical(header) or block.issuperset(candidates.remaining()):
+        block = set()
+    for name in _open_numbers(candidates):
+        is_alike = name in block or _has_name_of_a_result(candidates, name)
+        if is_alike and not _has_levels(candidates, name) and len(candidates.remaining()) > 1:
+            candidates.doubt(name, "stands among the results")
+
+
+def _doubt_categories(candidates: Candidates) -> None:
+    """Ask about measurements with units, and about verdicts such as "passed" after the target."""
+    for name, column in candidates.categories.items():
+        if name in candidates.certain:
+            continue
+        levels = column.dropna().unique()
+        if len(levels) > _MAX_LEVELS_WITH_UNITS and all(level[:1].isdigit() for level in levels):
+            if column.value_counts().min() == 1:
+                candidates.doubt(name, "holds many different amounts")
+        elif name in candidates.trailing:
+            mean_ranks = candidates.response.rank().groupby(column).transform("mean")
+            if sources := explain(mean_ranks, candidates.numbers, products=False).sources:
+                candidates.doubt(name, f"varies with {quoted(sources)}")
+
+
+# The signs
+
+
+def _open_numbers(candidates: Candidates) -> list[str]:
+    exempt = candidates.certain.union(candidates.shares())
+    return [name for name in candidates.numbers if name not in exempt]
+
+
+def _by_suspicion(
+    candidates: Candidates, names: list[str], fits: dict[str, Fit] | None = None
+) -> list[str]:
+    """Sort columns so that the likeliest outcome is the first."""
+
+    def signs(name: str) -> tuple[float, ...]:
+        column = candidates.numbers[name]
+        return (
+            _has_name_of_a_result(candidates, name),
+            name in candidates.trailing,
+            not has_levels(column),
+            not is_evenly_spread(column),
+            round(fits[name].share, 1) if fits else 0,
+            candidates.numbers.columns.get_loc(name),
+        )
+
+    return sorted(names, key=signs, reverse=True)
+
+
+def _has_levels(candidates: Candidates, name: str) -> bool:
+    return has_levels(candidates.numbers[name])
+
+
+def _is_placed_as_a_result(candidates: Candidates, name: str) -> bool:
+    return name in candidates.trailing and not _is_alphabetical(candidates.header)
+
+
+def _is_alphabetical(header: list[str]) -> bool:
+    """Tell whether a program has sorted the columns, so that their order says nothing."""
+    is_sorted = header in (sorted(header), sorted(header, key=str.casefold))
+    return is_sorted and len(header) >= _MIN_SORTED_NAMES
+
+
+def _has_name_of_a_result(candidates: Candidates, name: str) -> bool:
+    return any(map(_RESULT_WORDS.is_all_of, words_of(name)[-1:]))
+
+
+def _agreement(candidates: Candidates, name: str) -> float:
+    """Return the size of a column's rank correlation with the target."""
+    pair = pd.DataFrame({"column": candidates.numbers[name], "response": candidates.response})
+    return abs(pair.corr("spearman", _MIN_CORRELATED_ROWS).fillna(0).iloc[0, 1])
+
+
+def _is_residual(candidates: Candidates, name: str) -> bool:
+    """Tell whether a column is what a fit to the other columns leaves of the target."""
+    column = candidates.numbers[name]
+    slope = column.cov(candidates.response) / column.var()
+    misses = [column.mean() / column.std(), abs(slope) - 1]
+    if not candidates.left_out and not candidates.doubts:
+        misses += list(candidates.numbers.drop(columns=name).corrwith(column))
+    return bool(np.abs(misses).max() < _RESIDUAL_TOLERANCE) and not has_levels(column)
+
+
+def _predictors(candidates: Candidates) -> pd.DataFrame:
+    """Return the numbers, and an indicator of each level of each category."""
+    indicators = [
+        pd.get_dummies(column, prefix=name, prefix_sep="=", dtype=float)
+        for name, column in candidates.categories.items()
+    ]
+    return pd.concat([candidates.numbers, *indicators], axis=1)
+
+
+def _fit(name: str, columns: pd.DataFrame) -> Fit:
+    return _fit_to(columns[name], columns.drop(columns=name))
+
+
+def _fit_to(column: pd.Series, others: pd.DataFrame) -> Fit:
+    """Explain a column by the others: by ranks, on which a wild value has no hold, or as it is."""
+    forms = [(column.rank(), others), (column.rank(), others.rank())]
+    if (column - column.mean()).abs().max() < _WILD_SCORE * column.std():
+        forms.append((column, others))
+    # A fractional factorial sets a real factor of two or three levels to a product of others.
+    products = column.nunique() > 3
+    return max(explain(values, sources, products=products) for values, sources in forms)
+
+
+def _is_walk(candidates: Candidates, settings: list[str]) -> bool:
+    """Tell whether each run lies near the one before, which makes all settings drift together."""
+    response = candidates.response
+    is_sorted = response.is_monotonic_increasing or response.is_monotonic_decreasing
+    ranks = candidates.numbers.rank()
+    ranks = ranks[[name for name in ranks if not has_levels(ranks[name])]]
+    if is_sorted or not any(name in ranks for name in settings):
+        return False  # the order of a ranking or a grid makes the outcomes drift too
+    return bool(ranks.corrwith(ranks.shift()).mean() >= _MIN_AUTOCORRELATION)
