@@ -4,10 +4,14 @@ Prices: start at prices.py, which takes each file through these stages to one `H
     timeline.py       which column tells the time
     quotes.py         what headings such as "Adj Close" or "ALDR.Open" say
     price_columns.py  which columns are read, and as which assets
+    selection.py      which assets --only and --ignore leave in use
     shapes.py         wide, long and transposed tables, each as a `Panel` (panel.py)
+    fields.py         series that are no assets, but a yield, a ratio or a volume of one
     returns.py        whether the values are prices, returns or per cent
-    joining.py        several files as one panel
+    joining.py        one row for each date, from repeated rows and from several files
     gaps.py           assets that end early or start late, and rows that lack a value
+    splits.py         the splits that the user names
+    moves.py          moves that no market made: stray values, and splits that nobody named
     frequency.py      how many rows make a year
 
 Holdings: start at holdings.py, which gives weights by asset

@@ -1,7 +1,7 @@
 """The gaps of a panel: assets that end early or start late, and rows that lack a value."""
 
 import shlex
-from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -22,27 +22,26 @@ _MAX_HOLIDAY_ROWS = 5
 _SUGGESTED_OPTIONS = 3
 
 
-def without_blank_end(panel: Panel, is_wanted: Mask, notify: Notify) -> Panel:
-    """Drop the last rows while no wanted asset has a value on them."""
-    if not np.isnan(panel.values[-1, is_wanted]).all():
+def without_blank_end(panel: Panel, notify: Notify) -> Panel:
+    """Drop the last rows while no asset has a value on them."""
+    if not np.isnan(panel.values[-1]).all():
         return panel
-    is_blank = (np.isnan(panel.values) | ~is_wanted).all(axis=1)
-    end = np.flatnonzero(~is_blank)[-1] + 1
+    end = np.flatnonzero(~np.isnan(panel.values).all(axis=1))[-1] + 1
     dropped = np.arange(len(panel.times)) >= end
     notify(f"{panel.name}: left out {panel.where(dropped)}, without values.")
     return panel.take(np.arange(end))
 
 
 def find_endings(
-    panel: Panel, is_wanted: Mask, *, are_prices: bool, is_daily: bool, stale: int | None
+    panel: Panel, *, are_prices: bool, is_daily: bool, stale: int | None
 ) -> dict[int, int]:
-    """Return the column and the last row of each wanted asset that ends before the panel does.
+    """Return the column and the last row of each asset that ends before the panel does.
 
     `stale` is the number of rows that the user lets an asset go without a value.
     """
     values = panel.values
     unmoved = values[-_MIN_FLAT_ROWS:][0] if are_prices else 0
-    is_suspect = is_wanted & (np.isnan(values[-1]) | (values[-1] == unmoved))
+    is_suspect = np.isnan(values[-1]) | (values[-1] == unmoved)
 
     endings = {}
     for column in np.flatnonzero(is_suspect).tolist():
@@ -81,22 +80,21 @@ def _last_value_before_long_gap(series: Array, *, is_daily: bool, stale: int | N
     return int(known[-1]) if rows_without_value > stale else None
 
 
-def last_known_prices(panel: Panel, is_gap: Mask) -> pd.Series:
+def last_known_prices(panel: Panel) -> pd.Series:
     """Return each asset's latest price, however old it is."""
+    is_gap = np.isnan(panel.values)
     last_rows = len(is_gap) - 1 - np.argmin(is_gap[::-1], axis=0)
     prices = panel.values[last_rows, np.arange(len(panel.assets))]
     return pd.Series(prices, panel.assets).dropna()
 
 
-def late_start_cautions(
-    panel: Panel, assets: Sequence[str], is_gap: Mask, *, are_prices: bool
-) -> list[str]:
+def late_start_cautions(panel: Panel, is_gap: Mask, *, are_prices: bool) -> list[str]:
     """Say what the assets that start last cost the history, and how to leave them out."""
     starts = np.argmin(is_gap, axis=0)
     last_start = starts.max()
     if last_start == starts.min():
         return []
-    latest = [asset for asset, start in zip(assets, starts, strict=True) if start == last_start]
+    latest = list(compress(panel.assets, starts == last_start))
 
     most_returns = len(is_gap) - 1 if are_prices else len(is_gap)
     whole = most_returns - starts.min()
@@ -112,11 +110,9 @@ def late_start_cautions(
     ]
 
 
-def complete_rows(
-    panel: Panel, assets: Sequence[str], values: Array, notify: Notify, *, are_prices: bool
-) -> Array:
+def complete_rows(panel: Panel, notify: Notify, *, are_prices: bool) -> Array:
     """Carry prices forward over gaps, and return the rows that then have a value for each asset."""
-    frame = pd.DataFrame(values, columns=assets, copy=False)
+    frame = pd.DataFrame(panel.values, columns=panel.assets, copy=False)
     if are_prices:
         was_gap = frame.isna()
         frame = frame.ffill()

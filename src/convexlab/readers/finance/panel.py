@@ -1,6 +1,7 @@
 """Prices or returns by time and asset, with the line that each came from."""
 
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -25,10 +26,33 @@ class Panel:
     form: str = ""  # such as "long", for the user
     headings: str = ""  # the text above the values, which may name their unit
     has_per_cent_signs: bool = False
+    is_wide: bool = False  # each asset is a column of the file
+    is_long: bool = False  # each value is a row of the file
+    # Asset -> why it is not used. A cell of such an asset that is no number was read as a gap.
+    unused: dict[str, str] = field(default_factory=dict)
 
     @property
     def is_dated(self) -> bool:
         return isinstance(self.times, pd.DatetimeIndex)
+
+    @property
+    def is_used(self) -> Mask:
+        return np.array([asset not in self.unused for asset in self.assets], bool)
+
+    @property
+    def used_assets(self) -> list[str]:
+        return [asset for asset in self.assets if asset not in self.unused]
+
+    def select(self, columns: Mask) -> "Panel":
+        """Return the panel with only these assets. If those are all, nothing is copied."""
+        if columns.all():
+            return self
+        return replace(
+            self,
+            assets=list(compress(self.assets, columns)),
+            values=self.values[:, columns],
+            lines=self.lines[:, columns],
+        )
 
     def take(self, rows: NDArray[np.intp]) -> "Panel":
         """Return the panel with only these rows, in this order."""

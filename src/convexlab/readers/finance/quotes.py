@@ -13,6 +13,7 @@ from convexlab.readers.tabular.titles import Title
 RETURN = "return"
 RANGE = "range"  # at the level of the price, and so easily taken for it
 OTHER = "other"
+MEASURE = "measure"  # by itself such a word could also name an asset, as Beta does
 
 # The headings of each kind, with their words run together.
 _HEADINGS = {
@@ -26,6 +27,8 @@ _HEADINGS = {
     OTHER: "volume adjvolume pxvolume totalvolume change change% %change chg chg% %chg pctchange "
     "dividend dividends dividendamount stocksplits splitcoefficient splitratio capitalgains "
     "turnover openint openinterest vwap marketcap weekday dayofweek 出来高 売買高 売買代金 前日比",
+    MEASURE: "yield dividendyield divyield pe peratio pb pbratio eps earnings beta volatility "
+    "marketvalue mktcap mcap sharesoutstanding",
 }
 _KINDS = {heading: kind for kind, headings in _HEADINGS.items() for heading in headings.split()}
 # The kinds that can serve as a history, the best first.
@@ -42,6 +45,7 @@ _DECORATION = re.compile(
 _TUPLE_SIGNS = re.compile(r"[()']")
 _SEPARATOR = re.compile(r"([\s._,:/|-]+)")
 _MAX_KIND_WORDS = 3  # as in "adjusted closing price"
+_MAX_TICKER_LETTERS = 4  # with five, CLOSE and PRICE would be tickers
 _CACHED_HEADINGS = 1024  # each is looked up under several rules in turn
 
 
@@ -74,13 +78,19 @@ def _merits(quotes: dict[str, Quote]) -> tuple[bool, int]:
 
 
 @lru_cache(_CACHED_HEADINGS)
-def _kind_of(heading: str) -> str | None:
+def kind_of(heading: str) -> str | None:
+    """Return the kind of quote that a whole heading names, if any."""
     return _KINDS.get("".join(words_of(_DECORATION.sub("", heading))))
+
+
+def could_be_a_ticker(heading: str) -> bool:
+    """Tell whether a heading is a few capitals, as NAV and LOW are."""
+    return heading.isupper() and len(heading) <= _MAX_TICKER_LETTERS
 
 
 def _by_level(title: Title, *, level: int) -> Quote:
     """Read a title that has the kind on one row of the header, and the asset on another."""
-    kind = _kind_of(title[level]) if level < len(title) else None
+    kind = kind_of(title[level]) if level < len(title) else None
     if kind is None:
         return Quote(None, title[0] if title else "")
     others = title[:level] + title[level + 1 :]
@@ -105,6 +115,6 @@ def _by_affix(title: Title, *, at_end: bool) -> Quote:
         size = 2 * words - 1
         affix = pieces[-size:] if at_end else pieces[:size]
         rest = pieces[: -size - 1] if at_end else pieces[size + 1 :]
-        if kind := _kind_of("".join(affix)):
+        if kind := kind_of("".join(affix)):
             return Quote(kind, "".join(rest))
     return whole

@@ -12,6 +12,7 @@ from convexlab.readers.reading import DataError, Notify, listed
 # Data vendors write these for a missing return.
 _GAP_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 _PER_CENT = re.compile(r"%|％|per ?cent|\bpct\b", re.IGNORECASE)
+_ADVICE = "see --missing, --ignore and --values"
 
 # About half of all returns are negative. Below this share, negative values are faults in prices.
 _MIN_NEGATIVE_SHARE = 0.05
@@ -42,7 +43,7 @@ def interpret(panel: Panel, values: str | None, notify: Notify, *, has_gap_codes
 
     if values == "prices":
         _blank_outer_zeros(panel, notify)
-        panel.refuse(panel.values <= 0, "is not a positive price; see --values and --missing")
+        panel.refuse(panel.values <= 0, f"is not a positive price; {_ADVICE}")
         return "prices"
     if (
         values == "percent" and not panel.has_per_cent_signs
@@ -79,8 +80,9 @@ def _unit_of_returns(panel: Panel, notify: Notify) -> str:
     if not panel.has_per_cent_signs:
         sample = pd.DataFrame(panel.values[:_SAMPLE_ROWS, :_SAMPLE_ASSETS])
         if _drifts(sample):
-            complaint = "is negative, yet the values drift like prices; see --values"
-            panel.refuse(panel.values < 0, complaint)
+            panel.refuse(
+                panel.values < 0, f"is negative, yet the values drift like prices; {_ADVICE}"
+            )
         volatility = _yearly_volatility(sample, panel)
         loses_more_than_all = bool((panel.values < -1).any())
         says_per_cent = _PER_CENT.search(panel.headings) is not None

@@ -5,8 +5,9 @@ long          a row for each date and asset, with the asset's name in a column
 transposed    a row for each asset, and a column for each date
 """
 
+import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from numpy.typing import NDArray
 from convexlab.core.checks import Array
 from convexlab.readers.finance.panel import Panel
 from convexlab.readers.finance.price_columns import choose_price_columns
+from convexlab.readers.finance.selection import Selection
 from convexlab.readers.finance.timeline import find_timeline
 from convexlab.readers.names import SYMBOLS, Vocabulary, name_key, tidy_name, value_key
 from convexlab.readers.reading import (
@@ -26,82 +28,71 @@ from convexlab.readers.reading import (
     quoted,
     too_many_cells,
 )
+from convexlab.readers.tabular.column import Mask
 from convexlab.readers.tabular.counters import counts_rows
 from convexlab.readers.tabular.date_columns import parse_dates
 from convexlab.readers.tabular.dates import is_date
-from convexlab.readers.tabular.numbers import is_number
+from convexlab.readers.tabular.numbers import decimal_shown, is_number, parse_number
 from convexlab.readers.tabular.table import Table
 
 # Columns of numbers under these names are parts of the date.
 _CALENDAR = Vocabulary("year month week quarter day time per")
-_ADVICE = ", and --ignore leaves a column out"
+_ADVICE = ", and --ignore leaves an asset out"
+_IGNORED = "ignored"
+_NUMBER_OF_A_REPEAT = re.compile(r" \(\d+\)$")  # which a table adds to a heading that it has had
 
 # With two assets, half the rows of a long table repeat a date. A wide one repeats a few by mistake.
 _LONG_REPEAT_SHARE = 0.25
 # A column of names repeats each of them. With fewer rows for each, it is rather a column of values.
 _MIN_ROWS_PER_ASSET = 3
+# Of the rows that repeat a date, this share may repeat the asset too: two assets, pasted in twice.
+_MAX_PASTED_SHARE = 0.7
 # The last headings are tested for dates, as the first may describe the asset.
 _PROBED_HEADINGS = 3
 # A table of quotes leaves out many columns, of which a few show the kind.
 _LISTED_COLUMNS = 4
 
 
-class _Grid(NamedTuple):
-    """The fields of a `Panel` that depend on the table's shape."""
-
-    times: pd.Index
-    assets: list[str]
-    values: Array
-    lines: NDArray[np.int64]
-
-
 def read_panel(table: Table, roles: PriceRoles, notify: Notify, *, among_several: bool) -> Panel:
-    """Return a table's prices or returns. `among_several` says that other files are read too."""
+    """Return a table's prices or returns. `among_several` says that other files are read too.
+
+    A time may occur twice. The assets that are not used are read too, as their last prices value
+    the holdings, but no fault in them is an error.
+    """
+    selection = Selection(roles)
     if roles.layout is None and _has_dates_across(table):
-        return _transposed(table)
+        return _transposed(table, selection)
 
     # Find the times, the assets' names if the table is long, and the prices.
-    table, times, used = find_timeline(table, roles.date_column, notify)
-    ignored = {name_key(name) for name in roles.ignore}
-    rest = [column for column in table.columns if column not in used]
-    rest = [column for column in rest if name_key(column) not in ignored]
+    table, times, time_roles = find_timeline(table, roles.date_column, notify)
+    undated = [column for column in table.columns if column not in time_roles]
+    rest = [column for column in undated if not selection.is_ignored(column)]
     asset_column = _asset_column(table, times, rest, roles)
     numeric = _numeric_columns(table, [column for column in rest if column != asset_column], roles)
-    chosen = choose_price_columns(
-        table, numeric, roles, is_long=asset_column is not None, among_several=among_several
-    )
-    table.refuse_repeated(list(chosen))
+    chosen = {}
+    if numeric:
+        chosen = choose_price_columns(
+            table, numeric, roles, is_long=asset_column is not None, among_several=among_several
+        )
+    elif asset_column or rest == undated:
+        raise DataError(f"{table.name} has no column of prices; see --header-line and --delimiter")
+
+    if asset_column:
+        (price_column,) = chosen
+        panel = _long(table, times, asset_column, price_column, selection)
+    else:
+        chosen |= _named_columns(table, undated, chosen, selection)
+        panel = _wide(table, times, chosen, selection)
 
     # Account for every column.
-    used |= _roles_of(chosen, asset_column)
-    if left_out := [column for column in rest if column not in used]:
+    found = time_roles | panel.roles
+    if left_out := [column for column in rest if column not in found and column not in chosen]:
         notify(
             f"{table.name}: left out {quoted(left_out, _LISTED_COLUMNS)}: not prices "
             "(see --price-column and --layout)."
         )
-
-    if asset_column:
-        (price_column,) = chosen
-        grid = _long_grid(table, times, asset_column, price_column)
-    else:
-        grid = _wide_grid(table, times, chosen)
-    headings = [part for column in chosen for part in table.titles[column]]
-    return Panel(
-        table.name,
-        *grid,
-        roles={column: used.get(column, "left out") for column in table.columns},
-        rows=len(table),
-        form=comma_joined(table.place, "long" if asset_column else None),
-        headings=" ".join([table.above, *headings]),
-        has_per_cent_signs=all(map(table.has_per_cent_signs, chosen)),
-    )
-
-
-def _roles_of(chosen: dict[str, str], asset_column: str | None) -> dict[str, str]:
-    """Name the roles of the columns that are read. One that is named for its asset is "asset"."""
-    if asset_column:
-        return dict.fromkeys(chosen, "price") | {asset_column: "asset's name"}
-    return {column: "asset" if asset == column else "price" for column, asset in chosen.items()}
+    panel.roles = {column: found.get(column, "left out") for column in table.columns}
+    return panel
 
 
 def _numeric_columns(table: Table, columns: list[str], roles: PriceRoles) -> list[str]:
@@ -113,15 +104,87 @@ def _numeric_columns(table: Table, columns: list[str], roles: PriceRoles) -> lis
             for column in numeric
             if not _CALENDAR.is_all_of(column) and not counts_rows(table, column)
         ]
-    if not numeric:
-        raise DataError(f"{table.name} has no column of prices; see --header-line and --delimiter")
     return numeric
 
 
-def _wide_grid(table: Table, times: pd.Index, assets: dict[str, str]) -> _Grid:
-    values = table.release_numbers(list(assets), _ADVICE)
-    lines = np.broadcast_to(table.lines[:, None], values.shape)
-    return _Grid(times, list(assets.values()), values, lines)
+def _headings(table: Table, columns: Sequence[str]) -> str:
+    return " ".join([table.above, *(part for column in columns for part in table.titles[column])])
+
+
+def _readable_numbers(table: Table, column: str) -> Array:
+    """Return a column's numbers, with a gap for each cell that is not clearly one."""
+    values = table.numbers_or_none(column)
+    if values is not None:
+        return values
+    codes, cells = table.coded(column)
+    marks = table.options.decimal or decimal_shown(cells) or ".,"
+    readings = np.array([[parse_number(cell, mark) for cell in cells] for mark in marks], float)
+    return np.where(readings[0] == readings[-1], readings[0], np.nan)[codes]
+
+
+def _numbers_by_row(table: Table, columns: Sequence[str], is_used: Mask) -> tuple[Array, bool]:
+    """Return each column's numbers, of which only the used rows must be sound.
+
+    The second result says whether those rows have per cent signs.
+    """
+    if is_used.all():
+        values = np.array([table.numbers(column, _ADVICE) for column in columns])
+        return values, all(map(table.has_per_cent_signs, columns))
+    values = np.array([_readable_numbers(table, column) for column in columns])
+    if not is_used.any():
+        return values, False
+    used = table.take(is_used)
+    values[:, is_used] = [used.numbers(column, _ADVICE) for column in columns]
+    return values, all(map(used.has_per_cent_signs, columns))
+
+
+# Wide tables
+
+
+def _named_columns(
+    table: Table, columns: list[str], chosen: dict[str, str], selection: Selection
+) -> dict[str, str]:
+    """Return the further columns that --only or --ignore names, each as an asset of that name."""
+    assets = set(map(name_key, chosen.values()))
+    return {
+        column: column
+        for column in columns
+        if selection.is_named(column)
+        or (selection.is_ignored(column) and table.holds_numbers(column))
+        if column not in chosen and name_key(column) not in assets
+    }
+
+
+def _wide(table: Table, times: pd.Index, assets: dict[str, str], selection: Selection) -> Panel:
+    """Read the columns, each of which is given with the name of its asset."""
+    used = []
+    unused = []
+    for column, asset in assets.items():
+        # A heading that occurs twice is meant in both places.
+        title = " ".join(table.titles[column])
+        if selection.keeps(asset, column, title):
+            used.append(column)
+        else:
+            unused.append(column)
+    table.refuse_repeated(used)
+    has_per_cent_signs = all(map(table.has_per_cent_signs, used))
+    values = table.release_numbers(used, _ADVICE)
+    if unused:
+        values = np.vstack([values.T, *(_readable_numbers(table, column) for column in unused)]).T
+    return Panel(
+        table.name,
+        times,
+        [assets[column] for column in used + unused],
+        values,
+        lines=np.broadcast_to(table.lines[:, None], values.shape),
+        roles={column: "asset" if assets[column] == column else "price" for column in used},
+        rows=len(table),
+        form=table.place,
+        headings=_headings(table, used),
+        has_per_cent_signs=has_per_cent_signs,
+        is_wide=True,
+        unused={assets[column]: _IGNORED for column in unused},
+    )
 
 
 # Long tables
@@ -130,23 +193,21 @@ def _wide_grid(table: Table, times: pd.Index, assets: dict[str, str]) -> _Grid:
 def _asset_column(
     table: Table, times: pd.Index, columns: Sequence[str], roles: PriceRoles
 ) -> str | None:
-    """Return the column of names if the table is long. If it is not, no time may repeat."""
-    if given := table.lookup_first(roles.asset_columns):
-        return given
-
+    """Return the column of names if the table is long."""
+    given = table.lookup_first(roles.asset_columns)
     repeats = len(times) - times.nunique()
-    looks_long = roles.layout is None and repeats > _LONG_REPEAT_SHARE * len(times)
-    if roles.layout == "long" or looks_long:
-        found = _find_asset_column(table, times, columns)
-        if found:
-            return found
-    if repeats:
-        row = int(np.argmax(times.duplicated()))
-        raise DataError(
-            f"{table.name}, line {table.lines[row]}: {_written(times[row])} occurs twice; give one "
-            "row per date, or set --asset-column to the column that names each row's asset"
-        )
-    return None
+    looks_long = repeats > _LONG_REPEAT_SHARE * len(times)
+    if roles.layout == "wide":
+        # Otherwise --asset-column is meant for the holdings.
+        if given and looks_long:
+            raise DataError(
+                f"{table.name} repeats its dates and names the assets in {given!r}, so it has no "
+                "column for each asset; drop --layout wide"
+            )
+        return None
+    if given or not (roles.layout == "long" or looks_long):
+        return given
+    return _find_asset_column(table, times, columns)
 
 
 def _find_asset_column(table: Table, times: pd.Index, columns: Sequence[str]) -> str | None:
@@ -156,7 +217,13 @@ def _find_asset_column(table: Table, times: pd.Index, columns: Sequence[str]) ->
     group the rows alike, as a ticker and a company's name do.
     """
     time_codes, _ = pd.factorize(times)
-    fitting = [column for column in columns if _tells_rows_apart(table, column, time_codes)]
+    repeats = {
+        column: _repeated_pairs(time_codes, table.coded(column).codes).sum()
+        for column in columns
+        if _could_name_assets(table, column)
+    }
+    most = min([*repeats.values(), _MAX_PASTED_SHARE * times.duplicated().sum()])
+    fitting = [column for column, count in repeats.items() if count <= most]
     best = [column for column in fitting if SYMBOLS.occurs_in(column)] or fitting
     groupings = [table.coded(column).codes for column in best]
     if any((grouping != groupings[0]).any() for grouping in groupings):
@@ -166,20 +233,26 @@ def _find_asset_column(table: Table, times: pd.Index, columns: Sequence[str]) ->
     return min(best, key=table.holds_numbers, default=None)
 
 
-def _tells_rows_apart(table: Table, column: str, time_codes: NDArray[np.intp]) -> bool:
-    """Tell whether a column holds a few names or codes, of which none comes twice at one time."""
+def _could_name_assets(table: Table, column: str) -> bool:
+    """Tell whether a column holds a few names or codes."""
     values = table.numbers_or_none(column)
     has_fractions = values is not None and (np.nan_to_num(values) % 1).any()
     if has_fractions and not SYMBOLS.occurs_in(column):
         return False
-    codes, distinct = table.coded(column)
-    if _MIN_ROWS_PER_ASSET * len(distinct) > len(table):
-        return False
-    return not pd.Index(time_codes * len(distinct) + codes).has_duplicates
+    return _MIN_ROWS_PER_ASSET * len(table.distinct(column)) <= len(table)
 
 
-def _long_grid(table: Table, times: pd.Index, asset_column: str, price_column: str) -> _Grid:
+def _repeated_pairs(first: NDArray[np.intp], second: NDArray[np.intp]) -> Mask:
+    """Mark the rows whose two codes have occurred together before."""
+    return pd.Index(first * (second.max() + 1) + second).duplicated()
+
+
+def _long(
+    table: Table, times: pd.Index, asset_column: str, price_column: str, selection: Selection
+) -> Panel:
     """Pivot a long table: each of its rows fills one cell of the grid."""
+    table.refuse_repeated([price_column])
+
     # Spellings of one asset are merged, and the first names it.
     codes, spellings = table.coded(asset_column)
     merged, keys = pd.factorize(np.array([value_key(cell) for cell in spellings], object))
@@ -190,28 +263,37 @@ def _long_grid(table: Table, times: pd.Index, asset_column: str, price_column: s
     _, first_spellings = np.unique(merged, return_index=True)
     assets = [tidy_name(spellings[code]) for code in first_spellings]
 
-    rows, distinct_times = pd.factorize(times)
-    shape = (len(distinct_times), len(assets))
-    if len(distinct_times) * len(assets) > MAX_CELLS:
+    # A time at which an asset occurs again gets a further row.
+    rows, grid_times = pd.factorize(times)
+    if _repeated_pairs(rows, columns).any():
+        occurrences = pd.Series(rows).groupby([rows, columns]).cumcount().to_numpy()
+        rows, pairs = pd.factorize(occurrences * len(grid_times) + rows)
+        grid_times = grid_times[pairs % len(grid_times)]
+    shape = (len(grid_times), len(assets))
+    if len(grid_times) * len(assets) > MAX_CELLS:
         raise too_many_cells(f"{table.name}, with a column for each asset,")
-    is_repeat = pd.Index(rows * len(assets) + columns).duplicated()
-    if is_repeat.any():
-        row = int(np.argmax(is_repeat))
-        raise DataError(
-            f"{table.name}, line {table.lines[row]}: {assets[columns[row]]} has "
-            f"{_written(times[row])} twice; see --asset-column and --date-column"
-        )
 
+    is_used = np.array([selection.keeps(asset) for asset in assets])
+    (numbers,), has_per_cent_signs = _numbers_by_row(table, [price_column], is_used[columns])
     values = np.full(shape, np.nan)
-    values[rows, columns] = table.numbers(price_column, _ADVICE)
+    values[rows, columns] = numbers
     lines = np.zeros(shape, np.int64)
     lines[rows] = table.lines[:, None]  # a gap gets the line of another asset at its time
     lines[rows, columns] = table.lines
-    return _Grid(distinct_times, assets, values, lines)
-
-
-def _written(time: object) -> str:
-    return f"{time:%Y-%m-%d}" if isinstance(time, pd.Timestamp) else f"period {time:g}"
+    return Panel(
+        table.name,
+        grid_times,
+        assets,
+        values,
+        lines,
+        roles={price_column: "price", asset_column: "asset's name"},
+        rows=len(table),
+        form=comma_joined(table.place, "long"),
+        headings=_headings(table, [price_column]),
+        has_per_cent_signs=has_per_cent_signs,
+        is_long=True,
+        unused=dict.fromkeys(compress(assets, ~is_used), _IGNORED),
+    )
 
 
 # Transposed tables
@@ -222,7 +304,7 @@ def _has_dates_across(table: Table) -> bool:
     columns = table.columns
     if len(columns) <= _PROBED_HEADINGS:
         return False
-    if not all(map(_is_date_heading, columns[-_PROBED_HEADINGS:])):
+    if not all(_is_date_heading(_as_written(column)) for column in columns[-_PROBED_HEADINGS:]):
         return False
     return not is_date(table.text(columns[0])[0])
 
@@ -232,20 +314,25 @@ def _is_date_heading(heading: str) -> bool:
     return is_date(heading) and (len(heading) == len("YYYYMMDD") or not is_number(heading))
 
 
-def _transposed(table: Table) -> Panel:
-    dated = [column for column in table.columns if is_date(column)]
-    others = [column for column in table.columns if not is_date(column)]
+def _as_written(column: str) -> str:
+    return _NUMBER_OF_A_REPEAT.sub("", column)
+
+
+def _transposed(table: Table, selection: Selection) -> Panel:
+    dated = [column for column in table.columns if is_date(_as_written(column))]
+    others = [column for column in table.columns if not is_date(_as_written(column))]
     candidates = [column for column in others if SYMBOLS.occurs_in(column)] or others
     assets = table.text(candidates[0]) if candidates else []
     if len({name_key(asset) for asset in assets if asset}) < len(table):
         raise DataError(
             f"{table.name} has dates across, but no column that names each row's asset once"
         )
-    table.refuse_repeated(dated)
 
     header_line = table.lines[0] - 1
-    times = parse_dates(dated, [header_line] * len(dated), table.name, table.options.date_order)
-    values = np.array([table.numbers(column) for column in dated])
+    dates = [_as_written(column) for column in dated]
+    times = parse_dates(dates, [header_line] * len(dates), table.name, table.options.date_order)
+    is_used = np.array([selection.keeps(asset) for asset in assets])
+    values, has_per_cent_signs = _numbers_by_row(table, dated, is_used)
     roles = dict.fromkeys(others, "left out") | dict.fromkeys(dated, "date")
     roles[candidates[0]] = "asset's name"
     return Panel(
@@ -258,5 +345,6 @@ def _transposed(table: Table) -> Panel:
         rows=len(table),
         form="dates across",
         headings=table.above,
-        has_per_cent_signs=all(map(table.has_per_cent_signs, dated)),
+        has_per_cent_signs=has_per_cent_signs,
+        unused=dict.fromkeys(compress(assets, ~is_used), _IGNORED),
     )

@@ -18,6 +18,7 @@ _MONTHS = Vocabulary("month mo mon monat 月")
 _DAYS = Vocabulary("day tag 日")
 
 _DIGIT = re.compile(r"\d")
+_TIME_ALONE = re.compile(r"\d{1,2}:\d\d(:\d\d)?[A-Za-z. ]*")  # as "16:00" or "4:00 p.m. ET"
 _NUMBERED_PERIOD = re.compile(r"(?P<prefix>\D*?)(?P<number>-?\d+(?:\.\d+)?)(?P<suffix>\D*)")
 
 # A cell such as 20180131 shows by itself that it is a date, so a few of them are enough.
@@ -134,6 +135,7 @@ def _from_parts(table: Table, columns: list[str]) -> Timeline:
 def _from_dates(table: Table, columns: list[str], notify: Notify) -> Timeline:
     """Read the column with the most distinct dates. In a tie, a name such as Date decides."""
     chosen = max(columns, key=lambda column: (len(table.distinct(column)), DATES.occurs_in(column)))
+    table = _without_live_rows(table, chosen, notify)
     table = _without_undated_ends(table, chosen, notify)
 
     codes, distinct = table.coded(chosen)
@@ -145,11 +147,23 @@ def _from_dates(table: Table, columns: list[str], notify: Notify) -> Timeline:
         if _dates_another_block(table, other, chosen):
             raise DataError(
                 f"{table.name}: {chosen!r} and {other!r} hold different dates; give each block "
-                "as a file of its own, or set --date-column"
+                "as a file of its own, or set --date-column to one block's dates and --only to its "
+                "assets"
             )
     roles = dict.fromkeys(columns, "left out")
     roles[chosen] = "date"
     return Timeline(table, dates[codes], roles)
+
+
+def _without_live_rows(table: Table, column: str, notify: Notify) -> Table:
+    """Drop the rows that have only a time of day among dates: quotes of a day that is not over."""
+    codes, distinct = table.coded(column)
+    is_live = np.array([_TIME_ALONE.fullmatch(cell) is not None for cell in distinct])[codes]
+    if not 0 < is_live.sum() < len(table) / 2:
+        return table
+    skipped = lines(table.lines[is_live].tolist())
+    notify(f"{table.name}: skipped {skipped}, with a time of day but no date.")
+    return table.take(~is_live)
 
 
 def _without_undated_ends(table: Table, column: str, notify: Notify) -> Table:
