@@ -91,7 +91,7 @@ def review_fields(panel: Panel) -> list[str]:
         if suspect.signs >= _CAUTION and panel.assets[column] not in panel.unused
     ]
     if any(suspect.signs == _QUESTION for suspect in suspects):
-        raise _question(panel, [suspect for suspect in suspects if suspect.signs >= _QUESTION])
+        raise _question(panel, sorted(suspects, key=lambda suspect: suspect.signs < _QUESTION))
 
     cautions = []
     if fields := [
@@ -286,8 +286,10 @@ def _copies(names: Sequence[str], sample: Array) -> Iterator[_Suspect]:
 
 
 def _moves_like_a_volume(series: Array) -> bool:
-    moves = np.diff(series[~np.isnan(series)])
-    if len(moves) < _MIN_ROWS or np.median(np.abs(moves)) < _MIN_VOLUME_MOVE:
+    known = series[~np.isnan(series)]
+    moves = np.diff(known)
+    # A penny stock jumps up and down too, but between a few ticks.
+    if len(np.unique(known)) <= _MIN_ROWS or np.median(np.abs(moves)) < _MIN_VOLUME_MOVE:
         return False
     least = max(_MIN_REVERSAL, _REVERSAL_IN_ERRORS / np.sqrt(len(moves)))
     return _persistence(moves) < -least

@@ -58,9 +58,10 @@ def _differ(earlier: Array, values: Array) -> Mask:
 
 
 def _two_values(panel: Panel, row: int, column: int, earlier: float) -> DataError:
+    later = panel.values[row, column]
     return DataError(
         f"{panel.name}, line {panel.lines[row, column]}: {_written(panel.times[row])} occurs "
-        f"twice, with {earlier:.8g} and {panel.values[row, column]:.8g} for {panel.assets[column]}; "
+        f"twice, with {earlier:.8g} and {later:.8g} for {panel.assets[column]}; "
         "set --asset-column if a column names each row's asset, or --date-column none if each row "
         "is a period of its own, or else delete the wrong row"
     )

@@ -157,7 +157,7 @@ def _is_the_markets(panel: Panel, jump: _Jump, *, are_prices: bool) -> bool:
 
 
 def _is_stray(moves: Array, first: int, last: int) -> bool:
-    """Tell whether a jump that is taken back is surely a fault. The longer it lasts, the less so."""
+    """Tell whether a jump that is taken back is surely a fault. Longer ones must be larger."""
     size = abs(moves[first])
     is_large = size >= _LARGE_JUMP * (last - first)
     stands_out = size >= _MIN_SURE_JUMP_IN_MOVES * _typical_move(moves, first, last)

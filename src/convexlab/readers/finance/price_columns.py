@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from convexlab.readers.finance.quotes import (
+    MEASURE,
     OTHER,
     PRICE_KINDS,
     RANGE,
@@ -133,12 +134,18 @@ def _is_table_of_quotes(quotes: dict[str, Quote], kind: str) -> bool:
     if not unrelated:
         return True
 
-    # Enough known headings, as in "Open, High, Low, Close", outweigh some that are unknown. Among
-    # many tickers, a few spell such headings by chance.
-    known = [column for column, quote in quotes.items() if quote.kind]
-    if all(map(could_be_a_ticker, known)) and len(known) <= len(quotes) / 2:
-        return False
-    return assets == {""} and len(known) > _MAX_CHANCE_QUOTES
+    # Enough known headings, as in "Open, High, Low, Close", outweigh some that are unknown.
+    kinds = [quote.kind for quote in quotes.values() if quote.kind and not _names_a_price(quote)]
+    if all(could_be_a_ticker(column) for column in quotes if quotes[column].kind == kind):
+        # Among many tickers, a few spell such headings by chance.
+        known = len(kinds) - kinds.count(MEASURE)
+        return assets == {""} and known > max(_MAX_CHANCE_QUOTES, len(quotes) / 2)
+    return assets == {""} and len(kinds) > _MAX_CHANCE_QUOTES
+
+
+def _names_a_price(quote: Quote) -> bool:
+    """Tell whether a heading is such as "Gold price", which is an asset of its own."""
+    return quote.kind in PRICE_KINDS and bool(quote.asset)
 
 
 def _is_mostly_ranges(quotes: dict[str, Quote]) -> bool:

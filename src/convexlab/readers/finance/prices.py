@@ -69,7 +69,7 @@ def read_history(
     panels = [file.used for file in files if file.kind]
     kinds = {file.kind for file in files if file.kind}
     if not panels:
-        raise DataError(f"no asset is left to trade; see --only and --ignore")
+        raise DataError("no asset is left to trade; see --only and --ignore")
     if len(kinds) > 1:
         found = listed(f"{file.used.name} holds {file.kind}" for file in files if file.kind)
         raise DataError(f"{found}; give files of one kind, or set --values if they are")
