@@ -67,6 +67,11 @@ def test_a_likely_field_asks_and_the_advice_works(write, content):
     read(write, content, ignore=list(content)[3:]).assert_returns_of(PRICES)
 
 
+def test_a_volume_shows_in_a_few_rows(write):
+    with pytest.raises(DataError, match="like a volume"):
+        read(write, PRICES.assign(Titres=VOLUME)[:15])
+
+
 def test_the_user_can_say_that_each_column_is_an_asset(write):
     content = with_each("{} Short", a_yield)
     read(write, content, layout="wide").assert_returns_of(content)

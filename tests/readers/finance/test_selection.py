@@ -76,6 +76,14 @@ def side_by_side():
     return pd.concat([TWO.reset_index(), later.reset_index()], axis=1).to_csv(index=False)
 
 
+def test_a_longer_second_block_does_not_date_the_first(write):
+    blocks = [TWO[:-9].reset_index(), PRICES[["Birch"]][::-1].rename_axis("Day").reset_index()]
+    content = pd.concat(blocks, axis=1).to_csv(index=False)
+    with pytest.raises(DataError, match="hold different dates"):
+        read(write, content)
+    read(write, content, ignore=["Day", "Birch"]).assert_returns_of(TWO[:-9])
+
+
 def long_with(**columns):
     cells = PRICES.reset_index().melt("Date", var_name="Name", value_name="Mid")
     return cells.assign(**columns).to_csv(index=False)

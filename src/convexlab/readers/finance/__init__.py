@@ -7,6 +7,7 @@ Prices: start at prices.py, which takes each file through these stages to one `H
     selection.py      which assets --only and --ignore leave in use
     shapes.py         wide, long and transposed tables, each as a `Panel` (panel.py)
     fields.py         series that are no assets, but a yield, a ratio or a volume of one
+    series.py         the tests of the numbers by which fields.py tells them
     returns.py        whether the values are prices, returns or per cent
     joining.py        one row for each date, from repeated rows and from several files
     gaps.py           assets that end early or start late, and rows that lack a value

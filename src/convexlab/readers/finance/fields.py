@@ -18,6 +18,15 @@ from convexlab.core.checks import Array
 from convexlab.readers.finance.currencies import is_currency
 from convexlab.readers.finance.panel import Panel
 from convexlab.readers.finance.quotes import MEASURE, OTHER, PRICE_KINDS, could_be_a_ticker, kind_of
+from convexlab.readers.finance.series import (
+    MIN_ROWS,
+    MIN_SHARES,
+    are_low_close_high,
+    could_be_volumes,
+    is_smooth,
+    moves_like_a_volume,
+    signs_in_numbers,
+)
 from convexlab.readers.names import words_of
 from convexlab.readers.reading import DataError, quoted
 
@@ -27,22 +36,8 @@ _QUESTION = 2
 _CERTAIN = 3
 
 _SAMPLE_ROWS = 250  # the last year of trading days; it bounds the time
-_MIN_ROWS = 8  # on fewer, numbers agree by chance too often
 _MAX_FIELDS = 12  # words that more names share are an exchange or a family, not a security
 _MAX_SPELLED_NAMES = 12  # in an option that a message suggests
-
-# A ratio or a market value keeps step with the price. What is left between them is rounding with a
-# jump now and then, or else noise that does not add up as the moves of two assets do.
-_MAX_ROUNDING = 0.15  # of the price's median move
-_MAX_NOISE_GROWTH = 1.3  # spread over step: 0.7 for noise, and 3 for a random walk of 50 rows
-_MAX_NOISE = 0.6  # of the price's own spread
-_MIN_SMOOTHNESS = 0.7  # correlation of successive moves: near 1 for a moving average, 0 for a price
-_MIN_SHARES = 1e5  # market value over price; the dearest class of shares is some 1,000 of another
-
-# A volume moves far on every row, and back on the next: successive moves correlate by about -0.5.
-_MIN_VOLUME_MOVE = 0.12
-_MIN_REVERSAL = 0.2
-_REVERSAL_IN_ERRORS = 2.5  # standard errors, which a price exceeds once in 160 times
 
 # A return changes its sign on about half of the rows, and a price is many returns in size.
 _MIN_SIGN_CHANGES = 0.2
@@ -51,11 +46,6 @@ _LARGEST_GAP_CODE = -99
 
 # The search for a low, a close and a high tries every three columns.
 _MAX_RANGE_COLUMNS = 8  # quotes of one asset are no more, and the triples grow as the cube
-# A row's range is a few of its typical moves. Distinct assets that kept one order would be many
-# moves apart. Both bounds are on log(high / low), and both are generous.
-_MAX_RANGE_IN_MOVES = 10
-_MAX_RANGE = 0.3
-_MAX_RANGE_GROWTH = 2  # spread over step: about 1 for a range, and more for funds that drift apart
 
 _IF_ALL_ARE_ASSETS = ", or --layout wide if each column is an asset"
 
@@ -148,11 +138,11 @@ def _among_related_names(names: Sequence[str], logs: Array) -> Iterator[_Suspect
             if column == base or is_named[base] or _names_a_class(rest):
                 continue
             is_repeated = repeats[rest] > 1
-            signs = _signs_in_numbers(logs[:, column], logs[:, base])
+            signs = signs_in_numbers(logs[:, column], logs[:, base])
             if family[base]:
                 signs = _signs_of_a_sibling(signs, is_named[column], is_repeated)
             else:
-                signs = (signs or _is_smooth(logs[:, column])) + is_named[column] + is_repeated
+                signs = (signs or is_smooth(logs[:, column])) + is_named[column] + is_repeated
             yield _Suspect(signs, column, f"looks like a field of {names[base]!r}")
 
 
@@ -174,7 +164,7 @@ def _beside_a_bare_price(names: Sequence[str], logs: Array) -> Iterator[_Suspect
     base = names.index(min(bare, key=lambda name: PRICE_KINDS.index(str(kind_of(name)))))
     others = [column for column in range(len(names)) if column != base]
     has_a_field = any(
-        _signs_in_numbers(logs[:, column], logs[:, base]) or _is_smooth(logs[:, column])
+        signs_in_numbers(logs[:, column], logs[:, base]) or is_smooth(logs[:, column])
         for column in others
     )
     reason = f"may belong to the same security as {names[base]!r}"
@@ -215,60 +205,21 @@ def _names_a_class(rest: Words) -> bool:
     return is_currency(last.upper()) or (is_mark and leading in ([], ["class"]))
 
 
-# The signs in the numbers
-
-
-def _signs_in_numbers(series: Array, price: Array) -> int:
-    """Count two signs for a series that is a volume or mirrors a price, and one if it follows it.
-
-    Both are logarithms.
-    """
-    if _moves_like_a_volume(series):
-        return 2
-    is_known = ~np.isnan(series + price)
-    series = series[is_known]
-    price = price[is_known]
-    if len(price) < _MIN_ROWS:
-        return 0
-    if _keeps_step(-series, price):
-        return 2
-    if _keeps_step(series, price):
-        return 2 if abs(series[0] - price[0]) > np.log(_MIN_SHARES) else 1
-    return 0
-
-
-def _is_smooth(series: Array) -> bool:
-    moves = np.diff(series[~np.isnan(series)])
-    return len(moves) >= _MIN_ROWS and _persistence(moves) > _MIN_SMOOTHNESS
-
-
-def _keeps_step(series: Array, price: Array) -> bool:
-    apart = series - price
-    steps = np.diff(apart)
-    if np.median(np.abs(steps)) < _MAX_ROUNDING * np.median(np.abs(np.diff(price))):
-        return True
-    return bool(apart.std() < min(_MAX_NOISE_GROWTH * steps.std(), _MAX_NOISE * price.std()))
-
-
-def _persistence(moves: Array) -> float:
-    """Return the correlation of each move with the next, or 0 if all are equal."""
-    centred = moves - moves.mean()
-    return float(centred[1:] @ centred[:-1] / (centred @ centred)) if centred.any() else 0.0
+# The signs in single series
 
 
 def _by_themselves(names: Sequence[str], logs: Array) -> Iterator[_Suspect]:
     """Find volumes, and the ratios and market values whose names do not say whose they are."""
-    is_restless = (np.abs(np.diff(logs, axis=0)) > _MIN_VOLUME_MOVE).sum(axis=0) > _MIN_ROWS / 2
-    for column in np.flatnonzero(is_restless).tolist():
-        if _moves_like_a_volume(logs[:, column]):
+    for column in np.flatnonzero(could_be_volumes(logs)).tolist():
+        if moves_like_a_volume(logs[:, column]):
             yield _Suspect(_QUESTION, column, "jumps up and down like a volume")
 
     if len(names) > _MAX_FIELDS:
         return
     for column, base in permutations(range(len(names)), 2):
         is_named = _is_a_field(names[column])
-        is_far_above = (logs[:, column] - logs[:, base] > np.log(_MIN_SHARES)).any()
-        if (is_named or is_far_above) and _signs_in_numbers(logs[:, column], logs[:, base]):
+        is_far_above = (logs[:, column] - logs[:, base] > np.log(MIN_SHARES)).any()
+        if (is_named or is_far_above) and signs_in_numbers(logs[:, column], logs[:, base]):
             yield _Suspect(_QUESTION, column, f"is tied to {names[base]!r}")
         elif is_named and not could_be_a_ticker(names[column].upper()):
             yield _Suspect(_CAUTION, column, "is named like a field")
@@ -278,26 +229,16 @@ def _copies(names: Sequence[str], sample: Array) -> Iterator[_Suspect]:
     """Find the series that repeat an earlier one, perhaps with the other sign."""
     originals: dict[bytes, int] = {}
     sizes = np.abs(sample)
-    is_moving = (np.abs(np.diff(sizes, axis=0)) > 0).sum(axis=0) >= _MIN_ROWS
+    is_moving = (np.abs(np.diff(sizes, axis=0)) > 0).sum(axis=0) >= MIN_ROWS
     for column in np.flatnonzero(is_moving).tolist():
         original = originals.setdefault(sizes[:, column].tobytes(), column)
         if original != column:
             yield _Suspect(_CAUTION, column, f"repeats the numbers of {names[original]!r}")
 
 
-def _moves_like_a_volume(series: Array) -> bool:
-    known = series[~np.isnan(series)]
-    moves = np.diff(known)
-    # A penny stock jumps up and down too, but between a few ticks.
-    if len(np.unique(known)) <= _MIN_ROWS or np.median(np.abs(moves)) < _MIN_VOLUME_MOVE:
-        return False
-    least = max(_MIN_REVERSAL, _REVERSAL_IN_ERRORS / np.sqrt(len(moves)))
-    return _persistence(moves) < -least
-
-
 def _refuse_mixed_kinds(panel: Panel, sample: Array) -> None:
     """Ask if some series are prices while others change their sign, as returns do."""
-    if len(sample) < _MIN_ROWS or not (sample < 0).any():
+    if len(sample) < MIN_ROWS or not (sample < 0).any():
         return
     is_used = panel.is_used
     values = np.where(sample > _LARGEST_GAP_CODE, sample, np.nan)
@@ -321,22 +262,8 @@ def _refuse_a_range(panel: Panel, sample: Array) -> None:
     if not panel.is_wide or len(assets) > _MAX_RANGE_COLUMNS:
         return
     triples = permutations(sample.T[panel.is_used], 3)
-    if any(_are_low_close_high(np.array(triple)) for triple in triples):
+    if any(are_low_close_high(np.array(triple)) for triple in triples):
         raise DataError(
             f"{panel.name}: any of {quoted(assets)} could be the price; set --price-column"
             f"{_IF_ALL_ARE_ASSETS}"
         )
-
-
-def _are_low_close_high(triple: Array) -> bool:
-    """Tell whether three series always keep their order, and stay within a few moves."""
-    low, close, high = triple[:, np.isfinite(triple).all(axis=0)]
-    in_order = (low > 0) & (low <= close) & (close <= high)
-    if low.size < _MIN_ROWS or not in_order.all():
-        return False
-    ranges = np.log(high / low)
-    if ranges.std() > _MAX_RANGE_GROWTH * np.diff(ranges).std():
-        return False
-    typical_range = np.median(ranges)
-    typical_move = np.median(np.abs(np.diff(np.log(close))))
-    return bool(0 < typical_range < min(_MAX_RANGE_IN_MOVES * typical_move, _MAX_RANGE))

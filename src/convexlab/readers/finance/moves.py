@@ -198,6 +198,8 @@ def _kind_of_lasting(moves: Array, index: int, *, are_prices: bool) -> _Kind | N
             return _Kind.UNCLEAR
 
     least = _LARGE_JUMP if min(rows_before, rows_after) == 1 else _DOUBLING
+    if size >= _MIN_SURE_JUMP_IN_MOVES * typical:
+        least = min(least, _DOUBLING - _MAX_SPLIT_ERROR)
     return _Kind.STEP if size >= least or _fits_a_split(move, typical) else None
 
 

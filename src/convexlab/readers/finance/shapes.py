@@ -64,7 +64,7 @@ def read_panel(table: Table, roles: PriceRoles, notify: Notify, *, among_several
         return _transposed(table, selection)
 
     # Find the times, the assets' names if the table is long, and the prices.
-    table, times, time_roles = find_timeline(table, roles.date_column, notify)
+    table, times, time_roles = find_timeline(table, roles.date_column, selection, notify)
     undated = [column for column in table.columns if column not in time_roles]
     rest = [column for column in undated if not selection.is_ignored(column)]
     asset_column = _asset_column(table, times, rest, roles)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from convexlab.readers.finance.selection import Selection
 from convexlab.readers.names import DATES, Vocabulary, name_key
 from convexlab.readers.reading import DataError, Notify, lines
 from convexlab.readers.tabular.cells import mostly
@@ -43,7 +44,9 @@ class Timeline(NamedTuple):
     roles: dict[str, str]
 
 
-def find_timeline(table: Table, wanted: str | None, notify: Notify) -> Timeline:
+def find_timeline(
+    table: Table, wanted: str | None, selection: Selection, notify: Notify
+) -> Timeline:
     """Take the times from the wanted column, or else from the first of these that the table has.
 
     They are: columns for the year and month, a column of dates, numbered periods in the first
@@ -61,7 +64,8 @@ def find_timeline(table: Table, wanted: str | None, notify: Notify) -> Timeline:
     if parts and set(date_columns) <= set(parts):
         return _from_parts(table, parts)
     if date_columns:
-        return _from_dates(table, date_columns, notify)
+        kept = [column for column in date_columns if not selection.is_ignored(column)]
+        return _from_dates(table, kept or date_columns, notify)
     first = table.columns[0]
     if DATES.is_all_of(first) or _labels_the_rows(table, first):
         return Timeline(table, _period_numbers(table, first), {first: "period"})
@@ -186,15 +190,14 @@ def _without_undated_ends(table: Table, column: str, notify: Notify) -> Table:
 
 
 def _dates_another_block(table: Table, other: str, chosen: str) -> bool:
-    """Tell whether `other` has different dates and columns on both sides of it.
+    """Tell whether `other` has different dates, and each of the two has columns after it.
 
     Blocks side by side, each with dates of its own, must not be read by those of the first.
     """
     columns = table.columns
-    is_apart = columns.index(other) > columns.index(chosen) + 1
+    left, right = sorted(map(columns.index, (other, chosen)))
     return (
-        is_apart
-        and other != columns[-1]
+        left + 1 < right < len(columns) - 1
         and _is_mostly_distinct(table, other)
         and table.text(other) != table.text(chosen)
     )

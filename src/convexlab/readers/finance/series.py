@@ -1,0 +1,107 @@
+"""What numbers alone say of a series: that it follows a price, or moves as no price does."""
+
+import numpy as np
+
+from convexlab.core.checks import Array
+from convexlab.readers.tabular.column import Mask
+
+MIN_ROWS = 8  # on fewer, numbers agree by chance too often
+
+# A ratio or a market value keeps step with the price. What is left between them is rounding with a
+# jump now and then, or else noise that does not add up as the moves of two assets do.
+_MAX_ROUNDING = 0.15  # of the price's median move
+_MAX_NOISE_GROWTH = 1.3  # spread over step: 0.7 for noise, and 3 for a random walk of 50 rows
+_MAX_NOISE = 0.6  # of the price's own spread
+_MIN_SMOOTHNESS = 0.7  # correlation of successive moves: near 1 for a moving average, 0 for a price
+MIN_SHARES = 1e5  # market value over price; the dearest class of shares is some 1,000 of another
+
+# A volume moves far on every row, and back on the next: successive moves correlate by about -0.5.
+_MIN_VOLUME_MOVE = 0.12
+_MIN_REVERSAL = 0.2
+_MIN_COUNT = 1000  # smaller whole numbers are as likely rounded prices
+_MAX_MOVE_IN_MEDIANS = 3  # two standard deviations of a normal law
+_REVERSAL_IN_ERRORS = 2.5  # standard errors, which a price exceeds once in 160 times
+
+# A row's range is a few of its typical moves. Distinct assets that kept one order would be many
+# moves apart. Both bounds are on log(high / low), and both are generous.
+_MAX_RANGE_IN_MOVES = 10
+_MAX_RANGE = 0.3
+_MAX_RANGE_GROWTH = 2  # spread over step: about 1 for a range, and more for funds that drift apart
+
+
+def signs_in_numbers(series: Array, price: Array) -> int:
+    """Count two signs for a series that is a volume or mirrors a price, and one if it follows it.
+
+    Both are logarithms.
+    """
+    if moves_like_a_volume(series):
+        return 2
+    is_known = ~np.isnan(series + price)
+    series = series[is_known]
+    price = price[is_known]
+    if len(price) < MIN_ROWS:
+        return 0
+    if _keeps_step(-series, price):
+        return 2
+    if _keeps_step(series, price):
+        return 2 if abs(series[0] - price[0]) > np.log(MIN_SHARES) else 1
+    return 0
+
+
+def is_smooth(series: Array) -> bool:
+    """Tell whether each move is much like the one before it, as those of a moving average are."""
+    moves = np.diff(series[~np.isnan(series)])
+    return len(moves) >= MIN_ROWS and _persistence(moves) > _MIN_SMOOTHNESS
+
+
+def _keeps_step(series: Array, price: Array) -> bool:
+    """Tell whether two series of logarithms stay the same distance apart, but for noise."""
+    apart = series - price
+    steps = np.diff(apart)
+    if np.median(np.abs(steps)) < _MAX_ROUNDING * np.median(np.abs(np.diff(price))):
+        return True
+    return bool(apart.std() < min(_MAX_NOISE_GROWTH * steps.std(), _MAX_NOISE * price.std()))
+
+
+def _persistence(moves: Array) -> float:
+    """Return the correlation of each move with the next, or 0 if all are equal."""
+    centred = moves - moves.mean()
+    return float(centred[1:] @ centred[:-1] / (centred @ centred)) if centred.any() else 0.0
+
+
+def could_be_volumes(logs: Array) -> Mask:
+    """Mark the columns with enough large moves for `moves_like_a_volume`, all in one pass."""
+    return (np.abs(np.diff(logs, axis=0)) >= _MIN_VOLUME_MOVE).sum(axis=0) >= MIN_ROWS / 2
+
+
+def moves_like_a_volume(series: Array) -> bool:
+    """Tell whether logarithms move far on most rows, and tend to move back on the next."""
+    known = series[~np.isnan(series)]
+    # A penny stock does so too, but between a few ticks.
+    if len(np.unique(known)) <= MIN_ROWS:
+        return False
+    moves = np.diff(known)
+    typical = np.median(np.abs(moves))
+    if typical < _MIN_VOLUME_MOVE:
+        return False
+
+    # Large whole numbers need less proof. One stray price is none, so the moves are clipped.
+    values = np.exp(known)
+    are_counts = np.median(values) > _MIN_COUNT and np.allclose(values, values.round(), rtol=1e-12)
+    least = 0 if are_counts else _REVERSAL_IN_ERRORS / np.sqrt(len(moves))
+    bound = _MAX_MOVE_IN_MEDIANS * typical
+    return _persistence(moves.clip(-bound, bound)) < -max(_MIN_REVERSAL, least)
+
+
+def are_low_close_high(triple: Array) -> bool:
+    """Tell whether three series always keep their order, and stay within a few moves."""
+    low, close, high = triple[:, np.isfinite(triple).all(axis=0)]
+    in_order = (low > 0) & (low <= close) & (close <= high)
+    if low.size < MIN_ROWS or not in_order.all():
+        return False
+    ranges = np.log(high / low)
+    if ranges.std() > _MAX_RANGE_GROWTH * np.diff(ranges).std():
+        return False
+    typical_range = np.median(ranges)
+    typical_move = np.median(np.abs(np.diff(np.log(close))))
+    return bool(0 < typical_range < min(_MAX_RANGE_IN_MOVES * typical_move, _MAX_RANGE))
