@@ -131,16 +131,17 @@ def _is_table_of_quotes(quotes: dict[str, Quote], kind: str) -> bool:
         for column, quote in quotes.items()
         if name_key(quote.asset) not in assets and not name_key(column).startswith(prefixes)
     ]
-    if not unrelated:
-        return True
+    return not unrelated or (assets == {""} and _has_enough_known_headings(quotes, kind))
 
-    # Enough known headings, as in "Open, High, Low, Close", outweigh some that are unknown.
+
+def _has_enough_known_headings(quotes: dict[str, Quote], kind: str) -> bool:
+    """Tell whether headings such as Open, High, Low and Close outweigh those that are unknown."""
     kinds = [quote.kind for quote in quotes.values() if quote.kind and not _names_a_price(quote)]
     if all(could_be_a_ticker(column) for column in quotes if quotes[column].kind == kind):
         # Among many tickers, a few spell such headings by chance.
         known = len(kinds) - kinds.count(MEASURE)
-        return assets == {""} and known > max(_MAX_CHANCE_QUOTES, len(quotes) / 2)
-    return assets == {""} and len(kinds) > _MAX_CHANCE_QUOTES
+        return known > max(_MAX_CHANCE_QUOTES, len(quotes) / 2)
+    return len(kinds) > _MAX_CHANCE_QUOTES
 
 
 def _names_a_price(quote: Quote) -> bool:

@@ -59,20 +59,11 @@ def read_history(
     files = [
         _read_file(path, roles, options, notify, among_several=len(paths) > 1) for path in paths
     ]
-    names = [name for file in files for name in file.names]
-    require_names("--ignore", roles.ignore, names)
-    require_names("--only", roles.only, names)
-    assets = [asset for file in files for asset in file.used.assets + file.unused.assets]
-    require_names("--split", [split.asset for split in splits], assets)
+    _require_named_assets(files, roles, splits)
+    are_prices = _common_kind(files) == "prices"
 
     # Make one panel of the files that have an asset in use.
     panels = [file.used for file in files if file.kind]
-    kinds = {file.kind for file in files if file.kind}
-    if not panels:
-        raise DataError("no asset is left to trade; see --only and --ignore")
-    if len(kinds) > 1:
-        found = listed(f"{file.used.name} holds {file.kind}" for file in files if file.kind)
-        raise DataError(f"{found}; give files of one kind, or set --values if they are")
     cautions = [caution for file in files for caution in file.cautions]
     panel = panels[0]
     if len(panels) > 1:
@@ -83,7 +74,7 @@ def read_history(
             "(see --date-column and --horizon)."
         )
 
-    history = _history(panel, roles.stale, splits, cautions, notify, are_prices="prices" in kinds)
+    history = _history(panel, roles.stale, splits, cautions, notify, are_prices=are_prices)
     history = _with_unused(history, [file.unused for file in files])
     return replace(history, readings=[file.reading for file in files])
 
@@ -121,8 +112,27 @@ def _read_file(
     return _File(used, unused, kind, names, _reading(used, kind), cautions)
 
 
+def _require_named_assets(files: list[_File], roles: PriceRoles, splits: list[Split]) -> None:
+    names = [name for file in files for name in file.names]
+    require_names("--ignore", roles.ignore, names)
+    require_names("--only", roles.only, names)
+    assets = [asset for file in files for asset in file.used.assets + file.unused.assets]
+    require_names("--split", [split.asset for split in splits], assets)
+
+
+def _common_kind(files: list[_File]) -> str:
+    """Return "prices" or "returns", which all files that are used must hold."""
+    kinds = {file.kind for file in files if file.kind}
+    if not kinds:
+        raise DataError("no asset is left to trade; see --only and --ignore")
+    if len(kinds) > 1:
+        found = listed(f"{file.used.name} holds {file.kind}" for file in files if file.kind)
+        raise DataError(f"{found}; give files of one kind, or set --values if they are alike")
+    return kinds.pop()
+
+
 def _has_values(panel: Panel) -> Mask:
-    return ~np.isnan(panel.values).all(axis=1)
+    return np.asarray(~np.isnan(panel.values).all(axis=1))
 
 
 def _review_unless_named(panel: Panel, roles: PriceRoles) -> list[str]:
@@ -198,7 +208,7 @@ def _history(
     periods = periods_per_year(panel.times)
 
     # Leave out the assets that are empty, or that only showed as fields once the files were joined.
-    is_empty = np.isnan(panel.values).all(axis=0)
+    is_empty = np.asarray(np.isnan(panel.values).all(axis=0))
     left_out = panel.unused | dict.fromkeys(compress(panel.assets, is_empty), "without values")
     panel = panel.select(panel.is_used & ~is_empty)
     if not panel.assets:

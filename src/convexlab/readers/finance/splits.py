@@ -56,7 +56,7 @@ def apply_splits(
 ) -> set[tuple[str, int]]:
     """Adjust the values in place, and return the asset and the row of each move that was named."""
     columns = {name_key(asset): column for column, asset in enumerate(panel.assets)}
-    named = set()
+    named: set[tuple[str, int]] = set()
     for split in splits:
         column = columns.get(name_key(split.asset))
         if column is None:
