@@ -48,6 +48,41 @@ def test_real_files_are_read_as_scikit_learn_reads_them(mirror):
         np.testing.assert_array_equal(data.classes[data.labels], targets)
 
 
+def test_labels_may_be_words(write):
+    data = read(write("ham 1:0.5 3:-1\nHam 2:2\nham\nHam 1:1 2:1e-3 3:4\n"))
+    assert data.features.tolist() == FEATURES
+    assert data.classes[data.labels].tolist() == ["ham", "Ham", "ham", "Ham"]
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "{} 0:3:1 1:7:1",
+        "{} age:3 size:7",
+        "{} |shape 1:3 2:7",
+        "{} 1:3 2:7 3:1 document",
+        "{},2 1:3 2:7",
+        "{}:1 2:3 3:7",
+    ],
+)
+def test_a_related_format_is_not_read_as_a_table_of_words(write, row):
+    with pytest.raises(DataError, match=r"line 1.*LIBSVM"):
+        read(write("".join(row.format(number % 2) + "\n" for number in range(20))))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "size,note,kind\n" + '1.5,"rang\nat 10:30\n",a\n' + 3 * "2.5,,b\n3.5,,a\n" + "0.5,,b\n",
+        "Start 10:30\nsize,kind\n" + 4 * "1.5,a\n2.5,b\n",
+        "size,kind\n" + 4 * "1.5,a\n2.5,b\n" + "Scale 1:100\n",
+        "day start size kind\n" + 4 * "Mon 10:30 1.5 a\nTue 11:45 2.5 b\n",
+    ],
+)
+def test_a_table_with_some_colons_is_a_table(write, text):
+    assert read(write(text)).labels.tolist() == [0, 1] * 4
+
+
 # Each message, and the further rows that must give it.
 BROKEN = {
     "line 5: feature index 1099511627776 is outside the limit": f"2 {2**40}:1",

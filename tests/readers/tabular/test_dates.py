@@ -31,3 +31,23 @@ def test_even_steps_tell_the_month_from_the_day(form):
 def test_days_without_a_year_are_not_taken_for_months():
     with pytest.raises(DataError, match="could be a day without its year"):
         parse_column(["Jan-18", "Jan-19", "Jan-20"])
+
+
+@pytest.mark.parametrize(
+    ("start", "periods", "step"),
+    [
+        ("2031-01-01", 30, "MS"),
+        ("1926-01-01", 1200, "MS"),
+        ("1950-01-01", 30, "MS"),
+        ("1931-01-05", 30, "B"),
+        ("2045-01-02", 30, "B"),
+    ],
+)
+@pytest.mark.parametrize("direction", [1, -1])
+def test_the_century_depends_on_the_dates_alone(start, periods, step, direction):
+    dates = pd.date_range(start, periods=periods, freq=step)[::direction]
+    assert list(parse_column(list(dates.strftime("%d-%b-%y")))) == list(dates)
+
+
+def test_no_year_is_completed_from_the_clock():
+    assert parse_date("16:00 1/2/75 +2000", "dmy") is None

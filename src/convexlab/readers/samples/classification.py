@@ -1,6 +1,7 @@
 """From a table or a LIBSVM file to samples with classes."""
 
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from convexlab.readers.reading import (
     ReadOptions,
     SampleRoles,
     lines,
+    quoted,
 )
 from convexlab.readers.samples.columns import (
     ADVICE,
@@ -23,18 +25,19 @@ from convexlab.readers.samples.columns import (
     MAX_CATEGORIES,
     NUMBER,
     TARGET,
-    categories,
     column_roles,
     explain_left_out,
     most_categories,
 )
 from convexlab.readers.samples.labelled import Labelled
-from convexlab.readers.samples.libsvm import looks_like_libsvm, parse_libsvm
+from convexlab.readers.samples.libsvm import has_sparse_row, looks_like_libsvm, parse_libsvm
+from convexlab.readers.tabular.categories import read_categories
 from convexlab.readers.tabular.files import Format, main_table, open_file, tables_in
 from convexlab.readers.tabular.table import Table
 
 # The usual names of the column of classes, the likeliest first.
 _TARGET_NAMES = ("target", "label", "class", "y")
+_AS_A_TABLE = "if it is a table, set --delimiter"
 
 
 def read_labelled(
@@ -42,8 +45,9 @@ def read_labelled(
 ) -> tuple[Labelled, Reading]:
     """Read samples for a classifier. A category becomes a 0/1 feature for each of its values."""
     source = open_file(path, options, notify)
-    if source.format is Format.TEXT and not options.delimiter and looks_like_libsvm(source.start):
-        data, reading = _from_libsvm(source.text(), path.name, given, notify)
+    may_be_libsvm = source.format is Format.TEXT and not options.delimiter
+    if may_be_libsvm and has_sparse_row(source.start) and looks_like_libsvm(text := source.text()):
+        data, reading = _from_libsvm(text, path.name, given, notify)
     else:
         table = main_table(tables_in(source, options), path.name, notify)
         data, reading = _from_table(table, given, notify)
@@ -73,26 +77,33 @@ def _from_libsvm(
     text: str, name: str, given: SampleRoles, notify: Notify
 ) -> tuple[Labelled, Reading]:
     if given.target or given.ignore or given.categorical or given.numeric:
-        raise DataError(f"{name} is a LIBSVM file, without columns for --target or --ignore")
-    features, targets = parse_libsvm(text, name, notify=notify)
+        raise DataError(
+            f"{name} is a LIBSVM file, without columns for --target or --ignore; {_AS_A_TABLE}"
+        )
+    try:
+        features, targets = parse_libsvm(text, name, notify=notify)
+    except DataError as error:
+        raise DataError(f"{error} (read as LIBSVM; {_AS_A_TABLE})") from None
     roles = {"label": TARGET, f"indices 1 to {features.shape[1]:,}": NUMBER}
     return Labelled.of(features, targets), Reading(name, len(targets), roles, "LIBSVM")
 
 
 def _from_table(table: Table, given: SampleRoles, notify: Notify) -> tuple[Labelled, Reading]:
+    table.tells_case_apart = True
     if given.target is None:
         target = _guess_target(table, notify)
     else:
         target = table.find(given.target, "--target")
+    given = _with_declared_roles(table, target, given, notify)
     roles = column_roles(table, target, given, is_designed=False)
     explain_left_out(table.name, roles, notify)
-    blocks = _feature_blocks(table, roles, notify)
+    blocks = _feature_blocks(table, roles, given, notify)
     if not blocks:
         raise DataError(f"{table.name} has no column of features beside {target!r}")
 
     # Classes such as 1 and 1.0 are one, but 1, 2 and 3+ are words.
     numbers = table.numbers_or_none(target)
-    targets = categories(table, target) if numbers is None else pd.Series(numbers)
+    targets = _categories(table, target, given, notify) if numbers is None else pd.Series(numbers)
     has_class = targets.notna().to_numpy()
     if not has_class.all():
         notify(f"{table.name}: left out {lines(table.lines[~has_class])}, without a {target!r}.")
@@ -100,9 +111,39 @@ def _from_table(table: Table, given: SampleRoles, notify: Notify) -> tuple[Label
     return data, Reading(table.name, len(data.labels), roles, table.place)
 
 
+def _with_declared_roles(
+    table: Table, target: str, given: SampleRoles, notify: Notify
+) -> SampleRoles:
+    """Leave out the columns that the file declares to be no features, unless options use them."""
+    used = {target, *map(table.lookup, [*given.numeric, *given.categorical])}
+    is_declared_target = table.declared(target).role == "target"
+    left_out = ("unused", "target") if is_declared_target else ("unused",)
+    unused = [
+        column
+        for column in table.columns
+        if table.declared(column).role in left_out and column not in used
+    ]
+    if unused:
+        notify(
+            f"{table.name}: left out {quoted(unused)}, as the file declares "
+            "(see --numeric and --categorical)."
+        )
+    return replace(given, ignore=[*given.ignore, *unused])
+
+
+def _categories(table: Table, column: str, given: SampleRoles, notify: Notify) -> pd.Series:
+    """Return a column's categories, and tell the user what became of similar spellings."""
+    as_written = column in map(table.lookup, given.categorical)
+    values, note = read_categories(table, column, as_written=as_written)
+    if note:
+        notify(note)
+    return values
+
+
 def _guess_target(table: Table, notify: Notify) -> str:
-    """Take the column with the likeliest name for the classes, or else the last."""
-    named = [
+    """Take the column that the file declares, or one with a usual name, or else the last."""
+    named = [column for column in table.columns if table.declared(column).role == "target"]
+    named += [
         column for name in _TARGET_NAMES for column in table.columns if name_key(column) == name
     ]
     target = named[0] if named else table.columns[-1]
@@ -118,14 +159,16 @@ def _caution_about_lone_text(table: Table, notify: Notify) -> None:
     if len(texts) != 1:
         return
     (column,) = texts
-    if 1 < categories(table, column).nunique() <= most_categories(len(table)):
+    if 1 < read_categories(table, column).values.nunique() <= most_categories(len(table)):
         notify(
             f"{table.name}: caution: {column!r}, the only text, is the likelier class; "
             f"if it is, set --target {shlex.quote(column)}."
         )
 
 
-def _feature_blocks(table: Table, roles: dict[str, str], notify: Notify) -> list[Array]:
+def _feature_blocks(
+    table: Table, roles: dict[str, str], given: SampleRoles, notify: Notify
+) -> list[Array]:
     """Return a matrix for each column that is used: its numbers, or its categories as 0 and 1."""
     blocks = []
     indicator_cells = 0
@@ -134,7 +177,7 @@ def _feature_blocks(table: Table, roles: dict[str, str], notify: Notify) -> list
             blocks.append(table.numbers(column, ADVICE)[:, None])
         elif role == CATEGORY:
             notify(f"{table.name}: {column!r} is text, and gets a 0/1 feature for each value.")
-            values = categories(table, column)
+            values = _categories(table, column, given, notify)
             indicator_cells += values.nunique() * len(values)
             if indicator_cells > MAX_CELLS:
                 raise DataError(

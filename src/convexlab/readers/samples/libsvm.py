@@ -3,25 +3,28 @@
 import math
 import re
 from array import array
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
 from convexlab.readers.reading import MAX_CELLS, MAX_COLUMNS, DataError, Notify
 
-_ROW_WITH_FEATURES = re.compile(
+# This takes in related formats too, which must be refused and not read as a table of words.
+_SPARSE_ROW = re.compile(
     r"""
-    ^[ \t]* [^\s,;#]+ [ \t]+        # the label
-    (qid:\S+ [ \t]+)?               # the query, in data for ranking
-    \d+:[^\s:,;]+ (\s|$)            # the first index:value
+    ^[ \t]*+ (?!\d+[-/.]\d+[-/.]\d)     # no date, as in 2024-01-31 16:00
+    (?: [^\s,;\#]++ (?:,\d++)*+ )       # the label, or several
+    (?: [ \t]++ \|\S*+ )?               # the name of a group of features
+    (?: (?: [ \t]++ [^\s:,;\#]++ : [^\s,;\#]++ ){3}                        # three pairs,
+      | (?: [ \t]++ [^\s:,;\#]++ : [^\s,;\#]++ )++ [ \t\r]*+ (?:\#|$)      # or nothing but pairs
+    )
     """,
     re.MULTILINE | re.VERBOSE,
 )
-# "2024-01-31 16:00" has that form too.
-_DATE = re.compile(r"\s*\d+[-/.]\d+[-/.]\d+")
-# A row with features is sought this far, past any comments and empty rows.
-_SEARCHED_CHARACTERS = 2**20
+# A row of several cells. A lone label fits either format, and is not counted.
+_ANY_ROW = re.compile(r"^[ \t]*+[^\s,;#]*+(?:[,;]|[ \t]++[^\s#])", re.MULTILINE)
 # A message quotes this much of a token, which is enough to find it.
 _QUOTED_CHARACTERS = 40
 
@@ -33,23 +36,29 @@ class _CountLine(NamedTuple):
     counts: set[int]
 
 
+def has_sparse_row(start: str) -> bool:
+    """Tell whether the start of a text has any row of a label and index:value pairs."""
+    return ":" in start and _SPARSE_ROW.search(start) is not None
+
+
 def looks_like_libsvm(text: str) -> bool:
-    """Tell whether a text has a line that begins with a label and an index:value pair."""
-    found = _ROW_WITH_FEATURES.search(text, 0, _SEARCHED_CHARACTERS)
-    return found is not None and not _DATE.match(found.group())
+    """Tell whether at least half the rows of a text are a label and index:value pairs."""
+    sparse_rows = len(_SPARSE_ROW.findall(text))
+    return sparse_rows > 0 and 2 * sparse_rows >= len(_ANY_ROW.findall(text))
 
 
 def parse_libsvm(
     text: str, name: str, width: int | None = None, notify: Notify = lambda _: None
-) -> tuple[Array, Array]:
-    """Return the dense features and the labels.
+) -> tuple[Array, NDArray[Any]]:
+    """Return the dense features and the labels, which are all numbers or all words.
 
     Indices count from one, unless a zero occurs. With the `width` stated, they always do.
     """
     allowed = range(1, width + 1) if width else range(MAX_COLUMNS + 1)
     count_line = None
+    first_lines: dict[str, int] = {}  # for each distinct label
     # Typed arrays take a fraction of the memory of lists.
-    labels = array("d")
+    label_lines = array("q")  # for each row, the first line of its label
     rows = array("q")
     indices = array("q")
     values = array("d")
@@ -57,21 +66,21 @@ def parse_libsvm(
         tokens = content.partition("#")[0].split()
         if not tokens:
             continue
-        if not labels and count_line is None and _are_counts(tokens):
+        if not first_lines and count_line is None and _are_counts(tokens):
             count_line = _CountLine(line, set(map(int, tokens)))
             continue
         try:
-            label = _parse_label(tokens[0])
             features = _parse_features(tokens[1:], allowed)
         except ValueError as error:
             raise DataError(f"{name}, line {line}: {error}") from None
-        rows.extend([len(labels)] * len(features))
+        rows.extend([len(label_lines)] * len(features))
         indices.extend(features)
         values.extend(features.values())
-        labels.append(label)
+        label_lines.append(first_lines.setdefault(tokens[0], line))
 
     if not indices:
         raise DataError(f"{name} holds no features")
+    labels = _labels(first_lines, np.array(label_lines), name)
     if count_line is not None:
         _check_count_line(count_line, len(labels), name, notify)
 
@@ -80,7 +89,7 @@ def parse_libsvm(
         columns -= 1
     dense = _zeros(len(labels), width or int(columns.max()) + 1, name)
     dense[np.array(rows), columns] = values
-    return dense, np.array(labels)
+    return dense, labels
 
 
 def _are_counts(tokens: list[str]) -> bool:
@@ -97,14 +106,25 @@ def _check_count_line(count_line: _CountLine, rows: int, name: str, notify: Noti
     notify(f"{name}: skipped line {count_line.line}, which counts the rows.")
 
 
-def _parse_label(token: str) -> float:
+def _labels(first_lines: dict[str, int], label_lines: NDArray[np.int64], name: str) -> NDArray[Any]:
+    """Return each row's label. Where most are numbers, a word among them is an error."""
+    codes = np.searchsorted(list(first_lines.values()), label_lines)
+    numbers = np.array(list(map(_number_or_nan, first_lines)))
+    are_numbers = np.isfinite(numbers)[codes].mean() > 0.5
+    for (label, line), number in zip(first_lines.items(), numbers, strict=True):
+        is_one_word = label != "?" and "," not in label and ":" not in label
+        if not (math.isfinite(number) if are_numbers else is_one_word):
+            kind = "number" if are_numbers else "class"
+            shown = label[:_QUOTED_CHARACTERS]
+            raise DataError(f"{name}, line {line}: the label {shown!r} is not one {kind}")
+    return numbers[codes] if are_numbers else np.array(list(first_lines))[codes]
+
+
+def _number_or_nan(token: str) -> float:
     try:
-        label = float(token)
+        return float(token)
     except ValueError:
-        label = math.nan
-    if not math.isfinite(label):
-        raise ValueError(f"the label {token[:_QUOTED_CHARACTERS]!r} is not one number")
-    return label
+        return math.nan
 
 
 def _parse_features(tokens: list[str], allowed: range) -> dict[int, float]:

@@ -12,15 +12,19 @@ Bytes: UTF-8 lines, which are streamed and not held
 
 Layout: each table's lines and names
     delimiter.py      the delimiter
+    spacing.py        tables that are aligned by tabs or spaces
     records.py        an index of where each record lies
+    comments.py       which lines behind # or % are comments, and which is the header
     boundaries.py     where one table ends and the next begins
     header.py         which rows are the header
+    declarations.py   rows that give the columns' types and roles
     titles.py         each column's title, and the label that it goes by
     layout.py         which records are data, and which are titles and notes
 
 Typed columns: a `Table`
     bulk.py           the parse by pandas
     column.py, table.py    the result, which gives text or numbers and names the line of a bad cell
+    categories.py     a column of text as categories, with its spellings merged or kept apart
     summaries.py      rows of totals at the end
     counters.py       columns that only number the rows
 

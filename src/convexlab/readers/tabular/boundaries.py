@@ -1,6 +1,7 @@
 """Where one table of a text ends and the next begins.
 
 A table begins with a row of words below rows of values, after a gap, a title or a change of width.
+One without a header begins below a title, with other kinds of cells in another width.
 """
 
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from convexlab.readers.tabular.cells import (
     count_filled,
     is_row_of_words,
     is_value,
+    is_word,
 )
 from convexlab.readers.tabular.records import Records
 
@@ -44,7 +46,12 @@ def table_starts(records: Records) -> Iterator[int]:
     rows_at_breaks = zip(
         breaks.tolist(), records.rows(records.index[positions[breaks]]), strict=True
     )
-    candidates = ((row, cells) for row, cells in rows_at_breaks if is_row_of_words(cells))
+    is_new_section = changes_width & (np.diff(positions) > 1)
+    candidates = (
+        (row, cells)
+        for row, cells in rows_at_breaks
+        if is_new_section[row - 1] or is_row_of_words(cells)
+    )
     first_row = 0
     for row, cells in islice(candidates, _MAX_CANDIDATES):
         position = positions[row]
@@ -70,14 +77,18 @@ def _outer_rows(start: int, end: int) -> list[int]:
 def _begins_a_table(
     cells: Cells, *, rows_above: list[Cells], record: Any, record_above: Any, has_title: bool
 ) -> bool:
-    """Decide whether a row of words, after a gap or a change of width, is a new table's header."""
+    """Decide whether a row after a gap, a title or a change of width is a new table's first."""
+    if not is_row_of_words(cells):
+        return _has_other_kinds(cells, rows_above[-1])
     if cells in rows_above and not has_title:
         return False  # the header, repeated on a new page
-    if not any(map(is_value, rows_above[-1][:_COMPARED_COLUMNS])):
+
+    follows_a_gap = record["start"] != record_above["end"]
+    has_values = [any(map(is_value, row[:_COMPARED_COLUMNS])) for row in rows_above]
+    if not has_values[-1] and not (follows_a_gap and sum(has_values) > 1):
         return False  # the lower row of a header
 
     if record["cells"] != record_above["cells"]:
-        follows_a_gap = record["start"] != record_above["end"]
         is_wider = record["width"] > record_above["width"]
         return follows_a_gap or is_wider or count_filled(cells) > _MAX_FOOTNOTE_CELLS
 
@@ -92,3 +103,9 @@ def _begins_a_table(
     words = sum(1 for column in value_columns if cell_at(cells, column))
     has_other_evidence = has_title or record["width"] != record_above["width"]
     return words >= (1 if has_other_evidence else 2)
+
+
+def _has_other_kinds(cells: Cells, above: Cells) -> bool:
+    """Tell whether a row has a value below a word of a row of data. The first is a label."""
+    pairs = zip(cells[1:_COMPARED_COLUMNS], above[1:], strict=False)
+    return not is_row_of_words(above) and any(is_value(own) and is_word(old) for own, old in pairs)

@@ -67,17 +67,20 @@ def parse_table(
     if misread:
         for column, cells in zip(misread, _read_text(records, layout, misread), strict=True):
             arrays[column] = cells
-    if not options.decimal and any(_shows_other_mark(arrays[each], decimal) for each in misread):
+    # A mark that the sample did not show is a guess, which any later cell may overturn.
+    unsettled = misread if marks_shown or not decimal else {*misread, *text_columns}
+    if not options.decimal and any(_shows_other_mark(arrays[each], decimal) for each in unsettled):
         arrays = _read_text(records, layout, range(layout.width))
 
     columns = []
-    for column, array in enumerate(arrays):
+    shown = decimal if marks_shown else None
+    for column, (array, declared) in enumerate(zip(arrays, layout.declared, strict=True)):
         if array.dtype == object:
-            columns.append(Column.of_text(array))
+            columns.append(Column.of_text(array, declared))
         else:
             fetch_cells = partial(_read_one_as_text, records, layout, column)
             values = array.astype(float, copy=False)
-            columns.append(Column(fetch_cells, values, decimal=decimal if marks_shown else None))
+            columns.append(Column(fetch_cells, values, decimal=shown, declared=declared))
     return Table(
         records.name,
         layout.titles,
@@ -138,7 +141,7 @@ def _misread_columns(arrays: list[NDArray[Any]], text_columns: list[int]) -> lis
 
 def _shows_other_mark(cells: NDArray[Any], decimal: str | None) -> bool:
     """Tell whether a column contradicts the decimal mark with which the others were parsed."""
-    shown = decimal_shown([cell.strip() for cell in set(cells)])
+    shown = decimal_shown(map(str.strip, dict.fromkeys(cells)))
     return shown is not None and shown != decimal
 
 

@@ -1,5 +1,6 @@
 """Words and values in a row of cells: the evidence on which a layout is judged."""
 
+import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
@@ -13,6 +14,17 @@ Cells = tuple[str, ...]
 PROBED_COLUMNS = 24
 # The same cells are probed by several tests in turn. This many covers a table's probed corner.
 _CACHED_CELLS = 1024
+
+_UNIT = re.compile(
+    r"""
+    [(\[].*[)\]]                                    # anything in brackets
+    | [-%$€£¥] | °.                                 # a sign
+    | (?: [kcmµμn]? (?:m|g|s|l|L|Pa|Hz|W|V|A|J|N|mol)   # a metric unit with its prefix,
+        | min|h|K|bar|ppm|rpm                           # or another usual one,
+      ) (?:/.+)?                                        # perhaps per something
+    """,
+    re.VERBOSE,
+)
 
 
 @lru_cache(_CACHED_CELLS)
@@ -30,6 +42,11 @@ def is_row_of_words(cells: Cells) -> bool:
     """Tell whether a row has no values. NA can be a name, but a row of mostly gaps is no words."""
     filled = [cell for cell in cells[:PROBED_COLUMNS] if cell]
     return not any(map(is_value, filled)) and not mostly(is_missing, filled)
+
+
+def is_units(cells: Cells) -> bool:
+    """Tell whether most of a row's cells look like units. The first may label the row."""
+    return mostly(_UNIT.fullmatch, [cell for cell in cells[1:] if cell])
 
 
 def mostly(test: Callable[[str], object], cells: Sequence[str]) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,21 @@ from numpy.typing import NDArray
 from convexlab.core.checks import Array
 
 Mask = NDArray[np.bool_]
+
+
+# What a file may say of a column: that it is to be predicted, or that it is no feature.
+Role = Literal["target", "unused"]
+
+
+class Declared(NamedTuple):
+    """What a file itself says of a column."""
+
+    role: Role | None = None
+    is_categorical: bool = False
+    is_literal: bool = False  # the format marks gaps itself, so that NA is a value like any other
+
+
+UNDECLARED = Declared()
 
 
 class Coded(NamedTuple):
@@ -24,8 +39,7 @@ class Column:
     """A column's cells, and its `values` if all of them are plain numbers or gaps.
 
     `fetch_cells` returns the cells as text. For numbers that takes another pass over the file, so
-    it is called only on demand. `decimal` is the mark that the values showed, and `categorical`
-    says that the file declares the column so.
+    it is called only on demand. `decimal` is the mark that the values showed.
     """
 
     def __init__(
@@ -34,16 +48,16 @@ class Column:
         values: Array | None = None,
         *,
         decimal: str | None = None,
-        categorical: bool = False,
+        declared: Declared = UNDECLARED,
     ) -> None:
         self._fetch_cells = fetch_cells
         self.values = values
         self.decimal = decimal
-        self.categorical = categorical
+        self.declared = declared
 
     @classmethod
-    def of_text(cls, cells: NDArray[Any]) -> "Column":
-        return cls(lambda: cells)
+    def of_text(cls, cells: NDArray[Any], declared: Declared = UNDECLARED) -> "Column":
+        return cls(lambda: cells, declared=declared)
 
     @cached_property
     def coded(self) -> Coded:
@@ -56,5 +70,5 @@ class Column:
             lambda: self._fetch_cells()[rows],
             None if self.values is None else self.values[rows],
             decimal=self.decimal,
-            categorical=self.categorical,
+            declared=self.declared,
         )

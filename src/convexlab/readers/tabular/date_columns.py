@@ -55,9 +55,11 @@ _LONGEST_CLOSURE_DAYS = 15  # two weeks of holidays
 _MAX_STEP_RATIO = 4  # times the median step: a few missing periods
 _SECONDS_PER_DAY = 86_400
 
-# Weekdays can move two-digit years into the future, under these conditions.
+# Two-digit years end in the hundred years up to this one. It is fixed, so that a file is read
+# alike on any day, and early, because histories that end in the 1940s outnumber such forecasts.
+_LATEST_YEAR = 2039
+# Weekdays can move them by a century, under these conditions.
 _MIN_DATES_FOR_WEEKDAYS = 10  # fewer dates miss all weekends by chance too often
-_MAX_YEARS_AHEAD = 40  # further ahead than most forecasts
 _STRAY_WEEKEND_RATIO = 50  # working days may include one date in this many on a weekend
 _SATURDAY = 5
 
@@ -221,33 +223,35 @@ def _parse_run_together(cell: str, order: str) -> datetime | None:
 
 
 def _with_centuries(dates: list[datetime]) -> list[datetime]:
-    """Give two-digit years their century: the latest in which they do not end in the future.
+    """Give two-digit years their century: the latest in which they end by _LATEST_YEAR.
 
-    They end a century later if that is not far ahead and only there are all dates working days.
+    They end in the other of the 1900s and the 2000s, if only there are all dates working days.
     """
     years = sorted({date.year - NO_CENTURY for date in dates if date.year >= NO_CENTURY})
     if not years:
         return dates
-    this_year = datetime.now().year
-    last = _last_year(years, this_year % 100)
-    end = this_year // 100 * 100 + last
-    if end > this_year:
-        end -= 100
+    last = _last_year(years, dates)
+    ends = [2000 + last, 1900 + last]
+    if ends[0] > _LATEST_YEAR:
+        ends.reverse()
 
-    past = [_not_after(end, date) for date in dates]
-    future = [_not_after(end + 100, date) for date in dates]
-    could_be_future = end + 100 < this_year + _MAX_YEARS_AHEAD
-    weekdays_can_tell = len(dates) >= _MIN_DATES_FOR_WEEKDAYS
-    if could_be_future and weekdays_can_tell and _has_weekends(past) and not _has_weekends(future):
-        return future
-    return past
+    usual = [_not_after(ends[0], date) for date in dates]
+    if len(dates) < _MIN_DATES_FOR_WEEKDAYS or not _has_weekends(usual):
+        return usual
+    other = [_not_after(ends[1], date) for date in dates]
+    return usual if _has_weekends(other) else other
 
 
-def _last_year(years: list[int], this_year: int) -> int:
-    """Return the two-digit year before the widest gap in their circle. A tie goes to this year."""
+def _last_year(years: list[int], dates: list[datetime]) -> int:
+    """Return the two-digit year before the widest gap in their circle.
+
+    In a tie, as when every year occurs, it is the year at which the rows end.
+    """
     following = [*years[1:], years[0] + 100]
     gaps = {year: later - year for year, later in zip(years, following, strict=True)}
-    return max(years, key=lambda year: (gaps[year], year == this_year, year))
+    rises = sum(earlier < later for earlier, later in pairwise(dates))
+    newest = dates[-1] if 2 * rises >= len(dates) - 1 else dates[0]
+    return max(years, key=lambda year: (gaps[year], year == newest.year - NO_CENTURY, year))
 
 
 def _not_after(end: int, date: datetime) -> datetime:

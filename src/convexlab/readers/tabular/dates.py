@@ -128,7 +128,9 @@ def _parse(text: str, order: str) -> datetime | None:
 
     # dateutil finds a date in almost anything, so it gets only what has a year and a time of day.
     if _YEAR_AS_A_WORD.search(text) and _CLOCK_TIME.search(text):
-        return parser.parse(text.upper(), default=datetime(2000, 1, 1), ignoretz=True)
+        date = parser.parse(text.upper(), default=datetime(2000, 1, 1), ignoretz=True)
+        # A year that is not written out has been given its century by today's clock.
+        return date if str(date.year) in text else None
     return None
 
 
@@ -149,7 +151,8 @@ def make_date(year: str, month: int | str, day: int | str = 1, time: str | None 
     date = datetime(century + int(year), int(month), int(day))
     if time is None or time == "00:00:00":
         return date
-    return parser.parse(time.upper(), default=date, ignoretz=True)
+    clock = parser.parse(time.upper(), default=date, ignoretz=True).time()
+    return datetime.combine(date, clock)
 
 
 def month_beside_two_digits(cell: str) -> str | None:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from convexlab.core.checks import Array
 from convexlab.readers.names import tidy_name
 from convexlab.readers.reading import DataError, Notify, ReadOptions
-from convexlab.readers.tabular.column import Column
+from convexlab.readers.tabular.column import Column, Declared
 from convexlab.readers.tabular.table import Table
 
 _THREE_DECIMALS = re.compile(r"(\.\d{3})$")
@@ -37,10 +37,10 @@ def table_from_frame(
     for label, series in frame.items():
         levels = label if isinstance(label, tuple) else (label,)
         titles.append(tuple(tidy_name(cell_text(level)) for level in levels))
-        column = Column(
-            partial(_cells_of, series), _finite_numbers(series), categorical=label in categorical
-        )
-        columns.append(column)
+        is_categorical = label in categorical
+        declared = Declared(is_categorical=is_categorical, is_literal=is_categorical)
+        values = _finite_numbers(series)
+        columns.append(Column(partial(cells_of, series), values, declared=declared))
     return Table(name, titles, columns, line_numbers, options, notify)
 
 
@@ -64,6 +64,7 @@ def _finite_numbers(series: pd.Series) -> Array | None:
     return None if np.isinf(values).any() else values
 
 
-def _cells_of(series: pd.Series) -> NDArray[Any]:
+def cells_of(series: pd.Series) -> NDArray[Any]:
+    """Return a column's values as text, which is empty at gaps."""
     values = series.astype(object).where(series.notna(), None)
     return np.array(list(map(cell_text, values)), object)

@@ -16,26 +16,23 @@ from convexlab.readers.tabular.cells import (
     cell_at,
     count_filled,
     is_row_of_words,
+    is_units,
     is_value,
     is_word,
     mostly,
 )
 from convexlab.readers.tabular.dates import is_date
-from convexlab.readers.tabular.numbers import is_missing, is_number
+from convexlab.readers.tabular.declarations import count_declarations, is_row_of_types
+from convexlab.readers.tabular.numbers import is_missing, is_number, parse_number
 
 # A column is judged by this many rows: enough for a clear majority, and few enough to be quick.
 _PROBED_ROWS = 30
 
-_UNIT = re.compile(
-    r"""
-    [(\[].*[)\]]                                    # anything in brackets
-    | [-%$€£¥] | °.                                 # a sign
-    | (?: [kcmµμn]? (?:m|g|s|l|L|Pa|Hz|W|V|A|J|N|mol)   # a metric unit with its prefix,
-        | min|h|K|bar|ppm|rpm                           # or another usual one,
-      ) (?:/.+)?                                        # perhaps per something
-    """,
-    re.VERBOSE,
-)
+# A number is like the one below it within this factor, which few prices move by in a period.
+_MAX_RATIO_IN_DATA = 1.25
+# Whole numbers below this are as likely to count the columns as to be data.
+_MIN_WHOLE_DATUM = 100
+
 # What the first cell of a row of units may say.
 _UNIT_LABELS = {"", "-", "unit", "units", "currency", "ccy", "単位"}
 _FRACTION = re.compile(r"-?\d*[.,]\d+")
@@ -70,11 +67,18 @@ def find_header(rows: Sequence[Cells], width: int, where: str, given: int | None
     start = _first_row(rows, full_rows, width) if given is None else given
     values = _value_columns(rows, start, width)
 
+    if count_declarations(rows[start + 1 :]) > 1:  # types and roles
+        return Header(start, start + 3, start)
+
     # A table of words offers no contrast.
     if not values:
-        if given is None and _is_data_among_words(rows[start], rows[start + 1 :], where):
+        below = rows[start + 1 :]
+        if given is None and (
+            _is_data_among_few_values(rows[start], below)
+            or _is_data_among_words(rows[start], below, where)
+        ):
             return Header.absent(start)
-        return Header(start, start + 1, start)
+        return Header(start, start + 1 + count_declarations(below), start)
 
     if given is None:
         start = _after_titles(rows, start, full_rows, values, width)
@@ -88,6 +92,23 @@ def find_header(rows: Sequence[Cells], width: int, where: str, given: int | None
     if main == start and _has_merged_row_above(rows, main):
         start -= 1
     return Header(start, end, main)
+
+
+def lacks_first_name(cells: Cells, below: Sequence[Cells], width: int) -> bool:
+    """Tell whether a row of words names all columns but a first one of labels, as R writes it."""
+    data = [row for row in below if len(row) == width][-_PROBED_ROWS:]
+    if width < 3 or len(cells) != width - 1 or not all(cells) or len(data) < 2:
+        return False
+    if not is_row_of_words(cells) or is_row_of_words(data[-1]):
+        return False
+    if _is_known_heading(cells[0]):  # it heads dates or symbols, which may follow a row's number
+        first, second = data[-1][:2]
+        return first.isdecimal() and not is_number(second)
+    labels = [row[0] for row in data]
+    if len(set(labels)) == len(labels):
+        return not any(map(_FRACTION.fullmatch, labels))
+    # Labels that recur are classes, if no other column could be.
+    return all(map(is_word, labels)) and not any(is_word(row[-1]) for row in data)
 
 
 def _full_rows(rows: Sequence[Cells], width: int) -> list[int]:
@@ -128,6 +149,14 @@ def _value_columns(rows: Sequence[Cells], start: int, width: int) -> ValueColumn
         if mostly(is_value, sample):
             values[column] = sample
     return values
+
+
+def _is_data_among_few_values(cells: Cells, below: Sequence[Cells]) -> bool:
+    """Tell whether a row has values that head no words, as in a short block of "key, value"."""
+    following = below[0] if below else cells
+    columns = [column for column, cell in enumerate(cells[:PROBED_COLUMNS]) if is_value(cell)]
+    have_values_below = all(is_value(cell_at(following, column)) for column in columns)
+    return bool(columns) and have_values_below and not _is_known_heading(cells[0])
 
 
 def _is_data_among_words(cells: Cells, below: Sequence[Cells], where: str) -> bool:
@@ -179,6 +208,9 @@ def _is_header(cells: Cells, below: Sequence[Cells], values: ValueColumns) -> bo
     if _is_known_heading(cells[0]):
         return not any(row[0] == cells[0] and row != cells for row in below)
 
+    if below and _has_numbers_like(cells, below[0], values):
+        return False
+
     # Words above half of the columns of values, or above one that has nothing else.
     worded = _columns_with_new_words(cells, below, values)
     if 2 * len(worded) >= len(values):
@@ -186,6 +218,24 @@ def _is_header(cells: Cells, below: Sequence[Cells], values: ValueColumns) -> bo
     if any(all(map(is_value, values[column])) for column in worded):
         return True
     return _names_columns_by_values(cells, values)
+
+
+def _has_numbers_like(cells: Cells, below: Cells, values: ValueColumns) -> bool:
+    """Tell whether a row is data though a cell is odd: most numbers are near those just below."""
+    columns = [column for column in values if column > 0]
+    near = sum(_is_near(cell_at(cells, column), cell_at(below, column)) for column in columns)
+    return 2 * near > len(columns)
+
+
+def _is_near(cell: str, other: str) -> bool:
+    if cell.isdecimal() and (float(cell) < _MIN_WHOLE_DATUM or not other.isdecimal()):
+        return False
+    for mark in ".,":
+        number = parse_number(cell, mark)
+        other_number = parse_number(other, mark)
+        if number and other_number:
+            return 1 / _MAX_RATIO_IN_DATA < number / other_number < _MAX_RATIO_IN_DATA
+    return False
 
 
 def _is_known_heading(cell: str) -> bool:
@@ -249,6 +299,8 @@ def _continues_header(rows: Sequence[Cells], row: int, values: ValueColumns, wid
     above = rows[row - 1]
     if all(map(is_missing, cells)):
         return True  # dashes for units
+    if is_row_of_types(cells, rows[row + 1 :]):
+        return True
     if not _columns_with_new_words(cells, rows[row + 1 :], values):
         return False
 
@@ -258,6 +310,8 @@ def _continues_header(rows: Sequence[Cells], row: int, values: ValueColumns, wid
     # A word labels the row, where the rows of data have a date or a number.
     has_label = width > 2 and 0 in values and is_word(cells[0])
     has_heading = SYMBOLS.is_all_of(cells[0])
+    if has_label and not has_heading and _is_odd_data(cells, rows[row + 1], values):
+        return False
     if has_label and (mostly(is_date, values[0]) or has_heading or mostly(is_word, filled)):
         return True
 
@@ -272,15 +326,21 @@ def _continues_header(rows: Sequence[Cells], row: int, values: ValueColumns, wid
     )
 
 
+def _is_odd_data(cells: Cells, below: Cells, values: ValueColumns) -> bool:
+    """Tell whether a row is data under a label such as 16:00 or Today, where others have a date."""
+    has_numbers = mostly(is_number, [cell_at(cells, column) for column in values if column > 0])
+    return has_numbers and (cells[0][0].isdecimal() or _has_numbers_like(cells, below, values))
+
+
 def _is_units(cells: Cells, above: Cells) -> bool:
     """Tell whether a row gives units: it is labelled so, or most of its cells look like units."""
     if name_key(cells[0]) in _UNIT_LABELS and name_key(above[0]) not in _UNIT_LABELS:
         return True
-    return mostly(_UNIT.fullmatch, [cell for cell in cells[1:] if cell])
+    return is_units(cells)
 
 
 def _has_repeats(cells: Cells) -> bool:
-    counts = Counter(name_key(cell) for cell in cells if cell)
+    counts = Counter(cell for cell in cells if cell)
     return any(count > 1 for count in counts.values())
 
 
@@ -291,9 +351,9 @@ def _main_row(rows: Sequence[Cells], start: int, end: int) -> int:
     def merits(row: int) -> tuple[bool, ...]:
         """Return what speaks for a row, the weightiest first."""
         cells = rows[row]
-        is_units = row > start and _is_units(cells, rows[row - 1])
+        describes = row > start and (_is_units(cells, rows[row - 1]) or is_row_of_types(cells))
         return (
-            count_filled(cells) > 1 and not is_units,
+            count_filled(cells) > 1 and not describes,
             not _has_repeats(cells),
             2 * count_filled(cells) > most_filled,
             _is_known_heading(cells[0]),

@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 from convexlab.readers.reading import DataError, lines
 from convexlab.readers.tabular.boundaries import MAX_TITLE_ROWS, table_starts
 from convexlab.readers.tabular.cells import Cells, is_row_of_words, is_word
-from convexlab.readers.tabular.column import Mask
-from convexlab.readers.tabular.header import Header, find_header
+from convexlab.readers.tabular.column import UNDECLARED, Declared, Mask
+from convexlab.readers.tabular.comments import sort_out_comments
+from convexlab.readers.tabular.declarations import declared_columns, is_row_of_types
+from convexlab.readers.tabular.header import Header, find_header, lacks_first_name
 from convexlab.readers.tabular.records import Index, Records
 from convexlab.readers.tabular.titles import Title, column_titles
 
@@ -32,6 +34,7 @@ class Layout:
     """Where one table lies in its text, and what was learnt on the way."""
 
     titles: list[Title]  # empty if there is no header
+    declared: list[Declared]  # for each column
     spans: NDArray[np.int64]  # a row for each record of data: its line, start and end
     width: int  # the number of columns
     cells: int  # the most cells in a record, with the empty ones at its end
@@ -68,6 +71,7 @@ def find_tables(records: Records, header_line: int | None) -> list[Layout]:
     """Return the layout of each table with data; or only of that whose header the user named."""
     if not records.index.size:
         raise DataError(f"{records.name} is empty")
+    sort_out_comments(records, header_line)
     blocks = np.split(records.index, list(table_starts(records)))
     if header_line:
         blocks = [block for block in blocks if header_line in block["line"]]
@@ -107,14 +111,21 @@ def _layout(records: Records, block: Index, header_line: int | None) -> Layout:
     # The header.
     usual_width = _usual_width(block)
     head = _read_head(records, block, usual_width, header_line)
+    notes = _name_row_labels(head, usual_width, header_line)
     header = _header_of(head, usual_width, header_line, records.name)
-    notes = _notes_on_header(block, head, header, header_line)
+    if records.is_spaced and header_line is None and _has_spare_names(block, head, header):
+        header = Header.absent(header.end)
+        notes.append(
+            "caution: the header has more words than there are columns, so it is not used."
+        )
+    notes += _notes_on_header(block, head, header, header_line)
     is_below = np.arange(len(block)) >= head.offset + header.end
 
     # The columns.
     if header.main is None:
         width = _width_without_header(block, is_below, usual_width)
         titles = []
+        declared = [UNDECLARED] * width
     else:
         header_rows = head.rows[header.start : header.end]
         header_cells = head.entries["cells"][header.main]
@@ -122,9 +133,10 @@ def _layout(records: Records, block: Index, header_line: int | None) -> Layout:
             header_rows, header_cells, block["cells"][is_below], usual_width
         )
         titles = column_titles(header_rows, header.main - header.start, width)
+        declared = declared_columns(head.rows[header.main + 1 :], width)
 
     # The data: all below the header, but for comments, repeated headers and footnotes.
-    is_note = is_below & block["commented"] & (block["width"] < width)
+    is_note = is_below & block["commented"]
     if header.main is not None:
         is_note[_repeated_headers(records, block, is_below, head, header)] = True
     is_note[_first_footnote(records, block, is_below, width) :] = True
@@ -133,9 +145,16 @@ def _layout(records: Records, block: Index, header_line: int | None) -> Layout:
             f"skipped notes or a repeated header on {lines(block['line'][is_note].tolist())}."
         )
     is_data = is_below & ~is_note
+    is_short = is_data & (block["cells"] < min(width, usual_width))
+    if records.is_spaced and is_short.any():
+        notes.append(
+            f"caution: cells are missing on {lines(block['line'][is_short].tolist())}, and spaces "
+            "do not show which; the last ones are taken for gaps."
+        )
 
     return Layout(
         titles=titles,
+        declared=declared,
         spans=np.column_stack([block[field][is_data] for field in ("line", "start", "end")]),
         width=width,
         cells=int(block["cells"][is_data].max(initial=width)),
@@ -165,6 +184,35 @@ def _read_head(records: Records, block: Index, width: int, header_line: int | No
     count = np.clip(_HEAD_CELLS // width, _MIN_HEAD_ROWS, _MAX_HEAD_ROWS)
     index = block[offset : first + count]
     return _Head(offset, index, list(records.rows(index)))
+
+
+def _name_row_labels(head: _Head, width: int, header_line: int | None) -> list[str]:
+    """Put a blank name in front of a header that is one short, and return a note if it was."""
+    is_complete = [len(cells) >= width for cells in head.rows]
+    first_row = is_complete.index(True) if any(is_complete) else 0
+    is_short = (head.entries["cells"] == width - 1) & ~head.entries["commented"]
+    if header_line == 0 or not first_row or not is_short[first_row - 1]:
+        return []
+    below = head.rows[first_row:]
+    if is_row_of_words(below[0]):
+        return []  # the table has a full header, and this is its title
+
+    start = first_row - 1
+    if start and is_short[start - 1] and is_row_of_types(head.rows[start]):
+        start -= 1
+    if not lacks_first_name(head.rows[start], below, width):
+        return []
+    for row in range(start, first_row):
+        head.rows[row] = ("", *head.rows[row])
+    return [f"line {head.entries['line'][start]} is one name short, so the first column has none."]
+
+
+def _has_spare_names(block: Index, head: _Head, header: Header) -> bool:
+    """Tell whether no row is as wide as the header, so that spaces must have split some names."""
+    if header.main is None:
+        return False
+    widths = block["width"][head.offset + header.end :]
+    return bool(widths.size) and len(head.rows[header.main]) > widths.max()
 
 
 def _header_of(head: _Head, width: int, header_line: int | None, name: str) -> Header:

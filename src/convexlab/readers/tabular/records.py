@@ -18,6 +18,12 @@ from numpy.typing import NDArray
 from convexlab.readers.reading import MAX_CELLS, MAX_COLUMNS, DataError, too_many_cells
 from convexlab.readers.tabular.cells import Cells, count_filled
 from convexlab.readers.tabular.delimiter import choose_delimiter
+from convexlab.readers.tabular.spacing import (
+    TAB_RUNS,
+    aligned_rows,
+    has_spaced_numbers,
+    looser_delimiter,
+)
 from convexlab.readers.tabular.streams import CHUNK_BYTES, Opener, chunks, first_chunk
 
 _RECORD = np.dtype(
@@ -29,7 +35,7 @@ _RECORD = np.dtype(
         ("width", np.int32),  # the number of cells up to the last filled one
         ("prefix", np.int32),  # its first bytes, by which a repeated header is found quickly
         ("single", bool),  # only one cell is filled, as in a title
-        ("commented", bool),  # it begins with a # that is no spreadsheet's error
+        ("commented", bool),  # it begins with %, or with a # that is no spreadsheet's error
     ]
 )
 # An array of _RECORD.
@@ -41,7 +47,8 @@ _MAX_LINE_BYTES = 2**25  # leaves over 300 bytes for each cell of the widest tab
 _LONG_LINE_BYTES = 500
 
 _EXCEL_HINT = re.compile(r'\ufeff?"?sep=(?P<delimiter>.)"?[^\w\n]*\n')
-_SPREADSHEET_ERROR = re.compile(rb"#(N/?A|[A-Z/0]+[!?])", re.IGNORECASE)  # #N/A, #DIV/0!
+_COMMENT = re.compile(rb"%|#(?!N/?A\b|[A-Z/0]+[!?])", re.IGNORECASE)  # but not #N/A or #DIV/0!
+_WELL_QUOTED = re.compile(rb'(?:[^"]++|"[^"]*+"(?!\S))*+')
 
 
 class _Block(NamedTuple):
@@ -62,6 +69,7 @@ class Records:
         self.opener = opener
         self.name = name
         self.has_quotes = False
+        self._replaced: dict[int, Cells] = {}
 
         # The records begin after a byte-order mark, and after Excel's line "sep=;".
         start = first_chunk(opener, name)
@@ -73,19 +81,61 @@ class Records:
             self._offset = len(hint[0].encode())
             self._first_line = 2
 
-        self.delimiter = choose_delimiter(delimiter, text)
-        self.written_delimiter = self.delimiter
-        self._require_few_cells()
-        if self.delimiter == " " or not self.delimiter.isascii():
-            self._rewrite_with_tabs()
-        self.index: Index = np.concatenate([np.zeros(0, _RECORD), *self._index_blocks()])
+        self._index_by(choose_delimiter(delimiter, text))
+        is_guessed_tab = not delimiter and self.written_delimiter == "\t"
+        if is_guessed_tab and (looser := self._looser_than_tabs()):
+            self._index_by(looser)
+
+    @property
+    def is_spaced(self) -> bool:
+        """Whether runs of white space part the cells, so that an empty one leaves no trace."""
+        return self.written_delimiter in (" ", TAB_RUNS)
 
     def rows(self, records: Index) -> Iterator[Cells]:
         """Yield the cells of these records, which are best given in the file's order."""
+        for line, content in self._contents(records):
+            yield self._replaced.get(line) or self._cells(content, line)
+
+    def replace(self, position: int, cells: Cells, *, is_comment: bool) -> None:
+        """Give other cells to a record that is no data, and bring its entry up to date."""
+        entry = self.index[position]
+        self._replaced[int(entry["line"])] = cells
+        entry["cells"] = len(cells)
+        entry["width"] = len(cells)
+        entry["single"] = count_filled(cells) == 1
+        entry["commented"] = is_comment
+
+    def _contents(self, records: Index) -> Iterator[tuple[int, bytes]]:
         with self.opener() as stream:
             for line, start, end in records[["line", "start", "end"]].tolist():
                 stream.seek(start)
-                yield self._cells(stream.read(end - start), line)
+                yield line, stream.read(end - start)
+
+    def _index_by(self, delimiter: str) -> None:
+        self.written_delimiter = delimiter
+        self.delimiter = "\t" if delimiter == TAB_RUNS else delimiter
+        self._require_few_cells()
+        if self.is_spaced or not delimiter.isascii():
+            self._rewrite_with_tabs()
+        self.index: Index = np.concatenate([np.zeros(0, _RECORD), *self._index_blocks()])
+
+    def _looser_than_tabs(self) -> str | None:
+        """Return the delimiter that evens out the rows, if tabs leave them ragged or half split."""
+        rows = self.index[~self.index["single"] & ~self.index["commented"]]
+        if len(rows) < 2:
+            return None
+        first, last = (content.decode() for _, content in self._contents(rows[[0, -1]]))
+        is_ragged = np.ptp(rows["cells"]) > 0 and np.ptp(rows["width"]) > 0
+        if not is_ragged and not has_spaced_numbers(last):
+            return None
+
+        # The unusual rows come first, since in most files the very first settles the matter.
+        below = rows[1:]
+        is_usual = below["cells"] == np.bincount(below["cells"]).argmax()
+        ordered = below[np.argsort(is_usual, kind="stable")]
+        return looser_delimiter(
+            first, last, lambda: (content.decode() for _, content in self._contents(ordered))
+        )
 
     def _cells(self, content: bytes, line: int) -> Cells:
         return _trimmed(self._split(io.BytesIO(content), line))
@@ -93,7 +143,9 @@ class Records:
     def _split(self, lines: Iterable[bytes], line: int) -> list[str]:
         """Split one record, and take from `lines` only as many as it spans."""
         texts = (content.decode() for content in lines)
-        if self.delimiter != " ":
+        if self.delimiter == " ":
+            texts = (text.replace("\t", " ") for text in texts)
+        else:
             # Spaces after a closing quote are harmless, but strict parsing would refuse them.
             padded_quote = re.compile(rf'" +(?={re.escape(self.delimiter)}|\r?\n|\Z)')
             texts = (padded_quote.sub('"', text) for text in texts)
@@ -123,15 +175,26 @@ class Records:
 
     def _rewrite_with_tabs(self) -> None:
         """Change the delimiter for pandas' fast parser, which takes one byte and no runs of it."""
-        text = io.StringIO()
-        writer = csv.writer(text, delimiter="\t", lineterminator="\n")
         with self.opener() as stream:
             stream.seek(self._offset)
-            for line, content in enumerate(stream, self._first_line):
-                writer.writerow(self._cells(content, line))
-        self.opener = partial(io.BytesIO, text.getvalue().encode())
+            lines = stream.readlines()
+        self.opener = partial(io.BytesIO, b"\n".join([*self._with_tabs(lines), b""]))
         self.delimiter = "\t"
         self._offset = 0
+
+    def _with_tabs(self, lines: list[bytes]) -> Iterator[bytes]:
+        """Yield each line with single tabs between its cells."""
+        has_spaces = self.delimiter == " "
+        aligned = aligned_rows(list(map(bytes.decode, lines))) if has_spaces else {}
+        for position, content in enumerate(lines):
+            if position in aligned:
+                yield "\t".join(aligned[position]).encode()
+            elif has_spaces and b'"' not in content:
+                yield b"\t".join(content.split())
+            else:
+                cells = self._cells(_without_stray_quotes(content), self._first_line + position)
+                kept = filter(None, cells) if self.written_delimiter == TAB_RUNS else cells
+                yield "\t".join(map(_quoted_if_needed, kept)).encode()
 
     def _index_blocks(self) -> Iterator[Index]:
         """Yield the index in pieces, each for about a chunk of whole lines."""
@@ -178,6 +241,19 @@ class Records:
         return _Block(np.array(entries, _RECORD), size, line)
 
 
+def _without_stray_quotes(content: bytes) -> bytes:
+    """Drop the quotation marks of a comment, if they are those of prose and enclose no cells."""
+    if content.startswith((b"#", b"%")) and not _WELL_QUOTED.fullmatch(content):
+        return content.replace(b'"', b"")
+    return content
+
+
+def _quoted_if_needed(cell: str) -> str:
+    if '"' in cell or "\t" in cell or "\n" in cell:
+        return '"' + cell.replace('"', '""') + '"'
+    return cell
+
+
 def _index_unquoted(content: bytes, delimiter: str, line: int) -> _Block:
     """Index lines without quotes by array operations. Only unusual lines are split."""
     # End the last line, and pad it so that even an empty one has a prefix.
@@ -200,7 +276,7 @@ def _index_unquoted(content: bytes, delimiter: str, line: int) -> _Block:
     last = np.where(codes[ends - 2] == ord("\r"), codes[ends - 3], codes[ends - 2])
     is_empty = ends - starts <= np.where(first == ord("\r"), 2, 1)
     is_unusual = _is_doubtful(first, delimiter) | _is_doubtful(last, delimiter)
-    is_unusual |= index["cells"] == 1
+    is_unusual |= (index["cells"] == 1) | (first == ord("%"))
     index["width"][is_empty] = 0
     for row in np.flatnonzero(is_unusual & ~is_empty).tolist():
         record = content[starts[row] : ends[row]]
@@ -228,7 +304,7 @@ def _entry(record: bytes, cells: list[str], line: int, start: int) -> tuple[int,
     used = _trimmed(cells)
     prefix = int.from_bytes(record[:_PREFIX_BYTES], "little")
     is_single = count_filled(used) == 1
-    is_comment = record.startswith(b"#") and not _SPREADSHEET_ERROR.match(record)
+    is_comment = _COMMENT.match(record) is not None
     return line, start, start + len(record), len(cells), len(used), prefix, is_single, is_comment
 
 

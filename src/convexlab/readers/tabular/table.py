@@ -4,8 +4,8 @@ import copy
 import difflib
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cached_property, partial
 from itertools import filterfalse, islice
 
 import numpy as np
@@ -15,7 +15,7 @@ from convexlab.core.checks import Array
 from convexlab.readers.names import name_key, tidy_name
 from convexlab.readers.reading import DataError, Notify, ReadOptions, quoted
 from convexlab.readers.tabular.cells import mostly
-from convexlab.readers.tabular.column import Coded, Column, Mask
+from convexlab.readers.tabular.column import Coded, Column, Declared, Mask
 from convexlab.readers.tabular.dates import is_date
 from convexlab.readers.tabular.numbers import (
     decimal_shown,
@@ -53,6 +53,8 @@ class Table:
         The labels of the columns of which the header says nothing.
     empty : list
         The labels of the named columns that were left out for having no values.
+    tells_case_apart : bool
+        Whether T and t may both be used. A reader sets it if it matches no names loosely later on.
     """
 
     def __init__(
@@ -77,10 +79,11 @@ class Table:
         self.titles: dict[str, Title] = {}
         self.unnamed: set[str] = set()
         self.empty: list[str] = []
+        self.tells_case_apart = False
         self._has_semicolons = has_semicolons
         self._gap_codes = {name_key(code) for code in options.missing}
         self._columns: dict[str, Column] = {}
-        self._repeated: dict[str, str] = {}  # label -> the name that it shares with another
+        self._written_names: dict[str, str] = {}  # label -> itself, without a repeat's number
 
         self._add_columns(titles or [("",)] * len(columns), columns)
         if self.empty:
@@ -90,38 +93,31 @@ class Table:
 
     def _add_columns(self, titles: Sequence[Title], columns: Sequence[Column]) -> None:
         occurrences: Counter[str] = Counter()
-        for label, title, column in zip(column_labels(titles), titles, columns, strict=True):
-            key = name_key(label)
-            occurrences[key] += 1
-            if occurrences[key] > 1:
-                label = self._number_repeat(label, occurrences[key])
-
+        for name, title, column in zip(column_labels(titles), titles, columns, strict=True):
+            occurrences[name] += 1
+            label = name if occurrences[name] == 1 else f"{name} ({occurrences[name]})"
             parts = tuple(part for part in title if part)
             if self._has_values(column):
                 self._columns[label] = column
+                self._written_names[label] = name
                 self.titles[label] = parts
                 if not parts:
                     self.unnamed.add(label)
             elif parts:
                 self.empty.append(label)
 
-    def _number_repeat(self, label: str, occurrence: int) -> str:
-        """Return a label such as "Close (2)", and remember that it and the first are repeats."""
-        key = name_key(label)
-        first = next((other for other in self._columns if name_key(other) == key), label)
-        numbered = f"{label} ({occurrence})"
-        self._repeated[first] = label
-        self._repeated[numbered] = label
-        return numbered
-
     def _has_values(self, column: Column) -> bool:
         if column.values is None:
-            return not all(map(self._is_gap, column.coded.distinct))
+            return not all(self._is_gap(column, cell) for cell in column.coded.distinct)
         # The first value usually spares a pass over all of them.
         return not (np.isnan(column.values[0]) and np.isnan(column.values).all())
 
-    def _is_gap(self, cell: str) -> bool:
-        return is_missing(cell) or (bool(self._gap_codes) and name_key(cell) in self._gap_codes)
+    def _is_gap(self, column: Column, cell: str) -> bool:
+        is_usual_gap = not cell if column.declared.is_literal else is_missing(cell)
+        return is_usual_gap or (bool(self._gap_codes) and name_key(cell) in self._gap_codes)
+
+    def _gap_test(self, column: str) -> Callable[[str], bool]:
+        return partial(self._is_gap, self._columns[column])
 
     # Rows and columns
 
@@ -142,9 +138,23 @@ class Table:
         return taken
 
     def lookup(self, wanted: str) -> str | None:
-        """Return the label that a user means, by a name or an unnamed column's position."""
-        labels = self._labels_by_key()
-        return labels.get(name_key(wanted)) or labels.get(name_key(f"column {wanted}"))
+        """Return the label that a user means, by a name or an unnamed column's position.
+
+        The exact name goes first. Of several names that are only like it, none is picked.
+        """
+        if tidy_name(wanted) in self._columns:
+            return tidy_name(wanted)
+        # The mark of a comment is no part of the first name, but the user may see it so.
+        for name in (wanted, f"column {wanted}", wanted.lstrip("#%")):
+            similar = [label for label in self._columns if name_key(label) == name_key(name)]
+            if len(similar) > 1:
+                raise DataError(
+                    f"{self.name}: {wanted!r} could be any of the columns {quoted(similar)}; "
+                    "give the name exactly"
+                )
+            if similar:
+                return similar[0]
+        return None
 
     def lookup_first(self, names: Iterable[str]) -> str | None:
         """Return the label for the first of these names that the table has."""
@@ -154,21 +164,21 @@ class Table:
         """Return the label that `option` names, or raise a DataError with the likeliest one."""
         if label := self.lookup(wanted):
             return label
-        labels = self._labels_by_key()
+        labels = {name_key(label): label for label in self._columns}
         if near := difflib.get_close_matches(name_key(wanted), labels, n=1):
             hint = f"did you mean {labels[near[0]]!r}?"
         else:
             hint = f"it has {quoted(self._columns)}"
         raise DataError(f"{option}: {self.name} has no column {wanted!r}; {hint}")
 
-    def _labels_by_key(self) -> dict[str, str]:
-        return {name_key(label): label for label in self._columns}
-
     def refuse_repeated(self, columns: Sequence[str]) -> None:
         """Raise a DataError if one of these columns shares its name. Unused columns may."""
-        if repeated := self._repeated.keys() & set(columns):
-            shared_name = self._repeated[repeated.pop()]
-            raise DataError(f"{self.name}: two columns are named {shared_name!r}; rename one")
+        key = str if self.tells_case_apart else name_key
+        counts = Counter(map(key, self._written_names.values()))
+        for column in columns:
+            name = self._written_names[column]
+            if counts[key(name)] > 1:
+                raise DataError(f"{self.name}: two columns are named {name!r}; rename one")
 
     # Text
 
@@ -183,9 +193,8 @@ class Table:
     def text(self, column: str, kept: Collection[str] = ()) -> list[str]:
         """Return tidy cells, which are empty at gaps. A name such as NA can be `kept`."""
         codes, distinct = self.coded(column)
-        tidy = [
-            "" if self._is_gap(cell) and cell not in kept else tidy_name(cell) for cell in distinct
-        ]
+        is_gap = self._gap_test(column)
+        tidy = ["" if is_gap(cell) and cell not in kept else tidy_name(cell) for cell in distinct]
         return [tidy[code] for code in codes]
 
     def _sample(self, column: str, size: int) -> list[str]:
@@ -193,8 +202,9 @@ class Table:
         codes, distinct = self.coded(column)
         stride = math.ceil(len(codes) / size)
         spread = (distinct[code] for code in codes[::stride])
-        found = [cell for cell in spread if not self._is_gap(cell)]
-        return found or list(islice(filterfalse(self._is_gap, distinct), size))
+        is_gap = self._gap_test(column)
+        found = list(filterfalse(is_gap, spread))
+        return found or list(islice(filterfalse(is_gap, distinct), size))
 
     # What a column holds
 
@@ -202,8 +212,12 @@ class Table:
         """Tell whether all of a column was parsed in bulk, as numbers and gaps."""
         return self._columns[column].values is not None
 
+    def declared(self, column: str) -> Declared:
+        """Return what the file itself says of a column."""
+        return self._columns[column].declared
+
     def is_declared_categorical(self, column: str) -> bool:
-        return self._columns[column].categorical
+        return self.declared(column).is_categorical
 
     def holds_numbers(self, column: str) -> bool:
         """Tell whether most cells are numbers. A stray word is then an error, not a category."""
@@ -224,8 +238,9 @@ class Table:
         if self.is_plain(column):
             return words
         codes, distinct = self.coded(column)
+        is_gap = self._gap_test(column)
         for cell, count in zip(distinct, np.bincount(codes).tolist(), strict=True):
-            if not is_number(cell) and not self._is_gap(cell):
+            if not is_number(cell) and not is_gap(cell):
                 words[cell] = count
         return words
 
@@ -266,7 +281,8 @@ class Table:
         """Convert a column of text: all at once if its cells are simple, or else one by one."""
         codes, distinct = self.coded(column)
         decimal = self._decimal_of(column)
-        present = [code for code, cell in enumerate(distinct) if not self._is_gap(cell)]
+        is_gap = self._gap_test(column)
+        present = [code for code, cell in enumerate(distinct) if not is_gap(cell)]
         numbers = None
         if decimal:
             numbers = parse_together([distinct[code] for code in present], decimal)
@@ -293,7 +309,7 @@ class Table:
             )
         if is_number(cell):
             raise DataError(
-                f"{where} is not a finite number with the decimal mark {decimal!r}; see --decimal"
+                f"{where} is not a finite number with the decimal mark '{decimal}'; see --decimal"
             )
         raise DataError(f"{where} is not a finite number; --missing names a code for gaps{advice}")
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from convexlab.readers.names import DATES, name_key, tidy_name
+from convexlab.readers.names import DATES, tidy_name
 from convexlab.readers.tabular.cells import Cells, cell_at, count_filled
 
 # A column's name, and then its cell in each other row of the header. Any of them may be empty.
@@ -44,11 +44,11 @@ def _unmerged(cells: list[str]) -> list[str]:
 
 def column_labels(titles: Sequence[Title]) -> list[str]:
     """Label each column by its name; by its whole title if that is needed; or by its position."""
-    name_counts = Counter(name_key(title[0]) for title in titles)
+    name_counts = Counter(title[0] for title in titles)
     labels = []
     for position, title in enumerate(titles, 1):
         name = title[0]
-        if name and name_counts[name_key(name)] == 1:
+        if name and name_counts[name] == 1:
             labels.append(name)
         elif any(title):
             labels.append(" ".join(part for part in title if part))
