@@ -26,7 +26,7 @@ def holdings(seed, path):
     content, last, expected = exports.holdings(seed)
     path.write_bytes(content)
     history = History(pd.DataFrame(columns=last.index), 252, last)
-    weights, _ = read_holdings(path, history, HoldingRoles(), ReadOptions(), print)
+    weights = read_holdings(path, history, HoldingRoles(), ReadOptions(), print).weights
     assert weights.to_dict() == pytest.approx(expected.to_dict(), abs=1e-9)
 
 

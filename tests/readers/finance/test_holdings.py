@@ -1,5 +1,7 @@
 """Holdings are settled by their words and numbers, or asked about with the option to set."""
 
+import shlex
+
 import pandas as pd
 import pytest
 
@@ -135,3 +137,144 @@ def test_unusable_holdings(write, message):
 )
 def test_a_cell_names_at_most_one_asset(cell, asset):
     assert Spellings(["BRK-B", "7203.T", "ALDR", "CEDR.DE", "CEDR.PA"]).find(cell) == asset
+
+
+DETAILED = "asset,name,qty,price,value,cost\nA,Alder,6,50,300,280\nB,Birch,5,120,600,510\n"
+
+# Each form has A worth 300, B worth 600, and 100 in cash.
+WITH_TOTALS = {
+    "a subtotal above its rows": "asset,value\nStocks total,900\nA,300\nB,600\nCash,100\n",
+    "a subtotal of the cash": "asset,value\nA,300\nB,600\nSub-total,900\nUSD,100\nSubTotal X,100\n",
+    "a total of totals": (
+        "asset,value\nA,300\nTotal US,300\nB,600\nTotal EU,600\nTotal stocks,900\nCash,100\n"
+    ),
+    "a total that leaves the cash out": "asset,value\nA,300\nCash,100\nB,600\nTotal stocks,900\n",
+    "a total of the currencies": "asset,value\nA,300\nB,600\nCash,100\nUSD,60.5\nEUR,39.5\n",
+    "a total in a short row": DETAILED + "Cash,,,,100,\nTotal,1000\n",
+    "a total of lots": "asset,lot,value\nA,x,100\nA,y,200\nA,Total,300\nB,x,600\nCash,,100\n",
+}
+SHIFTED = {
+    "cash without a name": DETAILED + "Cash,100,1,100,95,\n",
+    "cash by two columns": (
+        "asset,name,kind,qty,price,value\nA,Alder,x,6,50,300\nB,Birch,x,5,120,600\nCash,100,1,100\n"
+    ),
+    "an asset without a name": (
+        "asset,name,qty,price,value,cost\nA,Alder,2,50,100,90\nA,Alder,4,50,200,190\n"
+        "B,5,120,600,510\nCash,,,,100,\n"
+    ),
+    "a comma in a name": (
+        "asset,name,qty,price,value,note\nA,Alder,2,50,100,\nA,Alder,4,50,200,\n"
+        "B,Birch, Inc,5,120,600\nCash,,,,100,\n"
+    ),
+}
+SECTIONS = {
+    "a narrower summary above": "Summary\nkind,worth\nStocks,900\nBank,unknown\n\nDetail\n"
+    + DETAILED
+    + "Cash,,,,100,\n",
+    "a wider summary above": (
+        "kind,worth,day,year\nStocks,900,1,2\nBank,unknown\n\nasset,value\nA,300\nB,600\nCash,100\n"
+    ),
+    "rates below": DETAILED + "Cash,,,,100,\n\nRates\n\nDollar,150.00,yen\nEuro,160.00,yen\n",
+    "words in a column that is not read": (
+        "asset,value,yield,since\nA,300,2.1,1999\nB,600,soon,2001 (1890)\nCash,100,0.5,2003\n"
+    ),
+}
+WITH_CASH = WITH_TOTALS | SHIFTED | SECTIONS
+WITH_CASH["cash quoted per hundred"] = DETAILED + "USD,Cash,100,100,100,\n"
+WITH_CASH["values in two currencies, and converted"] = (
+    "asset,ccy,qty,price,value,value EUR\nA,USD,8,50,400,300\n"
+    "B,GBP,4,120,480,600\nCash,EUR,,,100,100\n"
+)
+
+
+@pytest.mark.parametrize("form", WITH_CASH)
+def test_only_the_holdings_of_a_statement_count(write, form):
+    assert weights(write(WITH_CASH[form])) == pytest.approx({"A": 0.3, "B": 0.6})
+
+
+def test_subtotals_in_any_language_are_known_by_their_sums(write):
+    path = write("asset,value\nOsakkeet,911.55\nA,300.25\nB,611.3\nKorot,88.45\nSteel,88.45\n")
+    assert weights(path) == pytest.approx({"A": 0.30025, "B": 0.6113, "Steel": 0.08845})
+
+
+def test_round_subtotals_are_asked_about_one_by_one(write):
+    path = write("asset,value\nStocks,800\nA,300\nB,500\nMetals,200\nSteel,200\n")
+    with pytest.raises(DataError, match="Stocks=skip"):
+        weights(path)
+    with pytest.raises(DataError, match="Metals=skip"):
+        weights(path, rows={"Stocks": "skip"})
+    rows = {"Stocks": "skip", "Metals": "skip"}
+    assert weights(path, rows=rows) == {"A": 0.3, "B": 0.5, "Steel": 0.2}
+
+
+def test_a_chance_sum_among_a_funds_rounded_weights_is_no_total(write):
+    path = write("asset,weight %\nA,60.11\nB,38.97\nTin,0.45\nZinc,0.24\nLead,0.21\n")
+    assert weights(path)["Tin"] == pytest.approx(0.0045)
+
+
+def test_an_assets_row_above_its_lots_is_not_counted_twice(write):
+    path = write(
+        "asset,qty,price,value\nA,7,50.5,353.5\nA,3,50.5,151.5\nA,4,50.5,202\n"
+        "B,5,129.3,646.5\nB,5,129.3,646.5\n"
+    )
+    assert weights(path) == pytest.approx({"A": 0.3535, "B": 0.6465})
+
+
+def test_a_total_is_no_asset_even_if_the_prices_have_its_name(write):
+    history = History(pd.DataFrame(columns=["A", "B", "TOTAL"]), 252, None)
+
+    def read(content):
+        holdings = read_holdings(write(content), history, HoldingRoles(), ReadOptions(), print)
+        return holdings.weights.to_dict()
+
+    assert read("asset,value\nA,300\nB,700\nTotal,1000\n") == {"A": 0.3, "B": 0.7}
+    assert read("asset,value\nA,300\nB,500\nTotal,200\n") == {"A": 0.3, "B": 0.5, "TOTAL": 0.2}
+
+
+def test_a_total_may_count_a_row_that_the_user_skips(write):
+    path = write("asset,value\nA,300\nGold,234.5\nB,700\nAll,1234.5\n")
+    assert weights(path, rows={"Gold": "skip"}) == {"A": 0.3, "B": 0.7}
+
+
+def test_a_bond_beside_a_rate_of_exchange_is_not_shifted(write):
+    path = write(
+        "asset,qty,price,value,fx,base\nA,6,50,300,2,600\nB,5,120,600,2,1200\nBond,100,100,100,2,200\n"
+    )
+    assert weights(path, amount_column="value") == {"A": 0.3, "B": 0.6, "Bond": 0.1}
+
+
+# Each doubt, and a file that raises it. Without its doubtful rows, each holds 30% A and 70% B.
+DOUBTFUL = {
+    "line 4: the cells seem shifted": (
+        "asset,name,value,cost\nA,Alder,300,280\nB,Birch,700,510\nGold,100,95\n"
+    ),
+    "line 5: the cells seem shifted": (
+        "asset,qty,price,value,cost\nA,6,50,300,280\nB,5,100,500,510\nB,2,100,200,190\nSteel,10,90,80\n"
+    ),
+    "could be a total": "asset,qty,price,value\nA,6,50,300\nB,7,100,700\nTotal of stocks,,,950\n",
+    "the total is 950": "asset,value\nA,300\nB,700\nSubtotal stocks,950\n",
+    "could be their total": "asset,value\nA,300\nB,700\nAll,1000\n",
+    "the holding is missing": "asset,value\nA,300\nB,700\nB,\n",
+    "the asset is missing": "asset,value\nA,300\nB,700\n,55\n",
+    "is not a finite number": "asset,value\nA,300\nB,700\nGold,ask\n",
+    "without a price": "asset,shares\nA,36\nB,35\nGold,2\n",
+}
+
+
+@pytest.mark.parametrize("doubt", DOUBTFUL)
+def test_the_advice_on_a_doubtful_row_settles_that_row_alone(write, doubt):
+    path = write(DOUBTFUL[doubt])
+    with pytest.raises(DataError, match=doubt) as raised:
+        weights(path)
+    option, text = shlex.split(str(raised.value).rpartition(" set ")[2])[:2]
+    name, role = text.split("=")
+    assert option == "--holding"
+    assert weights(path, rows={name: role}) == pytest.approx({"A": 0.3, "B": 0.7})
+
+
+def test_the_subtotal_of_a_skipped_row_is_asked_about(write):
+    path = write(DETAILED + "Subtotal,,,,900,\nCash,100,1,100,95,\nSubTotal of Core,,,,100,\n")
+    with pytest.raises(DataError, match="--holding 'SubTotal of Core=cash'"):
+        weights(path, rows={"Cash": "skip"})
+    rows = {"Cash": "skip", "SubTotal of Core": "cash"}
+    assert weights(path, rows=rows) == pytest.approx({"A": 0.3, "B": 0.6})

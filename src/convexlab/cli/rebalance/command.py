@@ -1,6 +1,7 @@
 """The answer of `convexlab rebalance`: trades and orders, or a frontier."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,8 +21,19 @@ def run(files: Files, mandate: Mandate, notify: Notify) -> Answer:
     task = plan.prepare(files, mandate, notify)
     with working_on("Solving"):
         if mandate.frontier_points:
-            return _frontier_answer(task, plan.efficient_frontier(task, mandate.frontier_points))
-        return _trades_answer(task, plan.best_trades(task))
+            frontier = plan.efficient_frontier(task, mandate.frontier_points)
+            answer = _frontier_answer(task, frontier)
+            missed = frontier.missed
+        else:
+            trades = plan.best_trades(task)
+            answer = _trades_answer(task, trades)
+            missed = trades.missed
+
+    # A caution is a note, which the JSON keeps, and is said again below the answer.
+    for sentence in missed:
+        notify(sentence)
+    cautions = [f"Caution: {sentence}" for sentence in task.cautions + missed]
+    return replace(answer, remarks=[*answer.remarks, *cautions])
 
 
 def _trades_answer(task: plan.Task, trades: plan.Trades) -> Answer:

@@ -59,8 +59,14 @@ Frontier = Annotated[
 
 # The limits
 
-MinWeight = Annotated[float, Option(help="Least weight of an asset; negative to sell short.")]
-MaxWeight = Annotated[float, Option(help="Greatest weight of an asset.")]
+# These two take a text such as 35%, and their defaults are numbers.
+MinWeight = Annotated[
+    object,
+    Option(parser=str, metavar="C", help="Least weight of an asset; negative to sell short."),
+]
+MaxWeight = Annotated[
+    object, Option(parser=str, metavar="C", help="Greatest weight of an asset: 0.35 or 35%.")
+]
 Limit = Annotated[
     list[str] | None,
     Option(
@@ -68,6 +74,9 @@ Limit = Annotated[
     ),
 ]
 MaxTurnover = Annotated[str | None, Option(metavar="C", help="Of purchases and sales together.")]
+MaxGross = Annotated[
+    str | None, Option(metavar="C", help="Of long and short weights together, as 160%.")
+]
 MaxVolatility = Annotated[str | None, Option(metavar="C", help="Over the horizon.")]
 MaxTrackingError = Annotated[
     str | None, Option(metavar="C", help="Over the horizon, from the benchmark in --assets.")
@@ -139,6 +148,7 @@ def rebalance(
     assets: Assets = None,
     limit: Limit = None,
     max_turnover: MaxTurnover = None,
+    max_gross: MaxGross = None,
     max_volatility: MaxVolatility = None,
     max_tracking_error: MaxTrackingError = None,
     cash_return: CashReturn = None,
@@ -225,10 +235,11 @@ def rebalance(
         horizon=horizon,
         cost=cost,
         sell_cost=sell_cost,
-        min_weight=min_weight,
-        max_weight=max_weight,
+        min_weight=str(min_weight),
+        max_weight=str(max_weight),
         limits=limit or (),
         max_turnover=max_turnover,
+        max_gross=max_gross,
         max_volatility=max_volatility,
         max_tracking_error=max_tracking_error,
         cash_return=cash_return,

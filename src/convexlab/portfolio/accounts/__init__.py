@@ -5,7 +5,10 @@ others form a portfolio of their own, which is worth a share of the whole. Limit
 that share on their way to `rebalance`, and its figures are multiplied by it on their way back.
 
 - `account` reads the prices, the holdings and the table of assets, and matches their names.
-- `mandate` turns the user's costs, limits and estimates into arguments of `rebalance`, with
-  `groups` for limits on groups and `notation` for texts such as 10bp.
-- `plan` joins the two, solves, and states the answer for the whole account.
+  `file_reader` decides which of those files the reading options are for.
+- `valuation` reconciles the holdings with the account's value, and checks the orders against them.
+- `mandate` holds the options, and turns costs and estimates into arguments of `rebalance`.
+- `limits` does so for the limits, and checks the answer against them, with `groups` for limits on
+  groups and `notation` for texts such as 10bp.
+- `plan` joins these, solves, and states the answer for the whole account.
 """

@@ -1,15 +1,18 @@
 """An account as its files describe it: the history of prices, the holdings and the assets."""
 
-from collections.abc import Callable, Sequence
+import shlex
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import pandas as pd
 
-from convexlab.readers.finance.assets import Assets, read_assets
-from convexlab.readers.finance.holdings import read_holdings
+from convexlab.errors import ExplainedError
+from convexlab.portfolio.accounts.file_reader import FileReader
+from convexlab.readers.finance.assets import Assets, Wanted, read_assets
+from convexlab.readers.finance.holdings import Holdings, read_holdings
 from convexlab.readers.finance.prices import History, read_history
 from convexlab.readers.names import name_key
 from convexlab.readers.reading import (
@@ -21,8 +24,6 @@ from convexlab.readers.reading import (
     ReadOptions,
     listed,
 )
-
-Content = TypeVar("Content")
 
 # A smaller share of the account is only what rounding leaves when all of it is frozen.
 _MIN_TRADED_SHARE = 1e-9
@@ -51,6 +52,7 @@ class Account(NamedTuple):
     history: History
     held: pd.Series  # of each asset that has returns
     frozen: pd.Series  # of each holding that has none
+    holdings: Holdings | None
     asset_table: Assets | None
     readings: list[Reading]
 
@@ -64,97 +66,127 @@ class Account(NamedTuple):
         """The share of the account that is not frozen, cash included."""
         return 1 - self.frozen.sum()
 
+    @property
+    def weights(self) -> pd.Series:
+        """The weights of the traded assets, and then of the frozen ones."""
+        return pd.concat([self.held, self.frozen])
+
+    def with_weights(self, weights: pd.Series) -> "Account":
+        """Return the account that holds these. Holdings without returns are frozen."""
+        return self._replace(
+            held=weights.reindex(self.assets, fill_value=0.0),
+            frozen=weights.drop(self.assets, errors="ignore"),
+        )
+
+    @property
+    def known_columns(self) -> pd.DataFrame:
+        """The columns of --assets that have a fixed meaning, with a row for each of `weights`."""
+        known = pd.DataFrame() if self.asset_table is None else self.asset_table.known
+        return known.reindex(self.weights.index)
+
+    def other_columns(self, option: str) -> pd.DataFrame:
+        """Return the groups and loadings of --assets, which `option` needs."""
+        if self.asset_table is None:
+            raise ExplainedError(f"{option} needs --assets, a table with a row for each asset")
+        return self.asset_table.others
+
+    @property
+    def own_prices(self) -> pd.Series:
+        """The price that --assets gives for each traded asset, or NaN."""
+        return self.known_columns.reindex(self.assets, columns=["price"])["price"]
+
     def share_prices(self) -> pd.Series:
         """Return the price of each asset: that in the table of assets, or else the last one."""
-        prices = pd.Series(self.history.last_prices, dtype=float).reindex(self.assets)
-        if self.asset_table is not None and "price" in self.asset_table.known:
-            prices = self.asset_table.known["price"].reindex(self.assets).fillna(prices)
-        if prices.hasnans:
+        prices = self.own_prices.fillna(pd.Series(self.history.last_prices, dtype=float))
+        if unpriced := listed(prices.index[~(prices > 0)]):
             raise DataError(
-                f"--value needs a price for {listed(prices.index[prices.isna()])}: add a column "
-                "named price to --assets"
+                f"--value needs a price for {unpriced}: add a column named price to --assets"
             )
         return prices
 
 
-def read_account(files: Files, notify: Notify) -> Account:
-    """Read the files, and say which assets one of them has and another lacks."""
-    history = read_history(files.prices, files.price_roles, files.options, notify)
+def without_gaps(column: pd.Series) -> pd.Series:
+    """Return a column of --assets for the traded assets, all of which need a number in it."""
+    lacking = column.index[column.isna()]
+    if not lacking.empty:
+        ignored = listed(f"--ignore {shlex.quote(asset)}" for asset in lacking).replace(
+            ", --", " --"
+        )
+        raise DataError(
+            f"--assets: no {column.name} for {listed(lacking)}; fill it in, or set {ignored}"
+        )
+    return column
+
+
+def read_account(files: Files, wanted: Wanted, most_invested: float, notify: Notify) -> Account:
+    """Read the files, and say which assets one of them has and another lacks.
+
+    `wanted` has the columns of --assets to read, and weights may sum to `most_invested`.
+    """
+    reader = FileReader(files.options, notify)
+    read_prices = partial(read_history, files.prices, files.price_roles)
+    history = reader.read_prices(read_prices, is_alone=not (files.holdings or files.assets))
     assets = history.returns.columns
     readings = list(history.readings)
 
     # The holdings.
-    holdings = pd.Series(dtype=float)
+    holdings = None
+    weights = pd.Series(dtype=float)
     if files.holdings is None:
         notify("no --holdings given, so the portfolio starts as cash.")
     else:
-        read = partial(read_holdings, files.holdings, history, files.holding_roles)
-        options = replace(files.options, table=files.holdings_table)
-        holdings, reading = _read_by_detection_first(read, options, notify)
-        readings.append(reading)
-        lacking = listed(assets.difference(holdings.index, sort=False))
+        read = partial(_read_holdings, files, files.holdings, history, most_invested)
+        holdings = reader.read_other(read)
+        weights = holdings.weights
+        readings.append(holdings.reading)
+        lacking = listed(assets.difference(weights.index, sort=False))
         if lacking:
             notify(f"{files.holdings.name} lacks {lacking}: taken as not held.")
 
     # The table of assets.
     table = None
     if files.assets is not None:
-        names = [*assets, *holdings.index]
-        table = read_named_rows(
-            files.assets, names, files.price_roles.asset_columns, files.options, notify
-        )
+        names = [*assets, *weights.index]
+        name_columns = files.price_roles.asset_columns
+        table = reader.read_other(partial(read_assets, files.assets, names, name_columns, wanted))
         readings.append(table.reading)
         lacking = listed(assets.difference(table.known.index, sort=False))
         if lacking:
             notify(f"{files.assets.name} lacks {lacking}: the options hold for those.")
+    reader.require_options_used()
     _require_asset_columns(files.price_roles.asset_columns, readings)
 
-    # Holdings without returns are frozen.
-    account = Account(
-        history=history,
-        held=holdings.reindex(assets, fill_value=0.0),
-        frozen=holdings.drop(assets, errors="ignore"),
-        asset_table=table,
-        readings=readings,
-    )
+    account = Account(history, weights, weights, holdings, table, readings).with_weights(weights)
     _report_frozen(account, files, notify)
-    if account.traded_share < _MIN_TRADED_SHARE:
-        raise DataError(
-            f"none of the holdings is among the assets of {files.names_of_prices}: "
-            f"{listed(assets)}; see --asset-column"
-        )
     return account
 
 
-def read_named_rows(
+def _read_holdings(
+    files: Files,
     path: Path,
-    names: Sequence[str],
-    name_columns: Sequence[str],
+    history: History,
+    most_invested: float,
     options: ReadOptions,
     notify: Notify,
-) -> Assets:
-    """Read a table with a row for each of `names`, which are assets or factors."""
-    read = partial(read_assets, path, names, name_columns)
-    return _read_by_detection_first(read, replace(options, table=None), notify)
-
-
-def _read_by_detection_first(
-    read: Callable[[ReadOptions, Notify], Content], options: ReadOptions, notify: Notify
-) -> Content:
-    """Read a file other than the prices, with the user's options only if it needs them.
-
-    The options describe the prices, and the other files often come from other programs. Only the
-    notes of the attempt that succeeds are passed on.
-    """
-    notes: list[str] = []
-    try:
-        content = read(ReadOptions(table=options.table), notes.append)
-    except DataError:
-        notes.clear()
-        content = read(options, notes.append)
-    for note in notes:
-        notify(note)
-    return content
+) -> Holdings:
+    """Read the holdings, of which some part must be free to trade."""
+    options = replace(options, table=files.holdings_table)
+    holdings = read_holdings(
+        path, history, files.holding_roles, options, notify, most_invested=most_invested
+    )
+    assets = history.returns.columns
+    frozen = holdings.weights.drop(assets, errors="ignore")
+    if 1 - frozen.sum() >= _MIN_TRADED_SHARE:
+        return holdings
+    if frozen.index.isin(list(history.left_out)).any():
+        raise DataError(
+            f"nothing can be sold to buy {listed(assets)}: {path.name} has no cash, and "
+            f"{listed(frozen.index)} must be left as held; see --only, --ignore and --stale"
+        )
+    raise DataError(
+        f"none of the holdings is among the assets of {files.names_of_prices}: "
+        f"{listed(assets)}; see --asset-column"
+    )
 
 
 def _require_asset_columns(wanted: Sequence[str], readings: Sequence[Reading]) -> None:
@@ -166,7 +198,7 @@ def _require_asset_columns(wanted: Sequence[str], readings: Sequence[Reading]) -
 
 
 def _report_frozen(account: Account, files: Files, notify: Notify) -> None:
-    left_out = list(account.history.left_out)  # these have prices, but ended or are ignored
+    left_out = list(account.history.left_out)  # these have prices, but ended or were not chosen
     without_prices = listed(account.frozen.index.difference(left_out, sort=False))
     if without_prices:
         notify(

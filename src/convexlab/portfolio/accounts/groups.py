@@ -1,60 +1,89 @@
-"""Limits that read NAME=LOW:HIGH, as the arguments `groups` and `group_limits` of `rebalance`."""
+"""Limits that read NAME=LOW:HIGH, on a group of --assets or on a column of numbers."""
 
+import shlex
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
-from convexlab.core.checks import Array
 from convexlab.errors import ExplainedError
-from convexlab.portfolio.accounts.account import Account
+from convexlab.portfolio.accounts.account import Account, without_gaps
 from convexlab.portfolio.accounts.notation import parse_range
 from convexlab.readers.names import name_key, value_key
-from convexlab.readers.reading import listed
+from convexlab.readers.reading import Notify, listed
 
 
-def group_arguments(limits: Sequence[str], table: pd.DataFrame, account: Account) -> dict[str, Any]:
-    """Return a column of coefficients and two ends for each name. `table` has the assets' groups.
+class GroupLimit(NamedTuple):
+    """The limit ``low <= coefficients @ weights <= high``, on the weights of the whole account."""
 
-    Frozen holdings count in their groups, so they use up part of a limit. A name that is limited
-    twice keeps the tighter of each end.
-    """
-    coefficients: dict[str, pd.Series] = {}
-    ends: dict[str, Array] = {}
-    for text in limits:
-        name, _, range_text = text.rpartition("=")
-        coefficients[name] = _coefficients(name, table)
-        used_up = coefficients[name].reindex(account.frozen.index).fillna(0) @ account.frozen
-        low, high = (parse_range("--limit", range_text) - used_up) / account.traded_share
-        if name in ends:
-            low = max(ends[name][0], low)
-            high = min(ends[name][1], high)
-        ends[name] = np.array([low, high])
-    return {"groups": pd.DataFrame(coefficients, account.assets), "group_limits": ends}
+    coefficients: pd.Series
+    low: float
+    high: float
 
 
-def _coefficients(name: str, table: pd.DataFrame) -> pd.Series:
-    """Return each asset's coefficient for a name: GROUP, COLUMN/GROUP, or a column of numbers."""
-    matches = {}
-    for column, values in table.items():
-        is_member = _is_member(name, column, values)
-        if is_numeric_dtype(values) and name_key(column) == name_key(name):
-            matches[column] = values
-        elif name and is_member.any():
-            matches[column] = is_member.astype(float)
+def limit_name(text: str) -> str:
+    return text.rpartition("=")[0]
 
-    columns = list(matches)
+
+def group_limits(
+    texts: Sequence[str], account: Account, reach: float, caution: Notify
+) -> dict[str, GroupLimit]:
+    """Return the limit of each name. A name that is limited twice keeps the tighter of each end."""
+    limits: dict[str, GroupLimit] = {}
+    for text in texts:
+        name = limit_name(text)
+        table = account.other_columns("--limit")
+        column = _column_of(name, table)
+        values = table[column].reindex(account.weights.index)
+        is_weighted_sum = _is_weighted_sum(name, column, values)
+        if is_weighted_sum:
+            without_gaps(values[account.assets])
+            coefficients = values.fillna(0.0)
+        else:
+            coefficients = _is_member(name, column, values).astype(float)
+
+        # A frozen holding counts too, so it matters where one that is held belongs.
+        is_unplaced = values.isna() | (values == "")
+        matters = values.index.isin(account.assets) | (account.weights != 0)
+        if unplaced := listed(values.index[is_unplaced & matters]):
+            caution(f"--assets gives no {column} for {unplaced}, which its limits do not count.")
+
+        ends = text.rpartition("=")[2]
+        option = f"--limit {name}"
+        low, high = parse_range(option, ends, np.inf if is_weighted_sum else reach, caution)
+        if name in limits:
+            low = max(limits[name].low, low)
+            high = min(limits[name].high, high)
+        if low > high:
+            raise ExplainedError(f"{option} is given twice, and no weight meets both")
+        limits[name] = GroupLimit(coefficients, low, high)
+    return limits
+
+
+def _column_of(name: str, table: pd.DataFrame) -> str:
+    """Return the column that a name refers to, as GROUP, COLUMN/GROUP, or a column of numbers."""
+    columns = [
+        column
+        for column, values in table.items()
+        if _is_weighted_sum(name, column, values)
+        or (name and _is_member(name, column, values).any())
+    ]
     if len(columns) > 1:
         raise ExplainedError(
-            f"--limit: {name!r} is in the columns {listed(columns)}; write {columns[0]}/{name}"
+            f"--limit: {name!r} is in the columns {listed(columns)}; "
+            f"write {shlex.quote(f'{columns[0]}/{name}')}"
         )
     if not columns:
         cells = table.select_dtypes(exclude="number").stack().unique()
-        groups = listed(cell for cell in cells if cell)
+        groups = listed(cell for cell in cells if cell) or "the groups of --assets"
         raise ExplainedError(f"--limit must read NAME=LOW:HIGH, and {name!r} is none of {groups}")
-    return matches[columns[0]]
+    return columns[0]
+
+
+def _is_weighted_sum(name: str, column: str, values: pd.Series) -> bool:
+    return is_numeric_dtype(values) and name_key(column) == name_key(name)
 
 
 def _is_member(name: str, column: str, values: pd.Series) -> pd.Series:
@@ -67,4 +96,6 @@ def _is_member(name: str, column: str, values: pd.Series) -> pd.Series:
 
 
 def _cell_key(cell: str | float) -> str:
-    return value_key(cell if isinstance(cell, str) else f"{cell:.15g}")
+    if isinstance(cell, str):
+        return value_key(cell)
+    return "" if np.isnan(cell) else f"{cell:.15g}"

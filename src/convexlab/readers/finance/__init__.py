@@ -17,8 +17,11 @@ Prices: start at prices.py, which takes each file through these stages to one `H
 
 Holdings: start at holdings.py, which gives weights by asset
     spellings.py      which asset of the prices a cell names
+    sections.py       which section of a statement names the assets
     amounts.py        which column says how much is held, and in what unit
-    holding_rows.py   which rows are cash, and which are totals
+    shifts.py         which rows have their cells under the wrong headings
+    holding_rows.py   what a row says of itself, and whether it is cash
+    totals.py         which rows are totals
 
 assets.py reads a table of groups, limits, costs and estimates. currencies.py lists currency codes.
 """

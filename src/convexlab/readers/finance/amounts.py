@@ -4,6 +4,7 @@ Headings give each column a kind. The numbers overrule them where shares times p
 """
 
 import re
+from contextlib import suppress
 from itertools import permutations
 from typing import NamedTuple
 
@@ -11,10 +12,12 @@ import numpy as np
 
 from convexlab.core.checks import Array
 from convexlab.readers.finance.currencies import CURRENCIES
+from convexlab.readers.finance.shifts import offsets_by_product, seems_shifted, shifted_column
 from convexlab.readers.names import Vocabulary, words_of
 from convexlab.readers.reading import DataError, HoldingRoles, listed, quoted
 from convexlab.readers.tabular.column import Mask
 from convexlab.readers.tabular.counters import counts_rows
+from convexlab.readers.tabular.numbers import is_number
 from convexlab.readers.tabular.table import Table
 
 # A heading is of the first kind whose words occur in it, so that "Cost Value" is no value.
@@ -23,7 +26,7 @@ _KINDS = {
     "other": Vocabulary(
         "cost basis book purchase paid avg average gain gains loss profit pl pnl p unrealized "
         "unrealised realized change chg yield dividend income return target model benchmark prior "
-        "previous fee fees rate fx mult multiplier number id code einstand "
+        "outstanding previous fee fees rate fx mult multiplier number id code einstand "
         "取得 損益 簿価 前日比 騰落 買付 コード"
     ),
     "price": Vocabulary(
@@ -60,12 +63,21 @@ Kinds = dict[str, str | None]
 
 
 class Amounts(NamedTuple):
-    """The column that says how much is held, and the file's own shares and prices if it has any."""
+    """The column that says how much is held, and what else the file has. A gap is NaN."""
 
     column: str
     unit: str  # "shares", "value", "weight" or "percent"
-    shares: Array | None
-    prices: Array | None
+    values: Array  # in that unit
+    shares: Array
+    prices: Array
+    money: Array
+    was_shifted: Mask  # the row's numbers were found under other headings
+    seems_shifted: Mask  # its cells do not fit their headings, and its numbers were not found
+
+    @property
+    def misses_product(self) -> Mask:
+        """Whether shares times price is not the value, as with a bond or a foreign currency."""
+        return _differ(self.shares * self.prices, self.money)
 
 
 class _Product(NamedTuple):
@@ -90,20 +102,73 @@ def find_amounts(
         kinds[product.shares] = "shares"
         kinds[product.price] = "price"
         kinds[product.value] = "value"
-    shares = next((numbers[column] for column in numbers if kinds[column] == "shares"), None)
-    prices = next((numbers[column] for column in numbers if kinds[column] == "price"), None)
 
+    own_currency = [product.value for product in products]  # each asset's, as its price is in it
     if roles.amount_column is not None:
         chosen = table.find(roles.amount_column, "--amount-column")
     else:
-        chosen = _choose_column(table, kinds, numbers, is_known)
-        # Shares times price is in each asset's own currency.
-        is_product = any(chosen == product.value for product in products)
-        if is_product or _LOCAL_CURRENCY.occurs_in(chosen):
+        chosen = _choose_column(table, kinds, numbers, is_known, own_currency)
+        if chosen in own_currency or _LOCAL_CURRENCY.occurs_in(chosen):
             _require_one_currency(table, chosen)
     table.refuse_repeated([chosen])
-    unit = roles.amounts or _unit(table, chosen, kinds.get(chosen), has_prices=prices is not None)
-    return Amounts(chosen, unit, shares, prices)
+    numbers[chosen] = _numbers_among_words(table, chosen)
+    has_prices = "price" in map(kinds.get, numbers)
+    unit = roles.amounts or _unit(table, chosen, numbers[chosen], kinds.get(chosen), has_prices)
+
+    # The columns of each kind. The chosen one goes first, and then those of a product.
+    if not (unit == "value" and kinds.get(chosen) == "weight"):  # weights never count money
+        kinds[chosen] = unit
+    ranked = [chosen, *(products[0] if products else ()), *numbers]
+    usable = [column for column in ranked if column == chosen or not _is_a_rank(numbers[column])]
+    of_kind = {kinds.get(column): column for column in reversed(usable)}
+
+    # Their numbers, from where each row has them.
+    was_shifted = np.zeros(len(table), bool)
+    if products:
+        numbers, was_shifted = _realigned(table, numbers, products[0])
+    absent = np.full(len(table), np.nan)
+    shares, prices, money = (
+        numbers.get(of_kind.get(kind, ""), absent) for kind in ("shares", "price", "value")
+    )
+    is_doubtful = seems_shifted(table, chosen, is_known, _differ(shares * prices, money))
+    values = numbers[chosen]
+    return Amounts(
+        chosen, unit, values, shares, prices, money, was_shifted, is_doubtful & ~was_shifted
+    )
+
+
+def _is_a_rank(values: Array) -> bool:
+    """Tell whether a column counts 1, 2, 3, as one named Position may."""
+    return len(values) > 1 and np.array_equal(values, np.arange(len(values)) + 1)
+
+
+def _differ(values: Array, reference: Array) -> Mask:
+    return np.abs(values - reference) > _AGREEMENT * np.abs(reference)
+
+
+def _realigned(
+    table: Table, numbers: dict[str, Array], product: _Product
+) -> tuple[dict[str, Array], Mask]:
+    """Return the numbers with each shifted row put back, and which rows those were."""
+    columns = table.columns
+    grid = np.full((len(table), len(columns)), np.nan)
+    for position, column in enumerate(columns):
+        with suppress(DataError):
+            grid[:, position] = _numbers_among_words(table, column)
+    offsets = offsets_by_product(grid, [columns.index(column) for column in product])
+    realigned = {column: shifted_column(grid, columns.index(column), offsets) for column in numbers}
+    return realigned, offsets != 0
+
+
+def _numbers_among_words(table: Table, column: str) -> Array:
+    """Return a column's numbers, with NaN for a word. That is a fault only in a row that counts."""
+    if not table.words_in(column):
+        return table.numbers(column)
+    has_a_number = np.array([is_number(cell) for cell in table.text(column)])
+    values = np.full(len(table), np.nan)
+    if has_a_number.any():
+        values[has_a_number] = table.take(has_a_number).numbers(column)
+    return values
 
 
 def _kind_of(column: str) -> str | None:
@@ -128,9 +193,9 @@ def _compared_numbers(table: Table, kinds: Kinds) -> dict[str, Array]:
     """Return the numbers of the columns that could be shares, prices, values or weights."""
     numbers = {}
     for column in list(kinds)[:_MAX_COMPARED_COLUMNS]:
-        values = None if kinds[column] == "other" else table.numbers_or_none(column)
-        if values is not None:
-            numbers[column] = values
+        if kinds[column] != "other" and table.holds_numbers(column):
+            with suppress(DataError):  # an unclear decimal mark matters only in the chosen column
+                numbers[column] = _numbers_among_words(table, column)
     return numbers
 
 
@@ -169,12 +234,19 @@ def _mostly_agree(values: Array, reference: Array, rows: Mask, tolerance: float)
     return bool(agrees.mean() > _MIN_AGREEING_SHARE)
 
 
-def _choose_column(table: Table, kinds: Kinds, numbers: dict[str, Array], is_known: Mask) -> str:
+def _choose_column(
+    table: Table, kinds: Kinds, numbers: dict[str, Array], is_known: Mask, own_currency: list[str]
+) -> str:
     """Choose the column of holdings. Several candidates must all give the same weights."""
     if len(kinds) == 1 and "price" not in kinds.values():
         return next(iter(kinds))
 
     candidates = _candidates(kinds)
+    if _mixed_currencies(table):
+        converted = [
+            name for name in candidates if name not in own_currency or _names_a_currency(name)
+        ]
+        candidates = converted or candidates
     rows = is_known if is_known.sum() > 1 else slice(None)
     compared = [numbers[column][rows] for column in candidates if column in numbers]
     agree = all(_are_proportional(compared[0], other) for other in compared[1:])
@@ -223,20 +295,28 @@ def _are_proportional(first: Array, second: Array) -> bool:
 
 def _require_one_currency(table: Table, chosen: str) -> None:
     """Raise a DataError if a column lists several currencies, and the chosen heading names none."""
-    if not CURRENCIES.isdisjoint(_CAPITALS.findall(chosen)):
-        return
+    currencies = _mixed_currencies(table)
+    if currencies and not _names_a_currency(chosen):
+        raise DataError(
+            f"{table.name}: {chosen!r} seems to mix {listed(currencies)}; set --amount-column to "
+            "a column in one currency, which may be this one"
+        )
+
+
+def _mixed_currencies(table: Table) -> list[str]:
+    """Return the currencies of a column that lists several, if there is one."""
     for column in table.columns:
-        if table.holds_numbers(column):
-            continue
-        cells = set(table.text(column)) - {""}
+        cells = set() if table.holds_numbers(column) else set(table.text(column)) - {""}
         if len(cells) > 1 and cells <= CURRENCIES:
-            raise DataError(
-                f"{table.name}: {chosen!r} seems to mix {listed(sorted(cells))}; "
-                "set --amount-column to a column in one currency"
-            )
+            return sorted(cells)
+    return []
 
 
-def _unit(table: Table, column: str, kind: str | None, *, has_prices: bool) -> str:
+def _names_a_currency(column: str) -> bool:
+    return not CURRENCIES.isdisjoint(_CAPITALS.findall(column))
+
+
+def _unit(table: Table, column: str, values: Array, kind: str | None, has_prices: bool) -> str:
     """Decide the unit by the column's kind and its per cent signs.
 
     Whole numbers under an unclear heading, beside prices, could be shares or money: ask.
@@ -246,7 +326,7 @@ def _unit(table: Table, column: str, kind: str | None, *, has_prices: bool) -> s
     if table.has_per_cent_signs(column):
         return "weight"  # they became fractions as they were read
     if kind in ("amount", None) and has_prices:
-        has_fractions = (np.nan_to_num(table.numbers(column)) % 1).any()
+        has_fractions = (np.nan_to_num(values) % 1).any()
         if not has_fractions:
             raise DataError(
                 f"{table.name}: {column!r} could count shares or money; "

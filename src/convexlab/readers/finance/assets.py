@@ -1,15 +1,25 @@
-"""A table with a row for each asset: its groups, limits, costs and estimates."""
+"""A table with a row for each asset: its groups, limits, costs and estimates.
 
-from collections.abc import Sequence
+Such a table often describes a whole market, so only the rows and columns in use must be in order.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
-from convexlab.readers.names import name_key, value_key
+from convexlab.core.checks import Array
+from convexlab.readers.finance.spellings import Spellings
+from convexlab.readers.names import name_key, value_key, words_of
 from convexlab.readers.reading import DataError, Notify, Reading, ReadOptions, listed, quoted
+from convexlab.readers.tabular.column import Mask
 from convexlab.readers.tabular.files import read_table
+from convexlab.readers.tabular.numbers import parse_number
 from convexlab.readers.tabular.table import Table
 
 # The columns that have a meaning of their own.
@@ -26,11 +36,33 @@ KNOWN = (
 _KNOWN_BY_KEY = {name_key(role): role for role in KNOWN}
 
 
+# Without a unit, a larger number in one of these columns is more likely per cent than a fraction.
+_LARGEST_BARE = {
+    "cost": 0.1,
+    "sell_cost": 0.1,
+    "min_weight": 2,
+    "max_weight": 2,
+    "benchmark": 2,
+    "expected_return": 2,
+}
+# The last word of a heading may give the unit of its cells, as in "Max weight (%)".
+_PARTS_IN_ONE = {"%": 100, "pct": 100, "percent": 100, "bp": 10_000, "bps": 10_000}
+_BASIS_POINTS = re.compile(r"\s*bps?$", re.IGNORECASE)
+
+
+class Wanted(NamedTuple):
+    """The columns that the options use."""
+
+    needed: Collection[str] = ()  # those of KNOWN that decide the answer
+    reported: Collection[str] = ()  # those that only add a figure, and are left out if unreadable
+    named: Sequence[str] = ()  # the names of limits and factors, some of which are columns
+
+
 class Assets(NamedTuple):
     """Both frames are indexed by the file's assets, spelt as in the prices where they match."""
 
-    known: pd.DataFrame  # those of the KNOWN columns that the file has
-    others: pd.DataFrame  # numbers, or the names of groups
+    known: pd.DataFrame  # those of the KNOWN columns that are wanted
+    others: pd.DataFrame  # the columns of numbers that are named, and the names of groups
     reading: Reading
 
 
@@ -38,53 +70,172 @@ def read_assets(
     path: Path,
     names: Sequence[str],
     asset_columns: Sequence[str],
+    wanted: Wanted,
     options: ReadOptions,
     notify: Notify,
 ) -> Assets:
-    """Read a table of assets. `names` are the assets of the prices."""
+    """Read a table of assets. `names` are those of the prices and of the holdings."""
     table = read_table(path, options, notify)
-    table.refuse_repeated(table.columns)
-
     spellings = {value_key(name): name for name in names}
     asset_column = table.lookup_first(asset_columns) or _find_asset_column(table, spellings)
-    cells = table.text(asset_column, kept=names)
-    index = pd.Index([spellings.get(value_key(cell), cell) for cell in cells])
-    if index.has_duplicates:
-        raise DataError(f"{path.name} has several rows for {quoted(index[index.duplicated()])}")
+    index = _match_assets(table, asset_column, spellings, notify)
+    is_used = index.isin(names)
 
-    roles = {column: _role_of(table, column) for column in table.columns}
+    roles = dict.fromkeys(table.columns, "left out")
     roles[asset_column] = "asset's name"
-    known = {role: table.numbers(column) for column, role in roles.items() if role in KNOWN}
-    others = {}
-    for column, role in roles.items():
-        if role == "number":
-            others[column] = table.numbers(column)
-        elif role == "group":
-            others[column] = _groups(table, column)
+    known: dict[str, Array] = {}
+    others: dict[str, np.ndarray] = {}
+    for column in table.columns:
+        role = _role_of(table, column, wanted)
+        if column == asset_column or role is None:
+            continue
+        try:
+            if role in known:
+                raise DataError(f"{table.name}: two columns give {role}; rename one")
+            if role in KNOWN:
+                # A benchmark also counts where it holds what the account does not.
+                known[role] = _known_numbers(table, column, role, is_used | (role == "benchmark"))
+            elif role == "number":
+                table.refuse_repeated([column])
+                others[column] = _numbers(table, column, is_used)
+            else:
+                others[column] = _groups(table, column)
+            roles[column] = role
+        except DataError as error:
+            if role in wanted.needed or role not in wanted.reported:
+                raise
+            notify(f"{error}. That column is left out, as no option needs it.")
+
+    frame = _one_row_each(pd.DataFrame(known | others, index), names, wanted, table.name)
     reading = Reading(path.name, len(table), roles, table.place)
-    return Assets(pd.DataFrame(known, index), pd.DataFrame(others, index), reading)
+    return Assets(frame[list(known)], frame[list(others)], reading)
+
+
+def share_or_none(text: str, decimal: str = ".") -> float | None:
+    """Return the number that reads 0.001, 0.1% or 10bp, or None."""
+    digits, in_basis_points = _BASIS_POINTS.subn("", text.strip())
+    number = parse_number(digits, decimal)
+    if number is None or not in_basis_points:
+        return number
+    return number / _PARTS_IN_ONE["bp"]
+
+
+def has_a_unit(text: str) -> bool:
+    """Tell whether a share is written in per cent or in basis points."""
+    return "%" in name_key(text) or bool(_BASIS_POINTS.search(text.strip()))
 
 
 def _find_asset_column(table: Table, spellings: dict[str, str]) -> str:
     """Find the column that names the most assets of the prices. Any that tie must be copies."""
-    matches = {}
-    for column in table.columns:
-        cells = table.text(column, kept=spellings.values())
-        matches[column] = len(spellings.keys() & set(map(value_key, cells)))
+    names = set(spellings.values())
+    matches = {
+        column: len(names.intersection(_match_assets(table, column, spellings, lambda _: None)))
+        for column in table.columns
+    }
     most = max(matches.values())
     best = [column for column, count in matches.items() if count == most]
     contents = {tuple(map(value_key, table.text(column))) for column in best}
-    if most == 0 or len(contents) > 1:
+    if most == 0:
+        raise DataError(f"{table.name}: no column names any of {listed(spellings.values())}")
+    if len(contents) > 1:
         raise DataError(
-            f"{table.name}: no single column names {listed(spellings.values())}; see --asset-column"
+            f"{table.name}: any of {quoted(best)} could name the assets; set --asset-column"
         )
     return best[0]
 
 
-def _role_of(table: Table, column: str) -> str:
-    if known := _KNOWN_BY_KEY.get(name_key(column)):
-        return known
-    return "number" if table.holds_numbers(column) else "group"
+def _match_assets(table: Table, column: str, spellings: dict[str, str], notify: Notify) -> pd.Index:
+    """Return each row's asset. One that no row spells alike may be spelt as holdings would."""
+    cells = table.text(column, kept=spellings.values())
+    assets = [spellings.get(value_key(cell), cell) for cell in cells]
+    lacking = set(spellings.values()) - set(assets)
+    if lacking and not table.is_plain(column):
+        loose = Spellings(spellings.values())
+        found = list(map(loose.find, cells))
+        counts = Counter(found)
+        for row, asset in enumerate(found):
+            if asset is not None and asset in lacking and counts[asset] == 1:
+                notify(f"{table.name}: took {cells[row]} as {asset}.")
+                assets[row] = asset
+    return pd.Index(assets)
+
+
+def _role_of(table: Table, column: str, wanted: Wanted) -> str | None:
+    """Return one of KNOWN, "number" or "group"; or None if no option uses the column."""
+    title = " ".join(table.titles[column])
+    role = _KNOWN_BY_KEY.get(name_key(title))
+    if role is None and _parts_in_one(title) > 1:
+        role = _KNOWN_BY_KEY.get("".join(words_of(title)[:-1]))
+    if role is not None:
+        return role if role in wanted.needed or role in wanted.reported else None
+
+    if not table.holds_numbers(column):
+        return "group"
+    keys = [name_key(name) for name in wanted.named]
+    if name_key(column) in keys:
+        return "number"
+    if any(key.startswith(name_key(f"{column}/")) for key in keys):
+        return "group" if table.words_in(column) else "number"
+    return None
+
+
+def _parts_in_one(title: str) -> int:
+    last_word = "".join(words_of(title)[-1:])
+    return _PARTS_IN_ONE.get(last_word, 1)
+
+
+def _numbers(table: Table, column: str, is_used: Mask) -> Array:
+    """Return a column's numbers. In a row that is not used, a cell that is none does no harm."""
+    values = table.numbers_or_none(column)
+    if values is not None:
+        return values.copy()
+    values = np.full(len(table), np.nan)
+    if is_used.any():
+        values[is_used] = table.take(is_used).numbers(column)
+    return values
+
+
+def _known_numbers(table: Table, column: str, role: str, is_used: Mask) -> Array:
+    """Return the numbers of a KNOWN column, in which a share is written as it is in an option."""
+    if role == "price":
+        return _numbers(table, column, is_used)
+    cells = table.text(column)
+    in_basis_points = {}
+    for row, cell in enumerate(cells):
+        if _BASIS_POINTS.search(cell):
+            share = share_or_none(cell, table.options.decimal or ".")
+            in_basis_points[row] = share_or_none(cell, ",") if share is None else share
+    in_basis_points = {row: share for row, share in in_basis_points.items() if share is not None}
+    values = _numbers(table, column, is_used & ~np.isin(range(len(cells)), list(in_basis_points)))
+    values[list(in_basis_points)] = list(in_basis_points.values())
+
+    is_bare = np.array([not has_a_unit(cell) for cell in cells])
+    parts = _parts_in_one(" ".join(table.titles[column]))
+    values[is_bare] /= parts
+    is_doubtful = is_used & is_bare & (np.abs(values) > _LARGEST_BARE.get(role, np.inf))
+    if parts == 1 and is_doubtful.any():
+        row = int(np.argmax(is_doubtful))
+        raise DataError(
+            f"{table.name}, line {table.lines[row]}: {role} is {cells[row]}, which means "
+            f"{100 * values[row]:g}%; write that or {values[row]:g}%, or name the column "
+            f"'{role} (%)' if all of it is in per cent"
+        )
+    return values
+
+
+def _one_row_each(
+    frame: pd.DataFrame, names: Sequence[str], wanted: Wanted, name: str
+) -> pd.DataFrame:
+    """Drop an asset's further rows. In use, they must agree with its first in what is wanted."""
+    keys = {value_key(named.rpartition("/")[2]) for named in wanted.named}
+    repeated = frame[frame.index.duplicated(keep=False) & frame.index.isin(names)]
+    for column, values in repeated.items():
+        is_wanted = is_numeric_dtype(values) or not keys.isdisjoint(map(value_key, values))
+        counts = values.groupby(level=0).nunique(dropna=False)
+        if is_wanted and (counts > 1).any():
+            assets = quoted(counts.index[counts > 1])
+            raise DataError(f"{name} has several rows for {assets}, which differ in {column}")
+    return frame[~frame.index.duplicated()]
 
 
 def _groups(table: Table, column: str) -> np.ndarray:

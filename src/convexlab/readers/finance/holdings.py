@@ -1,16 +1,28 @@
 """From a table of holdings, such as a broker's, to weights by asset."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
 from convexlab.readers.finance.amounts import find_amounts
-from convexlab.readers.finance.holding_rows import ASSET, CASH, SKIP, RowRoles, Rows, row_roles
+from convexlab.readers.finance.holding_rows import (
+    ASSET,
+    CASH,
+    SKIP,
+    RowRoles,
+    Rows,
+    cash_or_asset,
+    is_no_holding,
+)
 from convexlab.readers.finance.prices import History
+from convexlab.readers.finance.sections import read_section
 from convexlab.readers.finance.spellings import Spellings
+from convexlab.readers.finance.totals import find_totals, is_total_by_name
 from convexlab.readers.names import SYMBOLS, name_key
 from convexlab.readers.reading import (
     DataError,
@@ -19,13 +31,12 @@ from convexlab.readers.reading import (
     Reading,
     ReadOptions,
     comma_joined,
+    lines,
     listed,
     quoted,
 )
+from convexlab.readers.tabular.cells import is_word
 from convexlab.readers.tabular.counters import counts_rows
-from convexlab.readers.tabular.dates import is_date
-from convexlab.readers.tabular.files import described, layouts_of, open_file, tables_in
-from convexlab.readers.tabular.layout import Layout
 from convexlab.readers.tabular.table import Table
 
 # Weights with a sum between these could be per cent beside cash, or the whole in some other unit.
@@ -42,14 +53,26 @@ class Holdings(NamedTuple):
 
     weights: pd.Series
     reading: Reading
+    shares: pd.Series  # of the assets whose shares the file counts
+    worth: float | None  # of all holdings and the cash, if the file counts money or shares
+    converted: list[str]  # the assets whose value in the file is not their shares times their price
 
 
 def read_holdings(
-    path: Path, history: History, roles: HoldingRoles, options: ReadOptions, notify: Notify
+    path: Path,
+    history: History,
+    roles: HoldingRoles,
+    options: ReadOptions,
+    notify: Notify,
+    *,
+    most_invested: float = 1.0,
 ) -> Holdings:
-    """Read holdings in shares, money or weights. `history` knows the assets and their prices."""
+    """Read holdings in shares, money or weights. `history` knows the assets and their prices.
+
+    Weights may sum to `most_invested`, which is above 1 if the account may borrow.
+    """
     spellings = Spellings([*history.returns.columns, *history.left_out])
-    table = _read_table(path, spellings, options, notify)
+    table = read_section(path, spellings, options, notify)
 
     # The columns: the assets, and how much is held.
     asset_column = table.lookup_first(roles.asset_columns) or _find_asset_column(table, spellings)
@@ -60,7 +83,6 @@ def read_holdings(
     last_prices = np.array([prices_by_asset.get(asset, np.nan) for asset in assets])
     others = [column for column in table.columns if column != asset_column]
     amounts = find_amounts(table, others, last_prices, is_known, roles)
-    values = table.numbers(amounts.column, ", and --amount-column another column")
 
     # The rows: assets, cash and totals.
     texts = [
@@ -68,61 +90,87 @@ def read_holdings(
         for column in others
         if column != amounts.column and not table.holds_numbers(column)
     ]
-    rows = Rows(table.name, table.lines, cells, texts, is_known, values, amounts)
-    found = row_roles(rows, roles.rows, notify)
+    rows = Rows(table.name, table.lines, cells, texts, assets, amounts)
+    found = _row_roles(rows, table, roles.rows, notify)
     is_kept = found != SKIP
 
     # The weights.
+    values = amounts.values
+    money = amounts.money
     if amounts.unit == "shares":
         values = values * _share_prices(rows, found, last_prices, history, notify)
-    held = _sum_by_asset(rows, found, assets, values, notify)
-    whole = _whole(
-        values[is_kept], amounts.unit, table.name, notify, is_unit_given=roles.amounts is not None
-    )
+        money = values
+    is_unit_given = roles.amounts is not None
+    whole = _whole(values[is_kept], amounts.unit, table.name, notify, most_invested, is_unit_given)
+    weights = values / whole
+    names = _names_of_assets(rows, found, notify)
+    numbers = pd.DataFrame({"weight": weights, "shares": amounts.shares})[found == ASSET]
+    by_asset = numbers.groupby(names, sort=False).sum()
+    uncounted = names[numbers["shares"].isna()]
 
     columns = dict.fromkeys(table.columns, "left out")
     columns[asset_column] = "asset's name"
     columns[amounts.column] = "weight in per cent" if amounts.unit == "percent" else amounts.unit
     form = comma_joined(table.place, "holdings")
-    return Holdings(held / whole, Reading(table.name, int(is_kept.sum()), columns, form))
+    return Holdings(
+        weights=by_asset["weight"].astype(float).rename(None),
+        reading=Reading(table.name, int(is_kept.sum()), columns, form),
+        shares=by_asset["shares"].drop(uncounted),
+        worth=_worth(money[is_kept], weights[is_kept], amounts.unit, roles.amounts),
+        converted=names[amounts.misses_product[found == ASSET]].tolist(),
+    )
 
 
-def _read_table(path: Path, spellings: Spellings, options: ReadOptions, notify: Notify) -> Table:
-    tables = tables_in(open_file(path, options, notify), options)
-    position = 0
-    if len(tables) > 1:
-        layouts = layouts_of(tables)
-        position = _position_of_holdings(layouts, spellings, path.name)
-        notify(
-            f"{path.name}: read only table {position + 1} of these: {described(layouts)} "
-            "(see --holdings-table)."
-        )
-    return tables[position].parse(notify)
+def _row_roles(rows: Rows, table: Table, given: Mapping[str, str], notify: Notify) -> RowRoles:
+    """Return each row's role. `given` has the user's, by the row's label or its line."""
+    roles = np.full(len(table), ASSET, object)
+    is_given = np.zeros(len(table), bool)
+    for wanted, role in given.items():
+        is_named = rows.named(wanted)
+        roles[is_named] = role
+        is_given |= is_named
+    is_skipped = roles == SKIP
+
+    unknown = np.flatnonzero(~is_given & ~rows.is_known).tolist()
+    if empty := [row for row in unknown if is_no_holding(rows, row)]:
+        roles[empty] = SKIP
+        notify(f"{rows.name}: skipped {lines(rows.lines[empty].tolist())}, without numbers.")
+
+    # A shifted row comes first, because it spoils the sums by which the totals are known.
+    for row in np.flatnonzero(roles != SKIP).tolist():
+        if rows.amounts.was_shifted[row]:
+            notify(
+                f"{rows.name}: line {rows.lines[row]} is shifted; took {rows.values[row]:,.10g} "
+                f"for its {rows.amounts.column!r}."
+            )
+        if not is_given[row] and not is_total_by_name(rows, row):
+            _require_in_place(rows, row)
+
+    roles[find_totals(rows, is_given | (roles == SKIP), is_skipped, notify)] = SKIP
+    for row in np.flatnonzero(~is_given & ~rows.is_known & (roles != SKIP)).tolist():
+        roles[row] = cash_or_asset(rows, row, notify)
+    for row in np.flatnonzero(roles != SKIP).tolist():
+        _require_complete(rows, table, row, roles[row])
+    return roles
 
 
-def _position_of_holdings(layouts: list[Layout], spellings: Spellings, name: str) -> int:
-    """Find the table that names known assets. One with dates is rather a list of transactions."""
-    with_assets = [
-        position
-        for position, layout in enumerate(layouts)
-        if any(spellings.find(cell) for cells in layout.sample for cell in cells)
-    ]
-    undated = [position for position in with_assets if not _begins_with_a_date(layouts[position])]
-    candidates = undated or with_assets or [0]
-
-    header = layouts[candidates[0]].titles
-    shares_its_header = sum(layout.titles == header for layout in layouts) > 1
-    if len(candidates) > 1 or shares_its_header:
-        raise DataError(
-            f"{name} has several tables that could be the holdings: {described(layouts)}; set "
-            f"--holdings-table to one's number{', or to all' if shares_its_header else ''}"
-        )
-    return candidates[0]
+def _require_in_place(rows: Rows, row: int) -> None:
+    """Ask about a shifted row whose amount or whose name could not be found."""
+    has_lost_its_name = rows.amounts.was_shifted[row] and not is_word(rows.label(row))
+    if rows.amounts.seems_shifted[row] or (has_lost_its_name and not rows.is_known[row]):
+        doubt = "the cells seem shifted from their headings, so mend the line if it counts"
+        roles = [SKIP] if np.isnan(rows.values[row]) else [SKIP, ASSET]
+        raise rows.question(row, doubt, *roles)
 
 
-def _begins_with_a_date(layout: Layout) -> bool:
-    """Tell whether a table's first row has a date. Mere digits are rather an account's number."""
-    return any(is_date(cell) and not cell.isdecimal() for cell in layout.sample[0])
+def _require_complete(rows: Rows, table: Table, row: int, role: str) -> None:
+    if np.isnan(rows.values[row]):
+        # The table names a word, if there is one in place of the number.
+        advice = f", and --amount-column another column; or {rows.advice(row, SKIP)}"
+        table.take(np.arange(len(table)) == row).numbers(rows.amounts.column, advice)
+        raise rows.question(row, "the holding is missing, so fill it in if the line counts", SKIP)
+    if role == ASSET and not rows.label(row):
+        raise rows.question(row, "the asset is missing", SKIP, CASH)
 
 
 def _find_asset_column(table: Table, spellings: Spellings) -> str:
@@ -173,40 +221,56 @@ def _share_prices(
     rows: Rows, roles: RowRoles, last_prices: Array, history: History, notify: Notify
 ) -> Array:
     """Return each row's price: the history's last, or else the file's own; and 1 for cash."""
-    prices = last_prices
-    if rows.amounts.prices is not None:
-        prices = np.where(np.isnan(prices), rows.amounts.prices, prices)
+    prices = np.where(np.isnan(last_prices), rows.amounts.prices, last_prices)
     prices = np.where(roles == CASH, 1.0, prices)
 
     if unpriced := np.flatnonzero(np.isnan(prices) & (roles == ASSET)).tolist():
         if history.last_prices is None:
             raise DataError(
-                f"{rows.name} counts shares, which returns cannot value: give weights or prices"
+                f"{rows.name} counts shares, which returns cannot value: give it a column of "
+                "prices, values or weights"
             )
-        raise DataError(
-            f"{rows.name} counts shares of {listed(map(rows.label, unpriced))}, without a price; "
-            "see --holding"
+        doubt = (
+            f"the file counts shares of {listed(map(rows.label, unpriced))}, without a price, so "
+            "give it a column of prices if the line counts"
         )
+        raise rows.question(unpriced[0], doubt, SKIP, CASH)
     notify(f"{rows.name}: valued the shares at the last prices.")
     return prices
 
 
-def _sum_by_asset(
-    rows: Rows, roles: RowRoles, assets: list[str | None], values: Array, notify: Notify
-) -> pd.Series:
-    """Add up the rows of each asset. One that the prices lack keeps its first spelling."""
-    held: dict[str, float] = {}
+def _names_of_assets(rows: Rows, roles: RowRoles, notify: Notify) -> NDArray[np.object_]:
+    """Name the asset on each row that has one. One without prices keeps its first spelling."""
+    names = []
+    first_rows: dict[str, int] = {}
     first_spellings: dict[str, str] = {}
     for row in np.flatnonzero(roles == ASSET).tolist():
         label = rows.label(row)
-        asset = assets[row] or first_spellings.setdefault(name_key(label), label)
-        if asset in held:
+        asset = rows.assets[row] or first_spellings.setdefault(name_key(label), label)
+        if first_rows.setdefault(asset, row) != row:
             notify(f"{rows.name}: added line {rows.lines[row]} to the earlier holding of {asset}.")
-        held[asset] = held.get(asset, 0.0) + values[row]
-    return pd.Series(held, dtype=float)
+        names.append(asset)
+    return np.array(names, object)
 
 
-def _whole(values: Array, unit: str, name: str, notify: Notify, *, is_unit_given: bool) -> float:
+def _worth(money: Array, weights: Array, unit: str, given_unit: str | None) -> float | None:
+    """Return what a weight of 1 is worth, or None if the file counts no money.
+
+    Unless the user says otherwise, values that sum to 100 or to no more than 1 are weights.
+    """
+    has_money = np.isfinite(money)
+    weight = np.abs(weights[has_money]).sum()
+    total = money[has_money].sum()
+    is_a_guess = given_unit is None and unit != "shares"
+    seem_weights = is_a_guess and (total <= _ROUNDED_ONE or np.isclose(total, 100))
+    if weight == 0 or seem_weights or given_unit == "weight":
+        return None
+    return float(np.abs(money[has_money]).sum() / weight)
+
+
+def _whole(
+    values: Array, unit: str, name: str, notify: Notify, most_invested: float, is_unit_given: bool
+) -> float:
     """Return what the amounts are divided by: their total, or 1 or 100 if the rest is cash."""
     total = float(values.sum())
     if total < 0 or (total == 0 and values.any()):
@@ -214,13 +278,17 @@ def _whole(values: Array, unit: str, name: str, notify: Notify, *, is_unit_given
     if unit == "weight" and not is_unit_given and _MIN_PER_CENT_SUM <= total < _ROUNDED_HUNDRED:
         raise DataError(
             f"{name}: the weights sum to {total:g}; set --amounts percent if the rest of 100 is "
-            "cash, or --amounts value if they are the whole"
+            "cash, or --amounts weight if they are the whole"
         )
 
     is_per_cent = unit == "percent" and (is_unit_given or total > _ROUNDED_ONE)
     full = 100.0 if is_per_cent else 1.0
     # A unit of value that was only guessed may be weights under a heading that we do not know.
     is_money = unit == "shares" or (unit == "value" and is_unit_given)
+    is_borrowed = _ROUNDED_ONE < total / full <= most_invested * _ROUNDED_ONE
+    if is_borrowed and not is_money:
+        notify(f"{name}: the weights sum to {total / full:.6g}; what is above 1 is borrowed.")
+        return full
     if total > full * (1 + _WHOLE_TOLERANCE) or (is_money and total > 0):
         notify(f"{name}: divided the holdings by their total, {total:,.6g}.")
         return total
