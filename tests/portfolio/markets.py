@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from portfolio.random_problems import Case
+
 
 def draw_returns(periods, assets):
     rng = np.random.default_rng(0)
@@ -51,3 +53,11 @@ LIMITS = {
         "max_turnover": 1.0,
     },
 }
+
+
+def case_of(goal, terms):
+    """Return terms with a mean and a covariance as a case for the judge."""
+    variances, axes = np.linalg.eigh(terms["covariance"])
+    root = (axes * np.sqrt(variances.clip(min=0))).T
+    given = {name: value for name, value in terms.items() if value is not None}
+    return Case(goal, given, terms["mean"].to_numpy(), root)

@@ -1,8 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from convexlab.portfolio import frontier
-from portfolio.markets import BENCHMARK, LIMITS, TERMS
+from portfolio.judge import RIGHT, verdict_on
+from portfolio.markets import BENCHMARK, LIMITS, LOADINGS, MEAN, TERMS, case_of
 from portfolio.reference import Program
 
 
@@ -17,6 +19,39 @@ def test_no_portfolio_beats_a_point_of_the_frontier(limits):
     for point in result.table[1:].itertuples():
         best = program.highest_net_return(point.volatility)
         assert point.expected_return - point.cost == pytest.approx(best, abs=1e-6)
+
+
+@pytest.mark.parametrize("tol", [1e-4, 1e-8])
+def test_of_equal_best_means_the_top_holds_the_safest_mix(tol):
+    mean = pd.Series([0.03, 0.08, 0.08, 0.08])
+    variances = np.array([0.05, 0.15, 0.2, 0.4]) ** 2
+    result = frontier(mean=mean, covariance=pd.DataFrame(np.diag(variances)), cost=0, tol=tol)
+    safest_mix = (1 / variances[1:]) / (1 / variances[1:]).sum()
+    assert result.success
+    assert result.weights.iloc[-1].tolist() == pytest.approx([0, *safest_mix], abs=1e-6)
+
+
+def test_of_two_funds_on_one_index_no_point_holds_the_dearer():
+    loadings = pd.DataFrame([[0.1, 0], [0.1, 0], [0, 0.2]], ["dear", "cheap", "other"])
+    mean = pd.Series([0.04, 0.05, 0.09], loadings.index)
+    result = frontier(mean=mean, loadings=loadings, holdings={"dear": 1.0}, cost=0.001)
+    assert result.success
+    assert result.weights["dear"].max() < 1e-7
+    assert result.weights["cheap"].iloc[0] == pytest.approx(0.8, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"covariance": LOADINGS @ LOADINGS.T, "lower": -0.5},
+        {"covariance": LOADINGS @ LOADINGS.T, "cash_return": 0.001, "cost": 0},
+        {"covariance": 0 * TERMS["covariance"]},
+        {"mean": 0 * MEAN + 0.01, "max_turnover": 0.4, "cost": 0},
+        {"mean": MEAN.round(2), "upper": 0.3, "holdings": None},
+    ],
+)
+def test_ties_leave_no_dominated_point(change):
+    assert verdict_on(case_of("frontier", TERMS | change)) == (RIGHT, "")
 
 
 def test_a_frontier_without_a_choice_has_one_point():

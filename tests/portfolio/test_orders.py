@@ -45,3 +45,31 @@ def test_a_limit_that_whole_shares_cannot_keep_is_named():
     assert not result.orders["shares"].any()
     assert result.cash_left == 100
     assert result.order_breaches == {"the weight of a": 0.05}
+
+
+@pytest.mark.parametrize(("invested", "floor"), [(1.0, 0.2), (0.9, 0.5), (1.5, 0.1)])
+def test_costs_that_eat_into_the_least_cash_are_named(invested, floor):
+    terms = TERMS | {"holdings": invested * HELD, "cost": 0.2, "risk_aversion": 0}
+    result = rebalance(**terms, cash_limits=(floor, 1), value=1e6, prices=1.0)
+    shortfall = floor - result.cash_left / 1e6
+    assert shortfall > 0.01
+    assert result.order_breaches == {"the weight of cash": pytest.approx(shortfall)}
+    assert "order_breaches" in result.message
+
+
+@pytest.mark.parametrize("floor", [0.0, -0.2])
+def test_sales_that_repay_a_loan_also_pay_for_their_costs(floor):
+    terms = TERMS | {"holdings": 1.5 * HELD, "cost": 0.2, "risk_aversion": 0}
+    result = rebalance(**terms, cash_limits=(floor, 1), value=1e6, prices=10.0)
+    proceeds = -(result.orders["amount"] + result.orders["cost"]).sum()
+    assert result.success
+    assert result.cash_left == pytest.approx(proceeds - 0.5e6, abs=1e-6)
+    assert 0 <= result.cash_left - floor * 1e6 < 80
+    assert result.order_breaches == {}
+
+
+def test_orders_that_round_past_the_gross_exposure_say_so():
+    short = {"lower": {"a": -1.0}, "upper": {"a": -0.16}, "cash_limits": (0, 2), "max_gross": 0.16}
+    result = rebalance(**TERMS | {"holdings": None}, **short, value=100, prices=10.0)
+    assert result.orders["shares"]["a"] == -2
+    assert result.order_breaches == {"max_gross": pytest.approx(0.04)}

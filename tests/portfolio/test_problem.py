@@ -36,6 +36,32 @@ def test_everything_is_aligned_by_name():
 
 
 @pytest.mark.parametrize(
+    "limits",
+    [
+        {"cash_limits": (-0.5, 1)},
+        {"cash_limits": (None, None), "upper": 4.0, "risk_aversion": 0.05},
+        {"cash_limits": (1, 1), "lower": -0.3},
+        {"cash_limits": (-1, 0), "lower": -1.0, "max_gross": 3},
+        {"lower": -1.0},
+    ],
+)
+def test_an_answer_is_accepted_as_the_next_holdings(limits):
+    terms = TERMS | {"risk_aversion": 1, "cost": 0} | limits
+    first = rebalance(**terms)
+    second = rebalance(**terms | {"holdings": first.weights, "cost": 0.001})
+    assert second.success
+    assert second.turnover == pytest.approx(0, abs=1e-6)
+    assert "borrow" not in second.message
+
+
+def test_holdings_that_borrow_too_much_are_brought_within_the_limits():
+    result = rebalance(RETURNS, 1.5 * HOLDINGS, cash_limits=(0, 1))
+    assert result.success
+    assert result.cash >= 0
+    assert "The holdings sum to 1.5" in result.message
+
+
+@pytest.mark.parametrize(
     ("change", "message"),
     [
         ({"holdings": {"gold": 1.0}}, r"holdings names assets that have no returns: \['gold'\]"),
@@ -51,6 +77,11 @@ def test_everything_is_aligned_by_name():
             "the same assets",
         ),
         ({"horizon": 1e300, "risk_aversion": 1e10}, "horizon times risk_aversion"),
+        ({"holdings": HOLDINGS * 1.5}, "unless cash_limits"),
+        ({"holdings": HOLDINGS * 100, "cash_limits": (None, 1)}, "holdings sum to 100"),
+        ({"max_gross": -1}, "max_gross must be"),
+        ({"tiers": [(0.1, 0.0)], "objective": "min_variance"}, "non-convex"),
+        ({"tiers": [(0.2, 0.01), (0.1, 0.02)]}, r"tiers\[1\]: sizes must"),
         ({"upper": 0.1}, "infeasible bounds"),
     ],
 )

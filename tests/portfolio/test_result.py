@@ -16,6 +16,23 @@ def test_binding_limits_come_with_what_they_cost():
     assert tight.binding == {"max_volatility": pytest.approx(slope, rel=1e-2)}
 
 
+def test_a_group_named_like_another_limit_keeps_its_own_multiplier():
+    def binding(name):
+        groups = pd.Series([name] * 3 + ["rest"] * 5, NAMES)
+        limits = {name: (0.35, 0.35)}
+        return rebalance(**TERMS, groups=groups, group_limits=limits, max_turnover=0.6).binding
+
+    plain = binding("first")
+    assert binding("max_turnover") == {
+        "group 'max_turnover'": plain["first"],
+        "max_turnover": plain["max_turnover"],
+    }
+
+
+def test_a_result_without_binding_limits_can_be_printed():
+    assert "binding: {}" in str(rebalance(**TERMS))
+
+
 def test_only_sample_means_draw_a_caution():
     returns = pd.DataFrame(np.random.default_rng(0).normal(0, 0.01, (60, 8)), columns=NAMES)
     assert "concentrated" in rebalance(returns, horizon=250).message

@@ -6,16 +6,15 @@ import pytest
 
 from convexlab.portfolio import rebalance
 from convexlab.simplex import InfeasibleError
-from portfolio.markets import BENCHMARK, GROUPS, LIMITS, TERMS
+from portfolio.judge import RIGHT, RIGHTLY_REFUSED, verdict_on
+from portfolio.markets import BENCHMARK, GROUPS, LIMITS, RETURNS, TERMS
+from portfolio.random_problems import draw_case
 from portfolio.reference import Program
 
 OBJECTIVES = ["utility", "min_variance", "min_tracking_error", "max_sharpe"]
 
-# The best ratio holds the least cash allowed, which the reference does not.
-CASES = [case for case in product(LIMITS, OBJECTIVES) if case != ("cash", "max_sharpe")]
 
-
-@pytest.mark.parametrize(("limits", "objective"), CASES)
+@pytest.mark.parametrize(("limits", "objective"), list(product(LIMITS, OBJECTIVES)))
 def test_every_objective_under_every_limit(limits, objective):
     program = Program(LIMITS[limits])
     result = rebalance(**TERMS, **LIMITS[limits], objective=objective, benchmark=BENCHMARK)
@@ -29,6 +28,37 @@ def test_every_objective_under_every_limit(limits, objective):
     assert result.weights.min() > -1e-9
     for limit in program.limits:
         assert limit.violation().max() < 1e-9
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2])
+def test_random_problems_agree_with_cvxpy(seed):
+    verdicts = {index: verdict_on(draw_case(seed, index)) for index in range(100)}
+    is_good = (RIGHT, RIGHTLY_REFUSED)
+    assert {index: each for index, each in verdicts.items() if each[0] not in is_good} == {}
+
+
+@pytest.mark.parametrize("cap", [1e-3, 1e-4, 1e-5])
+def test_a_cap_may_hold_the_answer_far_from_a_riskless_optimum(cap):
+    benchmark = dict.fromkeys(RETURNS, 1 / 6)
+    result = rebalance(
+        RETURNS,
+        objective="min_variance",
+        cash_return=0,
+        benchmark=benchmark,
+        max_tracking_error=cap,
+    )
+    # The safest portfolio within the cap is the benchmark, thinned with cash.
+    of_benchmark = rebalance(RETURNS, upper=1 / 6).volatility
+    assert result.success
+    assert result.volatility == pytest.approx(of_benchmark - cap, rel=1e-7)
+
+
+def test_a_cap_at_the_least_volatility_is_met():
+    safest = rebalance(**TERMS, objective="min_variance")
+    result = rebalance(**TERMS, max_volatility=safest.volatility)
+    assert result.success
+    assert result.x == pytest.approx(safest.x, abs=1e-3)
 
 
 def test_the_best_ratio_holds_the_least_cash_allowed():

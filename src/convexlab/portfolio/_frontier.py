@@ -12,6 +12,7 @@ from convexlab.portfolio._audit import Audit, Figures
 from convexlab.portfolio._estimates import estimates_from
 from convexlab.portfolio._problem import Problem, checked_problem
 from convexlab.portfolio._solve import solve
+from convexlab.portfolio._subproblem import MIN_TOL
 from convexlab.portfolio._terms import Terms
 
 # Two points count as one within this relative distance. It lies above the default `tol`, so that
@@ -19,10 +20,9 @@ from convexlab.portfolio._terms import Terms
 _SAME_POINT = 1e-7
 
 # An end has ties if many portfolios share its variance or its return. The best of them is found
-# by giving the other goal this share of its weight in the middle of the frontier. To be seen at
-# all, that goal needs a solution to this share of `tol`.
+# by giving the other goal this share of its weight in the middle of the frontier. It shows only
+# in a solution that is as accurate as rounding allows.
 _TIE_BREAKING_WEIGHT = 1e-7
-_TIE_BREAKING_ACCURACY = 1e-5
 
 # On a curved frontier, the chord from an end to its neighbour belongs to about twice or half the
 # neighbour's risk aversion. A factor beyond this one shows a tie.
@@ -77,9 +77,10 @@ def frontier(
 
         table : DataFrame
             A row for each point, the safest first. It has the point's ``risk_aversion``, which is
-            infinite for the least variance, and its ``expected_return``, ``volatility``,
-            ``tracking_error``, ``turnover``, ``cost``, ``cash`` and ``gap`` as `rebalance` gives
-            them.
+            infinite for the least variance (or huge, to choose among portfolios that share it), and
+            its ``expected_return``, ``volatility``, ``tracking_error``, ``turnover``, ``cost``,
+            ``cash`` and ``gap`` as `rebalance` gives them. Both the volatility and the return net
+            of costs rise from row to row.
         weights : DataFrame
             The same rows, with a column for each asset.
         success, message : bool, str
@@ -179,7 +180,7 @@ def _best_of_ties(problem: Problem, end: _Point, risk_aversion: float, extent: A
 
     The neighbour at `risk_aversion` minds both goals, so nothing dominates it.
     """
-    neighbour = _efficient_point(problem, risk_aversion, end.audit.x, _TIE_BREAKING_ACCURACY)
+    neighbour = _efficient_point(problem, risk_aversion, end.audit.x, MIN_TOL)
     if not _dominates(neighbour, end, extent):
         return end
     # Started from the neighbour, the solver mostly stops at the exact end beside it.
@@ -199,11 +200,11 @@ def _dominates(neighbour: _Point, end: _Point, extent: Array) -> bool:
 
 
 def _efficient_point(
-    problem: Problem, risk_aversion: float, start: Array | None, accuracy: float = 1.0
+    problem: Problem, risk_aversion: float, start: Array | None, tol: float | None = None
 ) -> _Point:
     objective = "min_variance" if risk_aversion == np.inf else "utility"
     problem = problem._replace(objective=objective, risk_aversion=risk_aversion)
-    return _Point(risk_aversion, solve(problem, start, accuracy=accuracy))
+    return _Point(risk_aversion, solve(problem, start, tol=tol))
 
 
 def _indifferent_aversion(safer: _Point, bolder: _Point) -> float:

@@ -1,6 +1,7 @@
 """Orders in whole shares that come near the optimal weights, and that the cash can pay for."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +20,6 @@ _WHOLE_SHARE_TOLERANCE = 1e-9
 # The accuracy of the common factor that scales the orders. It tells single shares apart in any
 # order of fewer than a trillion.
 _CUT_TOLERANCE = 1e-12
-
-# Sales grow by at most this factor to pay for their costs, which covers rates up to a half.
-_MAX_SALES_MULTIPLE = 2.0
 
 
 class Orders(NamedTuple):
@@ -72,7 +70,7 @@ def whole_share_orders(problem: Problem, target: Array, prices: ByAsset, value: 
     # Buy what the cash covers. If the sales alone leave a debt that is barred, sell more.
     shares = _with_affordable_purchases(ledger, wanted, sales)
     if ledger.cash_after(shares) < min(ledger.reserve, 0.0):
-        shares = _with_more_sales(ledger, wanted, shares, least)
+        shares = _with_more_sales(ledger, shares, least)
     shares = _topped_up(ledger, shares, wanted, most)
     return Orders(shares.astype(np.int64), ledger.prices, value)
 
@@ -98,21 +96,23 @@ def _with_affordable_purchases(ledger: _Ledger, wanted: Array, sales: Array) -> 
     return orders(_nearest_affordable(is_affordable, ideal=1.0, last_resort=0.0))
 
 
-def _with_more_sales(ledger: _Ledger, wanted: Array, sales: Array, least: Array) -> Array:
-    """Return the sales, rounded up and all raised alike until they pay for their own costs.
+def _with_more_sales(ledger: _Ledger, sales: Array, least: Array) -> Array:
+    """Return the sales, raised until they leave no debt beyond the limit.
 
-    If they cannot, return them as they are, or no orders at all if that leaves more cash.
+    The assets that are sold anyway give up a common share of what is left of them, or if that is
+    too little, all assets do. If even that is, return the sales or no orders, whichever pays more.
     """
+    # No short position is opened or deepened for this.
+    to_sell_out = np.ceil(ledger.shares_to_reach(np.zeros(len(sales))) - _WHOLE_SHARE_TOLERANCE)
+    spare = np.maximum(sales - np.maximum(least, to_sell_out), 0.0)
 
-    def orders(multiple: float) -> Array:
-        raised = np.maximum(np.floor(multiple * wanted), least)
-        return np.minimum(np.where(wanted < 0, raised, 0.0), sales)
+    def is_affordable(sellable: Array, fraction: float) -> bool:
+        return ledger.cash_after(sales - np.ceil(fraction * sellable)) >= min(ledger.reserve, 0.0)
 
-    def is_affordable(multiple: float) -> bool:
-        return ledger.cash_after(orders(multiple)) >= min(ledger.reserve, 0.0)
-
-    if is_affordable(_MAX_SALES_MULTIPLE):
-        return orders(_nearest_affordable(is_affordable, 1.0, _MAX_SALES_MULTIPLE))
+    for sellable in (np.where(sales < 0, spare, 0.0), spare):
+        if is_affordable(sellable, 1.0):
+            fraction = _nearest_affordable(partial(is_affordable, sellable), 0.0, last_resort=1.0)
+            return sales - np.ceil(fraction * sellable)
     return sales if ledger.cash_after(sales) >= ledger.cash_before else np.zeros(len(sales))
 
 

@@ -16,6 +16,16 @@ from convexlab.portfolio._solve import OBJECTIVES_WITH_RETURNS
 _ENOUGH_HOLDINGS = 10
 
 
+class PortfolioResult(OptimizeResult):
+    """A result that can be printed when no limit binds. SciPy's fails on an empty dict."""
+
+    def __repr__(self) -> str:
+        shown = {
+            name: str(value) if isinstance(value, dict) else value for name, value in self.items()
+        }
+        return repr(OptimizeResult(shown))
+
+
 def build_result(
     problem: Problem, audit: Audit, orders: OrderAudit | None, *, has_sample_means: bool
 ) -> OptimizeResult:
@@ -32,7 +42,7 @@ def build_result(
         caution,
     ]
 
-    return OptimizeResult(
+    return PortfolioResult(
         success=audit.success and (orders is None or orders.can_be_placed),
         message=" ".join(sentence for sentence in sentences if sentence),
         x=problem.without_cash(x),

@@ -27,14 +27,21 @@ _MAX_BRACKET_STEPS = 40
 # The share of `tol` that each step is solved to. The bound on the ratio magnifies a step's gap.
 _STEP_ACCURACY = 1e-4
 
+# However loose `tol` is, a step must be this accurate to tell a small intercept from none.
+_MAX_STEP_TOL = 1e-12
+
 # A return counts as zero below this share of its terms, which is some thousands of roundings.
 _RETURN_NOISE = 1e-12
 
-# The relative accuracy of the root. That of the weights is about the same.
+# The search stops where the intercept is this share of the excess return, well clear of a step's
+# error. The weights are then off by about this share, and the ratio by about its square.
+_LEAST_INTERCEPT = 1e-9
+
+# The relative accuracy of the root, if the search never meets that intercept.
 _ROOT_TOLERANCE = 1e-11
 
-# A portfolio counts as riskless below this share of the riskiest asset's volatility. Its variance
-# is then some tens of roundings of that asset's.
+# A portfolio counts as riskless below this share of the volatility that its exposure would have in
+# the riskiest asset. Its variance is then some tens of roundings of that one.
 _RISKLESS_VOLATILITY = 1e-7
 
 # Near a riskless portfolio, a ratio divides one rounding error by another. If one may be within
@@ -52,7 +59,7 @@ class _Tangent(NamedTuple):
     risk_aversion: float
     volatility: float
     excess_return: float
-    noise: float  # of the excess return
+    margin: float  # an intercept below this counts as zero
 
     @property
     def slope(self) -> float:
@@ -71,14 +78,14 @@ class _Tangent(NamedTuple):
     def clearance(self) -> float:
         """The part of the intercept that no error explains. It is positive short of the root."""
         error = min(self.solution.gap, abs(self.excess_return))
-        return self.intercept - error - self.noise
+        return self.intercept - error - self.margin
 
 
 def maximise_sharpe_ratio(problem: Problem, minimise: Minimiser) -> Solution:
     """Return the boldest portfolio of the best ratio, with a gap that bounds the ratio's error."""
     search = _TangentSearch(problem, minimise)
     boldest = search.tangent(0.0)
-    if boldest.ceiling <= boldest.noise:
+    if boldest.ceiling <= boldest.margin:
         raise ValueError(
             "no portfolio earns more than cash once its costs are paid, so none has a best Sharpe "
             "ratio: see horizon, cost and cash_return"
@@ -118,7 +125,7 @@ class _TangentSearch:
         self._minimise = minimise
         self._tangents: dict[float, _Tangent] = {}
         highest_variance = problem.horizon * problem.covariance.diagonal().max()
-        self._riskless_volatility = _RISKLESS_VOLATILITY * np.sqrt(highest_variance)
+        self._highest_volatility = np.sqrt(highest_variance)
 
     def run(self) -> list[_Tangent]:
         """Bracket the root, narrow it down, and return all the tangents that were met."""
@@ -147,13 +154,16 @@ class _TangentSearch:
             return self._tangents[risk_aversion]
 
         problem = self._problem
-        solution = self._minimise(utility(risk_aversion), _STEP_ACCURACY * problem.tol)
+        tol = min(_STEP_ACCURACY * problem.tol, _MAX_STEP_TOL)
+        solution = self._minimise(utility(risk_aversion), tol)
         x = solution.x
+        excess_return = problem.excess_return(x)
         noise = _RETURN_NOISE * (problem.size_of_return(x) + abs(problem.cash_return))
-        tangent = _Tangent(
-            solution, risk_aversion, problem.volatility(x), problem.excess_return(x), noise
-        )
-        if tangent.clearance > 0 and tangent.volatility <= self._riskless_volatility:
+        margin = noise + _LEAST_INTERCEPT * abs(excess_return)
+        tangent = _Tangent(solution, risk_aversion, problem.volatility(x), excess_return, margin)
+
+        most_volatility = self._highest_volatility * problem.gross_exposure(x)
+        if tangent.clearance > 0 and tangent.volatility <= _RISKLESS_VOLATILITY * most_volatility:
             raise _unbounded_ratio(problem, x)
         self._tangents[risk_aversion] = tangent
         return tangent
@@ -161,9 +171,9 @@ class _TangentSearch:
     def _distance_from_root(self, risk_aversion: float) -> float:
         """Return a value that changes sign at the root, and 0, which ends `brentq`, just short."""
         tangent = self.tangent(risk_aversion)
-        if 0 < tangent.clearance <= 2 * tangent.noise:
+        if 0 < tangent.clearance <= 2 * tangent.margin:
             return 0.0
-        return tangent.clearance - tangent.noise
+        return tangent.clearance - tangent.margin
 
 
 def _unbounded_ratio(problem: Problem, x: Array) -> ValueError:

@@ -14,8 +14,8 @@ OBJECTIVES = ("utility", "min_variance", "min_tracking_error", "max_sharpe")
 OBJECTIVES_WITH_RETURNS = ("utility", "max_sharpe")
 
 
-def solve(problem: Problem, start: Array | None = None, *, accuracy: float = 1.0) -> Audit:
-    """Return the optimal portfolio, audited. The search aims at `accuracy` times `tol`.
+def solve(problem: Problem, start: Array | None = None, *, tol: float | None = None) -> Audit:
+    """Return the optimal portfolio, audited. `tol` makes the solver aim beyond the problem's.
 
     Without caps on risk, every objective but the Sharpe ratio takes a single call of `solve_qp`.
     """
@@ -24,7 +24,7 @@ def solve(problem: Problem, start: Array | None = None, *, accuracy: float = 1.0
     if problem.objective == "max_sharpe":
         solution = _without_needless_debt(problem, maximise_sharpe_ratio(problem, minimise))
     else:
-        solution = minimise(_blend_of(problem), accuracy * problem.tol)
+        solution = minimise(_blend_of(problem), problem.tol if tol is None else tol)
     return audit(problem, solution)
 
 
