@@ -97,8 +97,10 @@ class Model:
                     problem.solve(cp.CLARABEL, tol_gap_abs=tol, tol_gap_rel=tol, tol_feas=tol)
             except cp.SolverError:
                 continue
-            if problem.status in (cp.OPTIMAL, cp.INFEASIBLE):
-                return problem.value
+            if problem.status == cp.INFEASIBLE:
+                return np.inf
+            if problem.status == cp.OPTIMAL:
+                return problem.value + _gain_from_breaches(problem)
         raise UndecidedError
 
     def evaluate_at(self, weights, cash):
@@ -252,6 +254,15 @@ def _between(value, low, high, scale):
 
 def _vector(value, n):
     return value.to_numpy() if isinstance(value, pd.Series) else np.full(n, value, float)
+
+
+def _gain_from_breaches(problem):
+    """Return what cvxpy's value owes to its own tiny breaches, which counts where limits touch.
+
+    There the gain grows like the square root of a breach, and so is twice the multiplier times it.
+    """
+    gains = [np.sum(np.abs(each.dual_value) * each.violation()) for each in problem.constraints]
+    return 2 * sum(gains)
 
 
 def _is_broken(constraints):

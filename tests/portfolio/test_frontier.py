@@ -54,6 +54,15 @@ def test_ties_leave_no_dominated_point(change):
     assert verdict_on(case_of("frontier", TERMS | change)) == (RIGHT, "")
 
 
+def test_a_tie_is_broken_where_a_cap_holds_the_safest_point():
+    # The two funds are one asset, and the cap keeps the portfolio from moving to cash.
+    loadings = pd.DataFrame([0.1, 0.1], ["dear", "cheap"])
+    mean = pd.Series([0.04, 0.05], loadings.index)
+    limits = {"benchmark": {"dear": 1.0}, "max_tracking_error": 0.03, "cash_return": 0}
+    result = frontier(mean=mean, loadings=loadings, holdings={"dear": 1.0}, cost=0, **limits)
+    assert result.weights.iloc[0].tolist() == pytest.approx([0, 0.7], abs=1e-6)
+
+
 def test_a_frontier_without_a_choice_has_one_point():
     assert len(frontier(**TERMS, upper=1 / 8).table) == 1
 

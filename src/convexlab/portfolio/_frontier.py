@@ -28,6 +28,10 @@ _TIE_BREAKING_WEIGHT = 1e-7
 # neighbour's risk aversion. A factor beyond this one shows a tie.
 _TIE_FACTOR = 10.0
 
+# So does a neighbour this far away, a thousand times what it may lose in the end's own goal. This
+# test holds where the tolerance of a cap blurs the chord.
+_TIE_DISTANCE = 1e-4
+
 # The frontier sets the objective and the risk aversion itself.
 _ACCEPTED_TERMS = set(Terms._fields) - {"objective", "risk_aversion"}
 
@@ -190,8 +194,12 @@ def _best_of_ties(problem: Problem, end: _Point, risk_aversion: float, extent: A
 
 def _dominates(neighbour: _Point, end: _Point, extent: Array) -> bool:
     """Tell whether the neighbour gains on the end far more than the frontier's curve explains."""
-    if _distance(neighbour, end, extent) <= _SAME_POINT:
+    distance = _distance(neighbour, end, extent)
+    if distance <= _SAME_POINT:
         return False
+    if distance > _TIE_DISTANCE:
+        return True
+
     added_return = neighbour.net_return - end.net_return
     added_penalty = neighbour.risk_aversion * (neighbour.volatility**2 - end.volatility**2) / 2
     if end.risk_aversion == np.inf:
