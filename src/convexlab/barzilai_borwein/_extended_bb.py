@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.optimize import OptimizeResult
 from scipy.sparse.linalg import LinearOperator
 
+from convexlab.barzilai_borwein import _operators as operators
 from convexlab.barzilai_borwein._diagonal import DiagonalIteration
 from convexlab.barzilai_borwein._general import GeneralIteration
 from convexlab.barzilai_borwein._iteration import Batch, Iteration
@@ -33,8 +34,11 @@ _MAX_IDLE_REFRESHES = 5
 
 _INDEFINITE = "{} is not positive definite: it has a direction of non-positive curvature."
 _OVERFLOW = "The iterates overflowed: use shorter delays, or check that A is symmetric."
+_ASYMMETRIC = "{} is not symmetric, as the method needs it to be: for such a system, use gmres."
+_SOLVED_THOUGH_ASYMMETRIC = "A is not symmetric, so x solves A x = b but does not minimise fun."
 _ROUNDING_LIMIT = (
-    "Rounding error keeps the residual above the tolerance. For large data, give rtol."
+    "Rounding error keeps the residual above the tolerance. For large data, give rtol, "
+    "and for products in float32 one of 1e-5 or more."
 )
 
 
@@ -111,7 +115,8 @@ def extended_bb(
         success : bool
             Whether the residual meets the tolerances.
         message : str
-            Why the run ended. It ends at once if A shows itself not positive definite.
+            Why the run ended. It ends at once if A shows itself not positive definite. It also
+            tells of an operator that is not symmetric.
         nit : int
             The number of steps taken.
         trace : dict of ndarray
@@ -120,7 +125,8 @@ def extended_bb(
     Raises
     ------
     ValueError
-        If an argument has the wrong shape or range or is not finite, or if A is not symmetric.
+        If an argument has the wrong shape or range or is not finite and real, if a product is
+        not finite, or if the matrix A is not symmetric.
 
     References
     ----------
@@ -153,6 +159,7 @@ def extended_bb(
             )
         rule = adaptive_rule()
 
+    M = None if M is None else preconditioner(M, A)
     iteration = _choose_iteration(A, b, x, rule, M)
     test = ResidualTest(tolerance, A, reference=b if b.any() else iteration.gradient.copy())
     run = _run(iteration, test, max_iter, monitor)
@@ -168,13 +175,15 @@ def extended_bb(
         met = test.met_by(iteration)
         message = f"The residual is within {met}." if met else run.failure
         remark = tolerance.remark(iteration.norm, met, run.nit)
+    if not monitor.stopped:
+        remark = _asymmetry(A, M, is_solved=met is not None) or remark
 
     result = monitor.result(
         met is not None,
         message,
         remark,
         x=iteration.x,
-        fun=float(iteration.x @ (iteration.gradient - b)) / 2,
+        fun=float(iteration.x @ (iteration.gradient - b)) / 2,  # from the fresh product
         nit=run.nit,
         optimality=iteration.norm,
     )
@@ -188,12 +197,22 @@ def _checked_matrix(A: Any, n: int) -> Any:
     is_array = not (hasattr(A, "matvec") or sparse.issparse(A))
     if is_array and checks.floats("A", A).ndim == 1:
         return checks.vector("A", A, n)
-    A = checks.linear_map("A", A)
-    if A.shape != (n, n):
-        raise ValueError(f"A must be of shape {(n, n)} to match b, got shape {A.shape}")
+    A = operators.linear_map("A", A, n)
     if not isinstance(A, LinearOperator):
         precision.symmetric("A", A)  # only a check: the residual is that of A as given
     return A
+
+
+def _asymmetry(A: Any, M: Any, *, is_solved: bool) -> str:
+    """Return what the user should know if an operator or a preconditioner is not symmetric.
+
+    Neither is refused, because a small residual proves x right all the same.
+    """
+    if isinstance(A, LinearOperator) and not operators.seems_symmetric(A):
+        return _SOLVED_THOUGH_ASYMMETRIC if is_solved else _ASYMMETRIC.format("A")
+    if not is_solved and M is not None and M.ndim == 2 and not operators.seems_symmetric(M):
+        return _ASYMMETRIC.format("M")
+    return ""
 
 
 def _choose_iteration(A: Any, b: Array, x: Array, rule: StepRule, M: Any) -> Iteration:
@@ -203,7 +222,7 @@ def _choose_iteration(A: Any, b: Array, x: Array, rule: StepRule, M: Any) -> Ite
             raise ValueError(f"with M, powers must be 0 or 1, got {rule.powers.tolist()}")
         if A.ndim == 1:
             A = sparse.diags_array(A, format="csr")
-        return PreconditionedIteration(A, b, x, rule, preconditioner(M, A))
+        return PreconditionedIteration(A, b, x, rule, M)
     if sparse.issparse(A) and has_secant_form(rule):
         # With the identity for M, this is the compiled loop for a sparse matrix.
         return PreconditionedIteration(A, b, x, rule, np.ones(b.size))

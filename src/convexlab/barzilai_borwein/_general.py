@@ -8,6 +8,7 @@ from scipy.sparse.linalg import cg
 
 from convexlab.barzilai_borwein._iteration import Batch, finite_norm, has_non_positive_diagonal
 from convexlab.barzilai_borwein._step_rule import StepRule, step_length
+from convexlab.core import checks
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
 
@@ -43,6 +44,7 @@ class GeneralIteration:
             product = self._times(unit_gradient)
             quotients = self._quotients(unit_gradient, product)
             if not all(quotient > 0 for quotient in quotients):
+                checks.finite("(A @ x)", product)  # NaN fails that test too
                 self.indefinite = True
                 break
             ring[k % len(ring)] = quotients

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from convexlab.barzilai_borwein import _operators as operators
 from convexlab.barzilai_borwein._iteration import Batch, finite_norm, has_non_positive_diagonal
 from convexlab.barzilai_borwein._step_rule import StepRule, step_length
 from convexlab.core import checks
@@ -38,13 +39,11 @@ def preconditioner(M: Any, A: Any) -> Any:
         checks.one_of("M", M, ("jacobi",))
         if not hasattr(A, "diagonal"):
             raise ValueError("M='jacobi' needs the diagonal of A: for an operator, give M itself")
-        return 1 / np.where(A.diagonal() > 0, A.diagonal(), 1.0)
+        diagonal = A if A.ndim == 1 else A.diagonal()
+        return 1 / np.where(diagonal > 0, diagonal, 1.0)
 
     if hasattr(M, "matvec") or sparse.issparse(M) or np.ndim(M) == 2:
-        M = checks.linear_map("M", M)
-        if M.shape != (n, n):
-            raise ValueError(f"M must be of shape {(n, n)}, got shape {M.shape}")
-        return M
+        return operators.linear_map("M", M, n)
 
     diagonal = checks.vector("M", M, n)
     if diagonal.min() <= 0:
@@ -111,6 +110,11 @@ class PreconditionedIteration:
             state.product[:] = self._A @ state.direction
             state.direction_change[:] = self._precondition(state.product)
             steps[taken], norms[taken] = _step(state, self._rule, first + taken)
+            if steps[taken] == 0:
+                # NaN looks like a non-positive curvature, but has another cause.
+                checks.finite("(M @ x)", state.direction)
+                checks.finite("(A @ x)", state.product)
+                checks.finite("(M @ x)", state.direction_change)
             if not goal < norms[taken] < np.inf:
                 return taken + 1
         return steps.size
