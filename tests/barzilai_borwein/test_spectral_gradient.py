@@ -12,7 +12,7 @@ def least_squares(A, b):
 
 
 def onto_unit_ball(x):
-    return x / max(np.linalg.norm(x), 1)
+    return x / max(np.hypot.reduce(x), 1)
 
 
 @settings(max_examples=40)
@@ -75,6 +75,31 @@ def test_a_projection_of_ones_own():
     assert result.x == pytest.approx(outside / 5)
 
 
+@pytest.mark.parametrize(
+    "options", [{"rtol": 0}, {"rtol": 0, "tol": 1e-9}, {"rtol": 1e-8}], ids=str
+)
+@pytest.mark.parametrize("unit", [1e-200, 1e-100, 1, 1e100, 1e160, 1e190])
+def test_a_projection_at_any_scale_and_tolerance(unit, options):
+    outside = np.array([3.0, 4.0])
+
+    def fun(x):
+        return unit * ((x - outside) ** 2).sum(), 2 * unit * (x - outside)
+
+    result = spectral_gradient(fun, [-1, 0], project=onto_unit_ball, max_iter=50, **options)
+    if options["rtol"] or unit >= 1:
+        assert result.x == pytest.approx(outside / 5)
+    assert result.success or not options["rtol"]
+
+
+def test_a_projection_may_work_in_place():
+    def clip(x):
+        return np.clip(x, 0, 1, out=x)
+
+    result = spectral_gradient(least_squares(np.eye(2), [0.5, 4]), [0, 0], project=clip)
+    assert result.success
+    assert result.x == pytest.approx([0.5, 1])
+
+
 def test_it_steps_back_from_where_the_function_is_undefined():
     result = spectral_gradient(lambda x: ((1e3 * x - np.log(x)).sum(), 1e3 - 1 / x), [0.5, 2])
     assert result.success
@@ -98,7 +123,7 @@ def test_no_success_without_a_minimum_or_a_true_gradient(fun):
         ({"bounds": [(0, 1)], "project": abs}, "not both"),
         ({"constraints": [{"type": "eq"}]}, "no other constraints"),
         ({"delays": 0}, "at least 1"),
-        ({"ftol": 1}, "no option 'ftol'"),
+        ({"maxfun": -1}, "maxfun must be"),
     ],
 )
 def test_bad_options_are_named(options, cause):

@@ -7,12 +7,13 @@ sufficiently below the largest of the last few values.
 from collections import deque
 
 import numpy as np
+from scipy.linalg.blas import dnrm2
 
+from convexlab.barzilai_borwein._objective import Objective
 from convexlab.barzilai_borwein._regions import Region
+from convexlab.barzilai_borwein._scipy_options import Options
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
-from convexlab.core.rounding import ROUNDING
-from convexlab.core.smooth import SmoothObjective
 
 # The number of values that a trial is compared with, and the share of the first-order decrease
 # that it must achieve. Both are customary for spectral projected gradients.
@@ -22,9 +23,6 @@ _SUFFICIENT_DECREASE = 1e-4
 # Each backtrack shortens the move by a factor within these limits, which guard the interpolation.
 _LEAST_FACTOR = 0.1
 _LARGEST_FACTOR = 0.5
-
-# Trials before the search gives up. By then the move has shrunk by 30 powers of ten or more.
-_MAX_TRIALS = 100
 
 # A step that was fitted to a steep direction can be too short to change x. It is lengthened by
 # this factor, in at most so many tries, which together span about as much.
@@ -38,18 +36,52 @@ _GROWTH_WITHOUT_CURVATURE = 4.0
 class LineSearch:
     """Holds the iterate `x` with its `value` and `gradient`, and moves it.
 
-    `nfev` counts the points evaluated, and `largest_x` is the largest size each entry has had.
+    `largest_x` is the largest size that each entry has had.
     """
 
-    def __init__(self, objective: SmoothObjective, region: Region, x: Array) -> None:
+    def __init__(self, objective: Objective, region: Region, x: Array, options: Options) -> None:
         self.objective = objective
         self.region = region
         self.x = x
         self.value = objective.finite_start(x)
         self.gradient = objective.gradient(x)
-        self.nfev = 1
         self.largest_x = np.abs(x)
+        self._options = options
         self._recent_values = deque([self.value], _MEMORY)
+
+    @property
+    def is_out_of_evaluations(self) -> bool:
+        return self.objective.nfev >= self._options.max_evaluations
+
+    def fit_differences(self) -> bool:
+        """Fit any differences to x, unless that is done. Say whether the gradient is new."""
+        differences = self.objective.differences
+        if differences is None or np.array_equal(differences.fitted_at, self.x):
+            return False
+        differences.fit(self.x)
+        gradient = self.objective.trial_gradient(self.x)
+        if gradient is not None:
+            self.gradient = gradient
+        return True
+
+    def leap(self, x: Array, *, must_fall: bool) -> bool:
+        """Go to x and say so, unless the value rises, or stays where it `must_fall`."""
+        value = self.objective.trial_value(x)
+        rounding = self.objective.rounding(self.value)
+        is_higher = value > self.value + rounding
+        is_lower = value < self.value - rounding
+        if is_higher or (must_fall and not is_lower) or np.array_equal(x, self.x):
+            return False
+        gradient = self.objective.trial_gradient(x)
+        if gradient is None:
+            return False
+        self.x = x
+        self.value = value
+        self.gradient = gradient
+        self.largest_x = np.maximum(self.largest_x, np.abs(x))
+        # The higher values before the leap would let the next steps undo it.
+        self._recent_values = deque([value], _MEMORY)
+        return True
 
     def advance(self, step: float) -> tuple[float, float] | None:
         """Move towards project(x - step * gradient). Return None if no move can be made.
@@ -73,24 +105,29 @@ class LineSearch:
         ss, sy, yy = _secant_products(self.x, x, self.gradient, gradient, self.largest_x)
         if ss == 0:
             return None
+        if not ss + yy < np.inf:
+            # The squares have overflowed. |y| / |s| lies between the two quotients.
+            curvature = dnrm2(gradient - self.gradient) / dnrm2(x - self.x) or 1 / step
+            quotients = (curvature, curvature)
+        elif sy > 0 and yy > 0:
+            quotients = (sy / ss, yy / sy)
+        else:
+            curvature = _stand_in_curvature(ss, yy, share * step)
+            quotients = (curvature, curvature)
 
         self.x = x
         self.value = value
         self.gradient = gradient
         self._recent_values.append(value)
-        if sy > 0 and yy > 0:
-            return sy / ss, yy / sy
-        curvature = _stand_in_curvature(ss, yy, share * step)
-        return curvature, curvature
+        return quotients
 
     def _backtrack(self, end: Array, slope: float) -> tuple[float, Array, float, Array] | None:
         """Return the share of the way to `end` that is accepted, its point, value and gradient."""
-        reference = max(self._recent_values) + ROUNDING * abs(self.value)
+        reference = max(self._recent_values) + self.objective.rounding(self.value)
         share = 1.0
         trial = end
-        for _ in range(_MAX_TRIALS):
+        for _ in range(self._options.max_trials):
             value = self.objective.trial_value(trial)
-            self.nfev += 1
             if value <= reference + _SUFFICIENT_DECREASE * share * slope:
                 gradient = self.objective.trial_gradient(trial)
                 if gradient is not None:

@@ -1,9 +1,10 @@
 """Where `spectral_gradient` may go: within bounds, or in a convex set that the user projects onto.
 
-Both kinds of region have the same four methods, which `Box` documents.
+Both kinds of region have the same methods, which `Box` documents. `lower` and `upper` are the
+bounds that differences keep to. They cannot keep to a set that ties the variables together.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,15 @@ from numpy.typing import ArrayLike
 from scipy.linalg.blas import idamax
 from scipy.optimize import Bounds
 
-from convexlab.core import checks
+from convexlab.core import checks, gates
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
-from convexlab.core.rounding import ROUNDING
+from convexlab.core.rounding import ROUNDING, TINY
 
 _NOT_BOUNDS = "bounds must be a Bounds, or a (low, high) pair for each variable"
+
+# A user's projection may move a point of the set by this share of x, as one in float32 does.
+_PROJECTION_ERROR = 1e-5
 
 
 class Box:
@@ -27,13 +31,27 @@ class Box:
         if np.size(low) not in (1, n):
             raise ValueError(f"bounds must have one entry for each of the {n} variables")
         low, high = checks.interval(low, high)
-        self._lower = np.full(n, low)
-        self._upper = np.full(n, high)
-        self._is_whole_space = bool(np.isinf(self._lower).all() and np.isinf(self._upper).all())
+        self.lower = np.full(n, low)
+        self.upper = np.full(n, high)
+        self._is_whole_space = bool(np.isinf(self.lower).all() and np.isinf(self.upper).all())
 
     def project(self, x: Array) -> Array:
         """Return the region's nearest point to x."""
-        return np.clip(x, self._lower, self._upper)
+        return np.clip(x, self.lower, self.upper)
+
+    def contains(self, x: Array, largest_x: Array) -> bool:
+        """Say whether x is in the region. `largest_x` sets the scale of any rounding."""
+        return bool(((self.lower <= x) & (x <= self.upper)).all())
+
+    def gradient_move(self, x: Array, gradient: Array, steps: Array) -> Array:
+        """Return project(x - steps * gradient) - x, for steps that `usable_steps` gave."""
+        return np.clip(-steps * gradient, self.lower - x, self.upper - x)
+
+    def usable_steps(
+        self, x: Array, gradient: Array, steps: Array, sizes: Array
+    ) -> tuple[Array, Array]:
+        """Return steps like these that suit the region, and the slopes that rounding hides."""
+        return steps, ROUNDING * sizes / steps
 
     def descend(self, x: Array, gradient: Array, step: float) -> tuple[Array, float]:
         """Return the end of the projected gradient step, and the slope gradient'(end - x)."""
@@ -41,14 +59,14 @@ class Box:
         if self._is_whole_space:
             slope = _descend_freely(x, gradient, step, end)
         else:
-            slope = _descend_within(x, gradient, step, self._lower, self._upper, end)
+            slope = _descend_within(x, gradient, step, self.lower, self.upper, end)
         return end, slope
 
     def optimality(self, x: Array, gradient: Array) -> float:
         """Return the largest entry of the projected gradient, x - project(x - gradient)."""
         if self._is_whole_space:
             return abs(float(gradient[idamax(gradient)]))
-        return _largest_projected_slope(x, gradient, self._lower, self._upper)
+        return _largest_projected_slope(x, gradient, self.lower, self.upper)
 
     def is_stationary(
         self, x: Array, gradient: Array, sizes: Array, variation: Array, rtol: float
@@ -58,7 +76,7 @@ class Box:
         `variation` is how much the gradient changes when the entries of x change by `sizes`.
         """
         is_flat = np.abs(gradient) <= rtol * variation
-        distance_to_bound = np.where(gradient > 0, x - self._lower, self._upper - x)
+        distance_to_bound = np.where(gradient > 0, x - self.lower, self.upper - x)
         is_blocked = distance_to_bound <= ROUNDING * sizes
         return bool((is_flat | is_blocked).all())
 
@@ -69,30 +87,56 @@ def _low_and_high(bounds: Any) -> tuple[ArrayLike, ArrayLike]:
     if isinstance(bounds, Bounds):
         return bounds.lb, bounds.ub
     try:
-        pairs = np.array(bounds, float).reshape(-1, 2)
+        limits = _limits(list(bounds) if isinstance(bounds, Iterator) else bounds)
+        pairs = limits.reshape(-1, 2)
     except (TypeError, ValueError):
         raise ValueError(_NOT_BOUNDS) from None
-    if np.ndim(bounds[0]) and np.shape(bounds[0]) != (2,):
+    if limits.ndim > 1 and limits.shape[1] != 2:
         raise ValueError(_NOT_BOUNDS)
     # NumPy has read each None as NaN.
     low, high = np.where(np.isnan(pairs), [-np.inf, np.inf], pairs).T
     return low, high
 
 
+def _limits(bounds: Any) -> Array:
+    """Return the bounds as an array. As in SciPy, a limit may stand in an array of one entry."""
+    try:
+        return np.array(bounds, float)
+    except (TypeError, ValueError):
+        return np.array([[np.asarray(limit).item() for limit in pair] for pair in bounds], float)
+
+
 class ConvexSet:
     """A closed convex set, known by its Euclidean projection."""
 
-    def __init__(self, project: Callable[[Array], ArrayLike]) -> None:
-        if not callable(project):
-            raise ValueError(f"project must be callable, got {project!r}")
-        self._project = project
+    def __init__(self, project: Callable[[Array], ArrayLike], n: int) -> None:
+        self._project = gates.on_copies("project", project)
+        self.lower = np.full(n, -np.inf)
+        self.upper = np.full(n, np.inf)
 
     def project(self, x: Array) -> Array:
         return checks.vector("project(x)", self._project(x), x.size)
 
+    def contains(self, x: Array, largest_x: Array) -> bool:
+        distance = np.abs(self.project(x) - x).max()
+        return bool(distance <= _PROJECTION_ERROR * (largest_x.max() or 1.0))
+
+    def gradient_move(self, x: Array, gradient: Array, steps: Array) -> Array:
+        return self.project(x - steps * gradient) - x
+
+    def usable_steps(
+        self, x: Array, gradient: Array, steps: Array, sizes: Array
+    ) -> tuple[Array, Array]:
+        # A Euclidean projection needs one step for all, and one that does not drown x.
+        step = min(steps.min(), sizes.max() / max(np.abs(gradient).max(), TINY / ROUNDING))
+        rounding = ROUNDING * sizes.max() + np.abs(self.project(x) - x).max()
+        return np.full(x.size, step), np.full(x.size, rounding / step)
+
     def descend(self, x: Array, gradient: Array, step: float) -> tuple[Array, float]:
         end = self.project(x - step * gradient)
         move = end - x
+        if not step > 0:
+            return end, 0.0
         # A projection makes the slope at most -|move|^2 / step. Near a solution on the boundary,
         # rounding can hide that in the product with the gradient.
         return end, min(float(gradient @ move), -float(move @ move) / step)
@@ -111,7 +155,9 @@ class ConvexSet:
         if not gradient.any():
             return True
         slopes = np.abs(gradient)
-        least_variation = np.maximum(ROUNDING / rtol * slopes, ROUNDING * slopes.max())
+        least_variation = np.maximum(
+            ROUNDING / max(rtol, ROUNDING) * slopes, ROUNDING * slopes.max()
+        )
         positive_sizes = np.where(sizes > 0, sizes, sizes.max() or 1.0)
         steps = positive_sizes / np.maximum(variation, least_variation)
         for step in 10.0 ** np.unique(np.log10(steps).round()):

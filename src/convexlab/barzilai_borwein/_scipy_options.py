@@ -1,82 +1,77 @@
 """What `scipy.optimize.minimize` hands to a method of one's own."""
 
 import inspect
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+import sys
+import warnings
+from collections.abc import Callable, Sized
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import OptimizeResult
+from scipy.optimize import OptimizeResult, OptimizeWarning
 
+from convexlab.core import checks
 from convexlab.core.checks import Array
-from convexlab.core.rounding import EPSILON
-from convexlab.core.smooth import SmoothObjective
 
-# The relative step of a central difference that balances its truncation and rounding errors.
-_DIFFERENCE_STEP = EPSILON ** (1 / 3)
+# `minimize` passes the first two to every method, and the others only ask for printing.
+_IGNORED_IN_SILENCE = ("hess", "hessp", "disp", "iprint")
 
-# `minimize` passes these whether or not a method has use for them.
-_IGNORED_OPTIONS = {"hess", "hessp", "disp"}
+# Trials before a line search gives up. By then the move has shrunk by 30 powers of ten or more.
+_MAX_TRIALS = 100
 
 
-def reject_unknown(options: dict[str, Any]) -> None:
-    """Raise a ValueError for the first option that is not one of those which may be ignored."""
-    unknown = sorted(options.keys() - _IGNORED_OPTIONS)
+class Options(NamedTuple):
+    """The options of L-BFGS-B that have a meaning here, under our names."""
+
+    tol: float
+    max_iter: int
+    max_evaluations: int
+    max_trials: int
+    first_steps: Array | None  # of the differences
+
+
+def read_options(given: dict[str, Any], x0: Array, tol: float, max_iter: int) -> Options:
+    """Check the options, where None means the default. Warn of unknown ones, as SciPy does."""
+    options = {name: value for name, value in given.items() if value is not None}
+    constraints = options.pop("constraints", ())
+    if not isinstance(constraints, Sized) or len(constraints) > 0:
+        raise ValueError(
+            "spectral_gradient takes bounds or project, and no other constraints: "
+            "for those, use a method such as SLSQP"
+        )
+
+    known = Options(
+        tol=options.pop("gtol", tol),
+        max_iter=_limit("max_iter", options.pop("maxiter", max_iter)),
+        max_evaluations=_limit("maxfun", options.pop("maxfun", np.inf)),
+        max_trials=_limit("maxls", options.pop("maxls", _MAX_TRIALS), minimum=1),
+        first_steps=_first_steps(
+            options.pop("eps", None), options.pop("finite_diff_rel_step", None), x0
+        ),
+    )
+    unknown = [name for name in options if name not in _IGNORED_IN_SILENCE]
     if unknown:
-        raise ValueError(f"spectral_gradient has no option {unknown[0]!r}")
+        warnings.warn(f"Unknown solver options: {', '.join(unknown)}", OptimizeWarning, 3)
+    return known
 
 
-def objective(
-    fun: Any, jac: Any, args: tuple[Any, ...], clip: Callable[[Array], Array]
-) -> SmoothObjective:
-    """Return the objective as a function of x alone. Without `jac`, it takes differences.
-
-    `clip` keeps the points of those differences within the bounds.
-    """
-    fun, jac = _unwrapped(fun, jac)
-    fun = _with_args(fun, args)
-    if jac is None or jac is False:
-        return SmoothObjective(fun, partial(_central_differences, fun, clip))
-    return SmoothObjective(fun, _with_args(jac, args))
+def _limit(name: str, value: Any, minimum: int = 0) -> int:
+    """Return a limit on a count, which SciPy's users may write as 1e4 or as infinity."""
+    if isinstance(value, float | np.floating) and value >= minimum:
+        value = int(min(float(np.ceil(value)), sys.maxsize))
+    return checks.count(name, value, minimum)
 
 
-def _unwrapped(fun: Any, jac: Any) -> tuple[Any, Any]:
-    """Undo the wrapper that SciPy puts around `fun` for jac=True, which copies x twice a call.
-
-    The wrapper is no public class. If it is not as expected, it is used as it comes.
-    """
-    is_wrapper = type(fun).__name__ == "MemoizeJac" and getattr(jac, "__self__", None) is fun
-    if is_wrapper and hasattr(fun, "fun"):
-        return fun.fun, True
-    return fun, jac
-
-
-def _with_args(function: Any, args: tuple[Any, ...]) -> Any:
-    if args and callable(function):
-        return lambda x: function(x, *args)
-    return function
-
-
-def _central_differences(
-    fun: Callable[[Array], float], clip: Callable[[Array], Array], x: Array
-) -> Array:
-    """Estimate the gradient. A variable that its bounds fix gets a slope of zero."""
-    shift = _DIFFERENCE_STEP * np.maximum(np.abs(x), 1)
-    lows = clip(x - shift)
-    highs = clip(x + shift)
-    gradient = np.zeros(x.size)
-    for i, (low, high) in enumerate(zip(lows, highs, strict=True)):
-        at_low = fun(_with_entry(x, i, low))
-        at_high = fun(_with_entry(x, i, high))
-        if high > low:
-            gradient[i] = (at_high - at_low) / (high - low)
-    return gradient
-
-
-def _with_entry(x: Array, index: int, entry: float) -> Array:
-    changed = x.copy()
-    changed[index] = entry
-    return changed
+def _first_steps(absolute: Any, relative: Any, x0: Array) -> Array | None:
+    if relative is not None:
+        shares = checks.per_coordinate("finite_diff_rel_step", relative, x0.size)
+        steps = shares * np.where(x0 == 0, 1.0, x0)
+    elif absolute is not None:
+        steps = checks.per_coordinate("eps", absolute, x0.size)
+    else:
+        return None
+    if not steps.all():
+        raise ValueError("eps and finite_diff_rel_step must not be zero")
+    return np.abs(steps)
 
 
 def callback_of_x(callback: Any, current_value: Callable[[], float]) -> Any:

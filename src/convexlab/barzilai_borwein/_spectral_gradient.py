@@ -13,8 +13,9 @@ from scipy.optimize import OptimizeResult
 
 from convexlab.barzilai_borwein import _scipy_options as scipy_options
 from convexlab.barzilai_borwein._line_search import LineSearch
+from convexlab.barzilai_borwein._objective import Objective
 from convexlab.barzilai_borwein._regions import Box, ConvexSet, Region
-from convexlab.barzilai_borwein._stationarity import Progress, StationarityTest
+from convexlab.barzilai_borwein._stationarity import Progress, StationarityTest, Verdict
 from convexlab.barzilai_borwein._step_rule import (
     StepRule,
     adaptive_rule,
@@ -31,17 +32,26 @@ from convexlab.core.tolerance import Default, Tolerance
 # Beyond this size the objective is taken to fall without end. It leaves room before an overflow.
 _ENDLESS_VALUE = 1e200
 
+_DEFAULT_TOL = Default(1e-6)
+
 _NO_MINIMUM = "The objective seems to have no minimum."
 _STALLED = "No step makes progress: check jac, or rescale the variables. For large data, give rtol."
+_OUT_OF_EVALUATIONS = "Stopped at maxfun before reaching tol."
+_TOO_COARSE = (
+    "The gradient is lost in the rounding or noise of fun, so differences cannot place the minimum "
+    "within the tolerance. Give jac, or compute fun in float64 and without a large constant. "
+    "A larger rtol accepts a rougher answer."
+)
+_WITHIN_ERROR = "That is to within the error of the differences, which is up to {:.1e}."
 
 
 def spectral_gradient(
     fun: Callable[..., Any],
     x0: ArrayLike,
-    jac: Jacobian | None = True,
+    jac: Jacobian | str | bool | None = True,
     bounds: Any = None,
     project: Callable[[Array], ArrayLike] | None = None,
-    tol: float = Default(1e-6),
+    tol: float | None = _DEFAULT_TOL,
     *,
     rtol: float = Default(1e-5),
     weights: ArrayLike | None = None,
@@ -65,9 +75,10 @@ def spectral_gradient(
         The function, ``fun(x, *args)``. It may be infinite outside its domain.
     x0 : array_like of shape (n,)
         The start, which is projected first.
-    jac : callable, True or None
+    jac : callable, bool, str or None
         The gradient, ``jac(x, *args)``. With True, `fun` returns the value and the gradient. With
-        None, the gradient comes from central differences.
+        None, False or one of SciPy's names such as "2-point", it comes from central differences,
+        whose steps are fitted to each variable and to the precision of `fun`.
     bounds : scipy.optimize.Bounds or sequence of (low, high), optional
         Bounds on the variables. None stands for no bound, and a single pair serves all variables.
     project : callable, optional
@@ -76,8 +87,9 @@ def spectral_gradient(
         The absolute limit on each entry of the projected gradient.
     rtol : float
         The limit on each such entry, relative to how much it changes when the entries of x change
-        by their own size. Any tolerance that you give is enough; if you give neither, both
-        defaults must hold.
+        by their own size. Conjugate gradients must then find the minimum within 100 `rtol` of x,
+        relatively. Any tolerance that you give is enough; if you give neither, both defaults must
+        hold.
     weights : sequence of float, optional
         The weight of each term of the step, as in `extended_bb`. Without `weights`, `delays` and
         `powers`, the step is adaptive.
@@ -95,8 +107,11 @@ def spectral_gradient(
     args : tuple
         Further arguments of `fun` and `jac`.
     **from_scipy
-        What ``minimize`` passes on. ``maxiter`` and ``gtol`` stand for `max_iter` and `tol`.
-        ``hess``, ``hessp`` and ``disp`` are ignored, and ``constraints`` must be empty.
+        What ``minimize`` passes on, with the options of L-BFGS-B. ``maxiter`` and ``gtol`` stand
+        for `max_iter` and `tol`, ``maxfun`` limits `nfev` at the end of a step, and ``maxls`` the
+        trials of a line search. ``eps`` or ``finite_diff_rel_step`` sets the differences' steps
+        until they are fitted. ``hess``, ``hessp``, ``disp`` and ``iprint`` are ignored, any other
+        option with an OptimizeWarning, and ``constraints`` must be empty.
 
     Returns
     -------
@@ -112,14 +127,16 @@ def spectral_gradient(
         success : bool
             Whether the projected gradient meets the tolerances.
         status : int
-            0 for success, 1 at `max_iter` or by the callback, and 2 if the run stalled or the
-            function seems to have no minimum.
+            0 for success, 1 at `max_iter` or ``maxfun`` or by the callback, and 2 if the run
+            stalled, or the function is too coarse for differences or seems to have no minimum.
         message : str
             Why the run ended.
         nit : int
             The number of steps taken.
         nfev : int
-            The number of points evaluated, without those of the differences.
+            The number of calls of `fun`, with those of the differences.
+        njev : int
+            The number of gradients.
         trace : dict of ndarray
             If asked for, ``fun``, ``optimality`` and ``nfev`` at the start and after each step.
 
@@ -141,38 +158,37 @@ def spectral_gradient(
     >>> spectral_gradient(squared_norm, [3.0, 4.0], bounds=[(1, None), (None, 2)]).x
     array([1., 0.])
     """
-    x = checks.vector("x0", x0)
-    tol = from_scipy.pop("gtol", tol)
-    max_iter = from_scipy.pop("maxiter", max_iter)
-    if from_scipy.pop("constraints", None) or (bounds is not None and project is not None):
-        raise ValueError("give bounds or project, not both, and no other constraints")
-    scipy_options.reject_unknown(from_scipy)
-    tolerance = Tolerance(tol, rtol)
-    max_iter = checks.count("max_iter", max_iter)
+    x = checks.vector("x0", np.atleast_1d(checks.floats("x0", x0)))
+    tol = _DEFAULT_TOL if tol is None else tol
+    options = scipy_options.read_options(from_scipy, x, tol, max_iter)
+    if bounds is not None and project is not None:
+        raise ValueError("give bounds or project, not both")
+    tolerance = Tolerance(options.tol, rtol)
     rule = _secant_rule(weights, delays, powers)
-    region: Region = Box(bounds, x.size) if project is None else ConvexSet(project)
+    region: Region = Box(bounds, x.size) if project is None else ConvexSet(project, x.size)
 
-    # Differences stay within bounds. They cannot stay within a set that ties the variables.
-    clip = region.project if project is None else np.asarray
-    objective = scipy_options.objective(fun, jac, args, clip)
-    search = LineSearch(objective, region, region.project(x))
+    objective = Objective(fun, jac, args, region, options.first_steps)
+    search = LineSearch(objective, region, region.project(x), options)
     monitor = Monitor(scipy_options.callback_of_x(callback, lambda: search.value), trace)
-    run = _run(search, rule, StationarityTest(tolerance, search), max_iter, monitor)
+    run = _run(search, rule, StationarityTest(tolerance, search), options.max_iter, monitor)
 
     answer = search if run.met else run.best
     optimality = region.optimality(answer.x, answer.gradient)
-    return monitor.result(
+    result = monitor.result(
         run.met is not None,
         f"The projected gradient is within {run.met}." if run.met else run.failure,
-        tolerance.remark(optimality, run.met, run.nit),
+        _remark(run, tolerance, objective, optimality),
         x=answer.x,
-        fun=answer.value,
+        fun=answer.value,  # fun's own value at this very point
+        is_feasible=lambda point: region.contains(point, search.largest_x),
         jac=answer.gradient,
         nit=run.nit,
-        nfev=search.nfev,
-        status=_status(run),
+        nfev=objective.nfev,
+        njev=objective.njev,
         optimality=optimality,
     )
+    result.status = _status(run, success=result.success)
+    return result
 
 
 def _secant_rule(
@@ -204,34 +220,63 @@ def _run(
 ) -> _Run:
     """Advance `search` until its iterate passes `test`, or the run must end."""
     best = Progress(search)
-    ring = rule.quotients
-    powers = rule.powers.tolist()
+    steps = _SpectralSteps(search, rule)
     nit = 0
     failure = None
     while True:
         # Judge the iterate. After a failure it gets one last test.
         optimality = search.region.optimality(search.x, search.gradient)
         if monitor.tracing:
-            monitor.record(fun=search.value, optimality=optimality, nfev=search.nfev)
+            monitor.record(fun=search.value, optimality=optimality, nfev=search.objective.nfev)
         best.update(search, optimality, nit)
         if best.has_stalled:
             failure = _STALLED
-        must_end = failure is not None or nit == max_iter or monitor.stopped
-        met = test.met_by(optimality, nit, is_last_chance=must_end)
-        if met or must_end:
-            return _Run(nit, best, met, failure)
+        is_cut_short = nit == max_iter or monitor.stopped or search.is_out_of_evaluations
+        must_end = is_cut_short or failure is not None
+        verdict = test.verdict(optimality, nit, is_last_chance=must_end)
+        if verdict.met:
+            return _Run(nit, best, verdict.met, None)
 
-        # Move, and remember the move's quotients for later steps.
-        step = step_length(rule, nit) if nit else _first_step(search.x, search.gradient)
-        quotients = search.advance(step)
-        if quotients is None:
+        # Move: to a better point that a test has found, or else by a spectral step.
+        better_x = None if is_cut_short else verdict.better_x
+        if better_x is not None and search.leap(better_x, must_fall=must_end):
+            failure = None
+        elif must_end or verdict.is_too_coarse:
+            best.update(search, optimality, nit)  # the test may have refined the gradient
+            return _Run(nit, best, None, _cause(failure, verdict, search))
+        elif not steps.take():
             failure = _STALLED
             continue
-        ring[nit % len(ring)] = [quotients[power] for power in powers]
         nit += 1
         if abs(search.value) > _ENDLESS_VALUE:
             failure = _NO_MINIMUM
         monitor.notify(search.x)
+
+
+class _SpectralSteps:
+    """Moves `search` by steps whose lengths `rule` computes from the moves before."""
+
+    def __init__(self, search: LineSearch, rule: StepRule) -> None:
+        self._search = search
+        self._rule = rule
+        self._powers = rule.powers.tolist()
+        self._count = 0
+
+    def take(self) -> bool:
+        """Take a step and remember its quotients, or say that none makes progress."""
+        search = self._search
+        if self._count:
+            quotients = search.advance(step_length(self._rule, self._count))
+        else:
+            quotients = search.advance(_first_step(search.x, search.gradient))
+        if quotients is None and search.fit_differences():
+            quotients = search.advance(_first_step(search.x, search.gradient))
+        if quotients is None:
+            return False
+        ring = self._rule.quotients
+        ring[self._count % len(ring)] = [quotients[power] for power in self._powers]
+        self._count += 1
+        return True
 
 
 def _first_step(x: Array, gradient: Array) -> float:
@@ -240,8 +285,33 @@ def _first_step(x: Array, gradient: Array) -> float:
     return move / (np.abs(gradient).max() or 1.0)
 
 
-def _status(run: _Run) -> int:
+def _cause(failure: str | None, verdict: Verdict, search: LineSearch) -> str | None:
+    """Return why a run failed, or None if it ended at max_iter or by the callback."""
+    if verdict.is_too_coarse:
+        return _TOO_COARSE
+    if failure == _STALLED and search.objective.differences is not None:
+        slopes = search.objective.beyond_error(search.gradient)
+        if search.region.optimality(search.x, slopes) <= np.max(search.objective.gradient_errors):
+            return _TOO_COARSE
+    if failure is None and search.is_out_of_evaluations:
+        return _OUT_OF_EVALUATIONS
+    return failure
+
+
+def _remark(run: _Run, tolerance: Tolerance, objective: Objective, optimality: float) -> str:
+    """Return what the user should know about the tolerances."""
+    if run.failure == _TOO_COARSE:
+        return ""
+    if run.met and objective.differences is not None:
+        error = objective.differences.errors.max()
+        if error > tolerance.tol:
+            return _WITHIN_ERROR.format(error)
+    return tolerance.remark(optimality, run.met, run.nit)
+
+
+def _status(run: _Run, *, success: bool) -> int:
     """Return the status code, as SciPy's L-BFGS-B counts them."""
-    if run.met:
+    if success:
         return 0
-    return 1 if run.failure is None else 2
+    is_cut_short = run.met is None and run.failure in (None, _OUT_OF_EVALUATIONS)
+    return 1 if is_cut_short else 2

@@ -1,0 +1,97 @@
+"""The user's function as `spectral_gradient` sees it: counted, and with a gradient of some kind."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from convexlab.barzilai_borwein._differences import Differences
+from convexlab.barzilai_borwein._regions import Region
+from convexlab.core.checks import Array
+from convexlab.core.rounding import ROUNDING
+from convexlab.core.smooth import SmoothObjective
+
+# SciPy's names for a gradient that the method must estimate.
+_KINDS_OF_DIFFERENCES = ("2-point", "3-point", "cs")
+
+# Noise alone seldom sets two values further apart than this many standard errors.
+_NOISES_APART = 4.0
+
+
+class Objective(SmoothObjective):
+    """A function of x alone. `nfev` counts the calls of `fun`, and `njev` the gradients.
+
+    `differences` is None if the user gives the gradient.
+    """
+
+    def __init__(
+        self, fun: Any, jac: Any, args: Any, region: Region, first_steps: Array | None
+    ) -> None:
+        fun, jac = _unwrapped(fun, jac)
+        if not callable(fun):
+            raise ValueError(f"fun must be callable, got {fun!r}")
+        args = args if isinstance(args, tuple) else (args,)
+        self.nfev = 0
+        self.njev = 0
+        self.differences = None
+
+        def counted_fun(x: Array) -> Any:
+            self.nfev += 1
+            self.njev += jac is True
+            return fun(x, *args)
+
+        def counted(gradient: Callable[..., Any], *arguments: Any) -> Callable[[Array], Any]:
+            def counted_jac(x: Array) -> Any:
+                self.njev += 1
+                return gradient(x, *arguments)
+
+            return counted_jac
+
+        if callable(jac):
+            super().__init__(counted_fun, counted(jac, *args))
+        elif _asks_for_differences(jac):
+            self.differences = Differences(
+                self.trial_value, region.lower, region.upper, first_steps
+            )
+            super().__init__(counted_fun, counted(self.differences.gradient))
+        else:
+            super().__init__(counted_fun, jac)
+
+    def rounding(self, value: float) -> float:
+        """Return by how much another value must differ from `value` to be truly different."""
+        if self.differences is None:
+            return ROUNDING * abs(value)
+        return ROUNDING * abs(value) + _NOISES_APART * self.differences.noise
+
+    @property
+    def gradient_errors(self) -> Array | float:
+        """How far each slope may be off, as far as is known."""
+        return 0.0 if self.differences is None else self.differences.errors
+
+    def beyond_error(self, gradient: Array) -> Array:
+        """Return the part of each slope that the error of the differences cannot explain."""
+        if self.differences is None:
+            return gradient
+        return gradient - np.clip(gradient, -self.differences.errors, self.differences.errors)
+
+    def _raw_gradient(self, x: Array) -> Any:
+        gradient = super()._raw_gradient(x)
+        # SciPy takes a plain number for the slope of one variable.
+        return np.ravel(gradient) if x.size == 1 else gradient
+
+
+def _asks_for_differences(jac: Any) -> bool:
+    if isinstance(jac, str):
+        return jac in _KINDS_OF_DIFFERENCES
+    return jac is None or jac is False
+
+
+def _unwrapped(fun: Any, jac: Any) -> tuple[Any, Any]:
+    """Undo the wrapper that SciPy puts around `fun` for jac=True, which copies x twice a call.
+
+    The wrapper is no public class. If it is not as expected, it is used as it comes.
+    """
+    is_wrapper = type(fun).__name__ == "MemoizeJac" and getattr(jac, "__self__", None) is fun
+    if is_wrapper and hasattr(fun, "fun"):
+        return fun.fun, True
+    return fun, jac
