@@ -40,6 +40,12 @@ def test_a_yield_beside_each_price_is_left_out(write, layout):
         pytest.param(with_each("{} P/E", lambda price: price / EARNINGS), id="a ratio"),
         pytest.param(with_each("{}_mv", lambda price: price * 3e7), id="a market value"),
         pytest.param(with_each("{} (Umsatz)", lambda price: 0 * price + VOLUME), id="a volume"),
+        pytest.param(with_each("{} Beta", lambda _: walk(9, 1.1)), id="a beta"),
+        pytest.param(with_each("{}配当利回り", a_yield), id="no space before the word"),
+        pytest.param(
+            pd.concat([PRICES.add_prefix("close_"), (PRICES / 4).add_prefix("kgv_")], axis=1),
+            id="a known and an unknown prefix",
+        ),
     ],
 )
 def test_other_fields_are_left_out(write, content):
@@ -50,7 +56,10 @@ def test_other_fields_are_left_out(write, content):
     "content",
     [
         pytest.param(with_each("{} KGV", lambda price: price / EARNINGS), id="an unknown ratio"),
-        pytest.param(with_each("{} Beta", lambda price: walk(9, 1.1) + price / 1e4), id="a beta"),
+        pytest.param(with_each("{} Score", lambda _: walk(9, 1.1)), id="an unrelated number"),
+        pytest.param(PRICES.assign(Odd=(ALDER / PRICES["Birch"]).round(4)), id="a ratio of two"),
+        pytest.param(PRICES.assign(Odd=PRICES["Cedar"] - ALDER), id="a spread"),
+        pytest.param(PRICES.assign(Rendement=a_yield(ALDER), Taille=ALDER * 30), id="two at once"),
         pytest.param(with_each("{} MA20", lambda price: price.rolling(20).mean()), id="a mean"),
         pytest.param(with_each("{} d", lambda price: price.diff()), id="a change"),
         pytest.param(PRICES.assign(**{"Alder DY": a_yield(ALDER)}), id="of one asset only"),
@@ -112,6 +121,7 @@ def test_two_fields_of_each_asset_under_unknown_words_ask(write):
 
 RELATED_ASSETS = {
     "classes of shares": with_each("{} B", lambda price: price * 1.02),
+    "preferred shares": with_each("{} Pref", lambda price: price * 0.8),
     "named classes": pd.DataFrame({"Alder Class A": ALDER * 1500, "Alder Class B": ALDER}),
     "in two currencies": with_each("{} (EUR)", lambda price: price * 0.9),
     "funds on one index": pd.DataFrame(
@@ -147,8 +157,10 @@ def test_a_rate_beside_returns_is_a_return(write):
 @pytest.mark.parametrize(
     "content",
     [
-        pytest.param(PRICES.assign(**{"Alder Pref": ALDER * 0.8}), id="a class or a ratio"),
+        pytest.param(PRICES.assign(**{"Alder Vz": ALDER * 0.8}), id="a class or a ratio"),
         pytest.param(PRICES.assign(Twin=ALDER), id="a copy"),
+        pytest.param(PRICES.assign(Bear=4000 / ALDER), id="an inverse fund or a yield"),
+        pytest.param(PRICES.assign(ALDBIR=ALDER / PRICES["Birch"]), id="a cross rate"),
         pytest.param(PRICES.assign(Earnings=walk(4, 5)), id="only the name of a field"),
     ],
 )

@@ -9,7 +9,7 @@ import io
 import shlex
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import permutations
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -17,17 +17,26 @@ import numpy as np
 from convexlab.core.checks import Array
 from convexlab.readers.finance.currencies import is_currency
 from convexlab.readers.finance.panel import Panel
-from convexlab.readers.finance.quotes import MEASURE, OTHER, PRICE_KINDS, could_be_a_ticker, kind_of
+from convexlab.readers.finance.quotes import (
+    MEASURE,
+    OTHER,
+    PRICE_KINDS,
+    RANGE,
+    could_be_a_ticker,
+    kind_of,
+)
 from convexlab.readers.finance.series import (
     MIN_ROWS,
     MIN_SHARES,
     are_low_close_high,
     could_be_volumes,
+    is_computed_from,
     is_smooth,
+    is_unrelated,
     moves_like_a_volume,
     signs_in_numbers,
 )
-from convexlab.readers.names import words_of
+from convexlab.readers.names import Vocabulary, words_of
 from convexlab.readers.reading import DataError, quoted
 
 # The sums of signs that lead to each outcome.
@@ -47,6 +56,7 @@ _LARGEST_GAP_CODE = -99
 # The search for a low, a close and a high tries every three columns.
 _MAX_RANGE_COLUMNS = 8  # quotes of one asset are no more, and the triples grow as the cube
 
+_CLASSES = Vocabulary("pref preferred ord ordinary acc dist adr hedged unhedged")
 _IF_ALL_ARE_ASSETS = ", or --layout wide if each column is an asset"
 
 Words = tuple[str, ...]
@@ -70,7 +80,8 @@ def review_fields(panel: Panel) -> list[str]:
     found = [
         *_among_related_names(panel.assets, logs),
         *_beside_a_bare_price(panel.assets, logs),
-        *_by_themselves(panel.assets, logs),
+        *_volumes(logs),
+        *_among_few(panel.assets, logs),
         *_copies(panel.assets, sample),
     ]
     found.sort(key=lambda suspect: suspect.signs, reverse=True)
@@ -134,23 +145,36 @@ def _among_related_names(names: Sequence[str], logs: Array) -> Iterator[_Suspect
     for family in families:
         is_named = {column: _is_a_field(" ".join(rest)) for column, rest in family.items()}
         base = min(family, key=lambda column: (bool(family[column]), is_named[column]))
+        signs = {}
         for column, rest in family.items():
             if column == base or is_named[base] or _names_a_class(rest):
                 continue
-            is_repeated = repeats[rest] > 1
-            signs = signs_in_numbers(logs[:, column], logs[:, base])
-            if family[base]:
-                signs = _signs_of_a_sibling(signs, is_named[column], is_repeated)
-            else:
-                signs = (signs or is_smooth(logs[:, column])) + is_named[column] + is_repeated
-            yield _Suspect(signs, column, f"looks like a field of {names[base]!r}")
+            weigh = _signs_of_a_sibling if family[base] else _signs_of_an_extension
+            signs[column] = weigh(
+                logs[:, column], logs[:, base], is_named[column], repeats[rest] > 1
+            )
+
+        # Where one is a field, the others are in doubt too.
+        least = _CAUTION if max(signs.values(), default=0) >= _QUESTION else 0
+        for column, count in signs.items():
+            yield _Suspect(max(count, least), column, f"looks like a field of {names[base]!r}")
 
 
-def _signs_of_a_sibling(in_numbers: int, is_named: bool, is_repeated: bool) -> int:
+def _signs_of_an_extension(series: Array, price: Array, is_named: bool, is_repeated: bool) -> int:
+    """Weigh a name that is another's with further words.
+
+    `is_named` says that these words name a field, and `is_repeated` that other names have them too.
+    """
+    is_unlike = is_smooth(series) or (is_repeated and is_unrelated(series, price))
+    return max(signs_in_numbers(series, price), is_unlike) + is_named + is_repeated
+
+
+def _signs_of_a_sibling(series: Array, price: Array, is_named: bool, is_repeated: bool) -> int:
     """Weigh a name that only shares words with another, as the funds of one house do too.
 
     Either series could be the price, so none is left out unasked.
     """
+    in_numbers = signs_in_numbers(series, price)
     if in_numbers > 1 or (is_named and (in_numbers or is_repeated)):
         return _QUESTION
     return _CAUTION if in_numbers and is_repeated else 0
@@ -179,8 +203,9 @@ def _is_a_field(words: str) -> bool:
 def _families(names: Sequence[str]) -> list[dict[int, Words]]:
     """Group the names that begin or end with the same words. Each has the rest of its own."""
     by_stem: dict[Words, dict[int, Words]] = defaultdict(dict)
+    whole_names = set(map(words_of, names))
     for column, name in enumerate(names):
-        words = words_of(name)
+        words = _parted(words_of(name), whole_names)
         by_stem[words][column] = ()
         for cut in range(1, len(words)):
             by_stem[words[:cut]][column] = words[cut:]
@@ -195,34 +220,72 @@ def _families(names: Sequence[str]) -> list[dict[int, Words]]:
     return list(families.values())
 
 
+def _parted(words: Words, whole_names: set[Words]) -> Words:
+    """Part a name without spaces after another name that it begins with, unless that is a ticker."""
+    if len(words) == 1:
+        (word,) = words
+        for cut in range(len(word) - 1, 1, -1):
+            start = word[:cut]
+            if (start,) in whole_names and not could_be_a_ticker(start.upper()):
+                return start, word[cut:]
+    return words
+
+
 def _names_a_class(rest: Words) -> bool:
-    """Tell whether words only number a class of shares or give its currency, as "Class B" does."""
+    """Tell whether words only name a class of shares or its currency, as "Class B" does."""
     if not rest:
         return True
     *leading, last = rest
     is_mark = (len(last) == 1 and last.isascii() and last.isalpha()) or last.isdigit()
     # The letters of P/E are no class, and neither is the length of a moving average.
-    return is_currency(last.upper()) or (is_mark and leading in ([], ["class"]))
+    is_class = _CLASSES.is_all_of(last) or (is_mark and leading in ([], ["class"]))
+    return is_class or is_currency(last.upper())
 
 
-# The signs in single series
+# The signs that need no related names
 
 
-def _by_themselves(names: Sequence[str], logs: Array) -> Iterator[_Suspect]:
-    """Find volumes, and the ratios and market values whose names do not say whose they are."""
+def _volumes(logs: Array) -> Iterator[_Suspect]:
     for column in np.flatnonzero(could_be_volumes(logs)).tolist():
         if moves_like_a_volume(logs[:, column]):
             yield _Suspect(_QUESTION, column, "jumps up and down like a volume")
 
+
+def _among_few(names: Sequence[str], logs: Array) -> Iterator[_Suspect]:
+    """Compare all of a few series, to find fields whose names do not say whose they are."""
     if len(names) > _MAX_FIELDS:
         return
-    for column, base in permutations(range(len(names)), 2):
-        is_named = _is_a_field(names[column])
-        is_far_above = (logs[:, column] - logs[:, base] > np.log(MIN_SHARES)).any()
-        if (is_named or is_far_above) and signs_in_numbers(logs[:, column], logs[:, base]):
-            yield _Suspect(_QUESTION, column, f"is tied to {names[base]!r}")
-        elif is_named and not could_be_a_ticker(names[column].upper()):
+    for base in range(len(names)):
+        yield from _tied_to(base, names, logs)
+    for column, name in enumerate(names):
+        if _is_a_field(name) and not could_be_a_ticker(name.upper()):
             yield _Suspect(_CAUTION, column, "is named like a field")
+
+    # One exchange rate is the ratio of two others and still an asset. Those are named in capitals.
+    for first, second, last in combinations(range(len(names)), 3):
+        if is_computed_from(logs.T[[first, second, last]]):
+            signs = _CAUTION if names[last].isupper() else _QUESTION
+            yield _Suspect(signs, last, f"is computed from {names[first]!r} and {names[second]!r}")
+
+
+def _tied_to(base: int, names: Sequence[str], logs: Array) -> Iterator[_Suspect]:
+    """Find the series that keep step with one, and that something else tells from a second fund."""
+    others = [column for column in range(len(names)) if column != base]
+    signs = {column: signs_in_numbers(logs[:, column], logs[:, base]) for column in others}
+    tied = [column for column in others if signs[column]]
+
+    # An inverse fund mirrors a price as a yield does, but it has a ticker or it stands alone.
+    unexplained = [column for column in tied if column > base and not names[column].isupper()]
+    if all(signs[column] == 1 for column in unexplained):
+        unexplained = []
+
+    reason = f"is tied to {names[base]!r}"
+    for column in tied:
+        is_far_above = (logs[:, column] - logs[:, base] > np.log(MIN_SHARES)).any()
+        if is_far_above or kind_of(names[column]) in (OTHER, MEASURE, RANGE):
+            yield _Suspect(_QUESTION, column, reason)
+        elif column in unexplained:
+            yield _Suspect(min(len(unexplained), _QUESTION), column, reason)
 
 
 def _copies(names: Sequence[str], sample: Array) -> Iterator[_Suspect]:

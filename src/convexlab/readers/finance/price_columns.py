@@ -125,11 +125,12 @@ def _is_table_of_quotes(quotes: dict[str, Quote], kind: str) -> bool:
     if kind == RETURN and without_kind and assets.issuperset(map(name_key, without_kind)):
         return True  # as in "A, A return, B, B return"
 
-    prefixes = tuple(asset for asset in assets if asset)
+    affixes = tuple(asset for asset in assets if asset)
     unrelated = [
-        column
-        for column, quote in quotes.items()
-        if name_key(quote.asset) not in assets and not name_key(column).startswith(prefixes)
+        key
+        for key, quote in zip(map(name_key, quotes), quotes.values(), strict=True)
+        if name_key(quote.asset) not in assets
+        and not (key.startswith(affixes) or key.endswith(affixes))
     ]
     return not unrelated or (assets == {""} and _has_enough_known_headings(quotes, kind))
 

@@ -12,6 +12,7 @@ MIN_ROWS = 8  # on fewer, numbers agree by chance too often
 _MAX_ROUNDING = 0.15  # of the price's median move
 _MAX_NOISE_GROWTH = 1.3  # spread over step: 0.7 for noise, and 3 for a random walk of 50 rows
 _MAX_NOISE = 0.6  # of the price's own spread
+_MIN_KINSHIP = 0.3  # correlation of moves, which two assets of one name exceed
 _MIN_SMOOTHNESS = 0.7  # correlation of successive moves: near 1 for a moving average, 0 for a price
 MIN_SHARES = 1e5  # market value over price; the dearest class of shares is some 1,000 of another
 
@@ -52,6 +53,33 @@ def is_smooth(series: Array) -> bool:
     """Tell whether each move is much like the one before it, as those of a moving average are."""
     moves = np.diff(series[~np.isnan(series)])
     return len(moves) >= MIN_ROWS and _persistence(moves) > _MIN_SMOOTHNESS
+
+
+def is_unrelated(series: Array, price: Array) -> bool:
+    """Tell whether a series does not move with a price at all. Both are logarithms."""
+    moves = np.diff([series, price])
+    own, theirs = moves[:, ~np.isnan(moves).any(axis=0)]
+    if len(own) < MIN_ROWS:
+        return False
+    return bool(own @ theirs <= _MIN_KINSHIP * np.linalg.norm(own) * np.linalg.norm(theirs))
+
+
+def is_computed_from(triple: Array) -> bool:
+    """Tell whether any of three series is the ratio or the difference of the other two.
+
+    The series are the rows, as logarithms.
+    """
+    logs = triple[:, ~np.isnan(triple).any(axis=0)]
+    if logs.shape[1] <= MIN_ROWS:
+        return False
+    for moves in (np.diff(logs), np.diff(np.exp(logs))):
+        remainders = np.abs(moves.sum(axis=0) - 2 * moves)  # of each against the sum of the others
+        if (
+            np.median(remainders, axis=1).min()
+            < _MAX_ROUNDING * np.median(abs(moves), axis=1).min()
+        ):
+            return True
+    return False
 
 
 def _keeps_step(series: Array, price: Array) -> bool:
