@@ -27,10 +27,10 @@ from convexlab.readers.finance.quotes import (
 )
 from convexlab.readers.finance.series import (
     MIN_ROWS,
-    MIN_SHARES,
     are_low_close_high,
     could_be_volumes,
     is_computed_from,
+    is_of_market_size,
     is_smooth,
     is_unrelated,
     moves_like_a_volume,
@@ -221,7 +221,7 @@ def _families(names: Sequence[str]) -> list[dict[int, Words]]:
 
 
 def _parted(words: Words, whole_names: set[Words]) -> Words:
-    """Part a name without spaces after another name that it begins with, unless that is a ticker."""
+    """Part a name without spaces after another that begins it, unless that is a ticker."""
     if len(words) == 1:
         (word,) = words
         for cut in range(len(word) - 1, 1, -1):
@@ -261,11 +261,18 @@ def _among_few(names: Sequence[str], logs: Array) -> Iterator[_Suspect]:
         if _is_a_field(name) and not could_be_a_ticker(name.upper()):
             yield _Suspect(_CAUTION, column, "is named like a field")
 
-    # One exchange rate is the ratio of two others and still an asset. Those are named in capitals.
     for first, second, last in combinations(range(len(names)), 3):
-        if is_computed_from(logs.T[[first, second, last]]):
-            signs = _CAUTION if names[last].isupper() else _QUESTION
+        # Funds on one index add up to each other by chance.
+        if is_computed_from(logs.T[[first, second, last]]) and not signs_in_numbers(
+            logs[:, first], logs[:, second]
+        ):
+            signs = _CAUTION if _could_be_a_cross_rate(names[last]) else _QUESTION
             yield _Suspect(signs, last, f"is computed from {names[first]!r} and {names[second]!r}")
+
+
+def _could_be_a_cross_rate(name: str) -> bool:
+    """Tell whether a name suits an exchange rate or a converted price, which are ratios too."""
+    return name.isupper() or any(is_currency(word.upper()) for word in words_of(name))
 
 
 def _tied_to(base: int, names: Sequence[str], logs: Array) -> Iterator[_Suspect]:
@@ -281,7 +288,7 @@ def _tied_to(base: int, names: Sequence[str], logs: Array) -> Iterator[_Suspect]
 
     reason = f"is tied to {names[base]!r}"
     for column in tied:
-        is_far_above = (logs[:, column] - logs[:, base] > np.log(MIN_SHARES)).any()
+        is_far_above = is_of_market_size(logs[:, column], logs[:, base])
         if is_far_above or kind_of(names[column]) in (OTHER, MEASURE, RANGE):
             yield _Suspect(_QUESTION, column, reason)
         elif column in unexplained:

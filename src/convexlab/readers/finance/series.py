@@ -10,11 +10,14 @@ MIN_ROWS = 8  # on fewer, numbers agree by chance too often
 # A ratio or a market value keeps step with the price. What is left between them is rounding with a
 # jump now and then, or else noise that does not add up as the moves of two assets do.
 _MAX_ROUNDING = 0.15  # of the price's median move
-_MAX_NOISE_GROWTH = 1.3  # spread over step: 0.7 for noise, and 3 for a random walk of 50 rows
+_STEADY_SHARE = 0.75  # of the rows have no jump
+_MIN_NOISE_ROWS = 25  # on fewer, a random walk passes for noise too often
+_MAX_NOISE_GROWTH = 1.0  # spread over step: 0.7 for noise, and 2 for a random walk of 25 rows
 _MAX_NOISE = 0.6  # of the price's own spread
 _MIN_KINSHIP = 0.3  # correlation of moves, which two assets of one name exceed
 _MIN_SMOOTHNESS = 0.7  # correlation of successive moves: near 1 for a moving average, 0 for a price
-MIN_SHARES = 1e5  # market value over price; the dearest class of shares is some 1,000 of another
+_MIN_MARKET_VALUE = 1e6  # a coin may be worth a million others, but not a million dollars
+_MIN_SHARES = 1e5  # market value over price; the dearest class of shares is some 1,000 of another
 
 # A volume moves far on every row, and back on the next: successive moves correlate by about -0.5.
 _MIN_VOLUME_MOVE = 0.12
@@ -45,7 +48,7 @@ def signs_in_numbers(series: Array, price: Array) -> int:
     if _keeps_step(-series, price):
         return 2
     if _keeps_step(series, price):
-        return 2 if abs(series[0] - price[0]) > np.log(MIN_SHARES) else 1
+        return 2 if is_of_market_size(series, price) else 1
     return 0
 
 
@@ -86,9 +89,19 @@ def _keeps_step(series: Array, price: Array) -> bool:
     """Tell whether two series of logarithms stay the same distance apart, but for noise."""
     apart = series - price
     steps = np.diff(apart)
-    if np.median(np.abs(steps)) < _MAX_ROUNDING * np.median(np.abs(np.diff(price))):
+    moves = np.diff(price)
+    if np.quantile(np.abs(steps), _STEADY_SHARE) < _MAX_ROUNDING * np.median(np.abs(moves)):
         return True
+    if len(apart) < _MIN_NOISE_ROWS or is_unrelated(series, price):
+        return False
     return bool(apart.std() < min(_MAX_NOISE_GROWTH * steps.std(), _MAX_NOISE * price.std()))
+
+
+def is_of_market_size(series: Array, price: Array) -> bool:
+    """Tell whether a series is too large for a price, in itself and beside this one."""
+    return bool(
+        ((series > np.log(_MIN_MARKET_VALUE)) & (series - price > np.log(_MIN_SHARES))).any()
+    )
 
 
 def _persistence(moves: Array) -> float:
