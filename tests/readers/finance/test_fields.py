@@ -81,6 +81,16 @@ def test_a_volume_shows_in_a_few_rows(write):
         read(write, PRICES.assign(Titres=VOLUME)[:15])
 
 
+@pytest.mark.parametrize("names", [("Bid", "Ask"), ("Alder Rdt", "Alder Cours")])
+def test_either_of_two_tied_columns_can_be_ignored(write, names):
+    other = ALDER - 0.01 if names[0] == "Bid" else a_yield(ALDER)
+    content = pd.DataFrame(dict(zip(names, [other, ALDER], strict=True)))
+    with pytest.raises(DataError, match="--ignore"):
+        read(write, content)
+    for ignored, kept in (names, names[::-1]):
+        assert read(write, content, ignore=[ignored]).assets == [kept]
+
+
 def test_the_user_can_say_that_each_column_is_an_asset(write):
     content = with_each("{} Short", a_yield)
     read(write, content, layout="wide").assert_returns_of(content)

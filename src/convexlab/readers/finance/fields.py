@@ -38,6 +38,7 @@ from convexlab.readers.finance.series import (
 )
 from convexlab.readers.names import Vocabulary, words_of
 from convexlab.readers.reading import DataError, quoted
+from convexlab.readers.tabular.column import Mask
 
 # The sums of signs that lead to each outcome.
 _CAUTION = 1
@@ -64,7 +65,7 @@ Words = tuple[str, ...]
 
 class _Suspect(NamedTuple):
     signs: int
-    column: int
+    name: str
     reason: str
 
 
@@ -73,31 +74,12 @@ def review_fields(panel: Panel) -> list[str]:
     if len(panel.assets) < 2:
         return []
     sample = panel.values[-_SAMPLE_ROWS:]
-    logs = np.log(np.where(sample > 0, sample, np.nan))
-    logs[:, ((sample < 0) & (sample > _LARGEST_GAP_CODE)).any(axis=0)] = np.nan  # returns
-
-    # The strongest case against each series counts. Unused ones serve only for comparison.
-    found = [
-        *_among_related_names(panel.assets, logs),
-        *_beside_a_bare_price(panel.assets, logs),
-        *_volumes(logs),
-        *_among_few(panel.assets, logs),
-        *_copies(panel.assets, sample),
-    ]
-    found.sort(key=lambda suspect: suspect.signs, reverse=True)
-    strongest = {suspect.column: suspect for suspect in reversed(found)}
-    suspects = [
-        suspect
-        for column, suspect in sorted(strongest.items())
-        if suspect.signs >= _CAUTION and panel.assets[column] not in panel.unused
-    ]
+    suspects = _suspects(panel, sample)
     if any(suspect.signs == _QUESTION for suspect in suspects):
         raise _question(panel, sorted(suspects, key=lambda suspect: suspect.signs < _QUESTION))
 
     cautions = []
-    if fields := [
-        panel.assets[suspect.column] for suspect in suspects if suspect.signs >= _CERTAIN
-    ]:
+    if fields := [suspect.name for suspect in suspects if suspect.signs >= _CERTAIN]:
         panel.unused.update(dict.fromkeys(fields, "a field of another asset"))
         cautions.append(
             f"Left out {quoted(fields)}: by name and numbers, further fields of the assets, which "
@@ -106,16 +88,38 @@ def review_fields(panel: Panel) -> list[str]:
     _refuse_mixed_kinds(panel, sample)
     _refuse_a_range(panel, sample)
     if doubtful := [suspect for suspect in suspects if suspect.signs == _CAUTION]:
-        names = [panel.assets[suspect.column] for suspect in doubtful]
         cautions.append(
-            f"Took {quoted(names)} for assets, although {names[0]!r} {doubtful[0].reason} (see "
-            "--ignore and --only)."
+            f"Took {quoted(suspect.name for suspect in doubtful)} for assets, although "
+            f"{doubtful[0].name!r} {doubtful[0].reason} (see --ignore and --only)."
         )
     return cautions
 
 
+def _suspects(panel: Panel, sample: Array) -> list[_Suspect]:
+    """Return the strongest case against each series in use, if there is any."""
+    logs = np.log(np.where(sample > 0, sample, np.nan))
+    logs[:, ((sample < 0) & (sample > _LARGEST_GAP_CODE)).any(axis=0)] = np.nan  # returns
+
+    # A field stays one when its asset is ignored. Otherwise, what is not used has no say.
+    names = panel.used_assets
+    is_used = panel.is_used
+    used_logs = logs[:, is_used]
+    found = [
+        *_among_related_names(panel.assets, logs, is_used),
+        *_beside_a_bare_price(names, used_logs),
+        *_volumes(names, used_logs),
+        *_among_few(names, used_logs),
+        *_copies(names, sample[:, is_used]),
+    ]
+    strongest: dict[str, _Suspect] = {}
+    for suspect in sorted(found, key=lambda suspect: -suspect.signs):
+        if suspect.signs >= _CAUTION:
+            strongest.setdefault(suspect.name, suspect)
+    return [strongest[name] for name in names if name in strongest]
+
+
 def _question(panel: Panel, suspects: list[_Suspect]) -> DataError:
-    names = [panel.assets[suspect.column] for suspect in suspects]
+    names = [suspect.name for suspect in suspects]
     others = [asset for asset in panel.used_assets if asset not in names and not _is_a_field(asset)]
     advice = f"name the assets, as in {_only(others or names[:1])}, or the others with --ignore"
     if panel.is_wide:
@@ -138,13 +142,15 @@ def _only(assets: Sequence[str]) -> str:
 # The signs in the names
 
 
-def _among_related_names(names: Sequence[str], logs: Array) -> Iterator[_Suspect]:
+def _among_related_names(names: Sequence[str], logs: Array, is_used: Mask) -> Iterator[_Suspect]:
     """Weigh each series against the one whose name it extends, or else begins or ends like."""
     families = _families(names)
     repeats = Counter(rest for family in families for rest in set(family.values()))
     for family in families:
         is_named = {column: _is_a_field(" ".join(rest)) for column, rest in family.items()}
-        base = min(family, key=lambda column: (bool(family[column]), is_named[column]))
+        base = min(
+            family, key=lambda column: (bool(family[column]), not is_used[column], is_named[column])
+        )
         signs = {}
         for column, rest in family.items():
             if column == base or is_named[base] or _names_a_class(rest):
@@ -157,7 +163,9 @@ def _among_related_names(names: Sequence[str], logs: Array) -> Iterator[_Suspect
         # Where one is a field, the others are in doubt too.
         least = _CAUTION if max(signs.values(), default=0) >= _QUESTION else 0
         for column, count in signs.items():
-            yield _Suspect(max(count, least), column, f"looks like a field of {names[base]!r}")
+            yield _Suspect(
+                max(count, least), names[column], f"looks like a field of {names[base]!r}"
+            )
 
 
 def _signs_of_an_extension(series: Array, price: Array, is_named: bool, is_repeated: bool) -> int:
@@ -193,7 +201,7 @@ def _beside_a_bare_price(names: Sequence[str], logs: Array) -> Iterator[_Suspect
     )
     reason = f"may belong to the same security as {names[base]!r}"
     for column in others:
-        yield _Suspect(_QUESTION if has_a_field else _CAUTION, column, reason)
+        yield _Suspect(_QUESTION if has_a_field else _CAUTION, names[column], reason)
 
 
 def _is_a_field(words: str) -> bool:
@@ -245,10 +253,10 @@ def _names_a_class(rest: Words) -> bool:
 # The signs that need no related names
 
 
-def _volumes(logs: Array) -> Iterator[_Suspect]:
+def _volumes(names: Sequence[str], logs: Array) -> Iterator[_Suspect]:
     for column in np.flatnonzero(could_be_volumes(logs)).tolist():
         if moves_like_a_volume(logs[:, column]):
-            yield _Suspect(_QUESTION, column, "jumps up and down like a volume")
+            yield _Suspect(_QUESTION, names[column], "jumps up and down like a volume")
 
 
 def _among_few(names: Sequence[str], logs: Array) -> Iterator[_Suspect]:
@@ -259,7 +267,7 @@ def _among_few(names: Sequence[str], logs: Array) -> Iterator[_Suspect]:
         yield from _tied_to(base, names, logs)
     for column, name in enumerate(names):
         if _is_a_field(name) and not could_be_a_ticker(name.upper()):
-            yield _Suspect(_CAUTION, column, "is named like a field")
+            yield _Suspect(_CAUTION, names[column], "is named like a field")
 
     for first, second, last in combinations(range(len(names)), 3):
         # Funds on one index add up to each other by chance.
@@ -267,7 +275,9 @@ def _among_few(names: Sequence[str], logs: Array) -> Iterator[_Suspect]:
             logs[:, first], logs[:, second]
         ):
             signs = _CAUTION if _could_be_a_cross_rate(names[last]) else _QUESTION
-            yield _Suspect(signs, last, f"is computed from {names[first]!r} and {names[second]!r}")
+            yield _Suspect(
+                signs, names[last], f"is computed from {names[first]!r} and {names[second]!r}"
+            )
 
 
 def _could_be_a_cross_rate(name: str) -> bool:
@@ -290,9 +300,9 @@ def _tied_to(base: int, names: Sequence[str], logs: Array) -> Iterator[_Suspect]
     for column in tied:
         is_far_above = is_of_market_size(logs[:, column], logs[:, base])
         if is_far_above or kind_of(names[column]) in (OTHER, MEASURE, RANGE):
-            yield _Suspect(_QUESTION, column, reason)
+            yield _Suspect(_QUESTION, names[column], reason)
         elif column in unexplained:
-            yield _Suspect(min(len(unexplained), _QUESTION), column, reason)
+            yield _Suspect(min(len(unexplained), _QUESTION), names[column], reason)
 
 
 def _copies(names: Sequence[str], sample: Array) -> Iterator[_Suspect]:
@@ -303,7 +313,7 @@ def _copies(names: Sequence[str], sample: Array) -> Iterator[_Suspect]:
     for column in np.flatnonzero(is_moving).tolist():
         original = originals.setdefault(sizes[:, column].tobytes(), column)
         if original != column:
-            yield _Suspect(_CAUTION, column, f"repeats the numbers of {names[original]!r}")
+            yield _Suspect(_CAUTION, names[column], f"repeats the numbers of {names[original]!r}")
 
 
 def _refuse_mixed_kinds(panel: Panel, sample: Array) -> None:
