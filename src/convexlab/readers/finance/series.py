@@ -111,8 +111,9 @@ def _persistence(moves: Array) -> float:
 
 
 def could_be_volumes(logs: Array) -> Mask:
-    """Mark the columns with enough large moves for `moves_like_a_volume`, all in one pass."""
-    return (np.abs(np.diff(logs, axis=0)) >= _MIN_VOLUME_MOVE).sum(axis=0) >= MIN_ROWS / 2
+    """Mark the columns whose moves are mostly large enough for a volume, all in one pass."""
+    sizes = np.abs(np.diff(logs, axis=0))
+    return (sizes >= _MIN_VOLUME_MOVE).sum(axis=0) >= (sizes < _MIN_VOLUME_MOVE).sum(axis=0)
 
 
 def moves_like_a_volume(series: Array) -> bool:
