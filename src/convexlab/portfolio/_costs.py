@@ -31,12 +31,14 @@ def checked_tiers(terms: Terms, assets: pd.Index) -> list[Tier]:
 
 def costs_of(trades: Array, tiers: list[Tier]) -> Array:
     """Return the cost of each trade."""
-    costs = np.zeros(len(trades))
-    inner_rate = np.zeros(len(trades))
-    for size, buy, sell in tiers:
-        rate = np.where(trades > 0, buy, sell)
-        costs += (rate - inner_rate) * np.maximum(np.abs(trades) - size, 0.0)
+    is_purchase = trades > 0
+    sizes = np.abs(trades)
+    rate = np.where(is_purchase, tiers[0].buy, tiers[0].sell)
+    costs = rate * sizes
+    for tier in tiers[1:]:
         inner_rate = rate
+        rate = np.where(is_purchase, tier.buy, tier.sell)
+        costs += (rate - inner_rate) * np.maximum(sizes - tier.size, 0.0)
     return costs
 
 

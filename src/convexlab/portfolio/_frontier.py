@@ -1,5 +1,6 @@
 """The efficient frontier, traced by splitting its longest chord again and again."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -143,7 +144,10 @@ def _trace(problem: Problem, count: int) -> list[_Point]:
         midway = (safer.audit.x + bolder.audit.x) / 2
         middle = _efficient_point(problem, _indifferent_aversion(safer, bolder), midway)
         halves = [_distance(safer, middle, extent), _distance(middle, bolder, extent)]
-        is_between = (np.diff([safer.position, middle.position, bolder.position], axis=0) > 0).all()
+        is_between = (
+            safer.volatility < middle.volatility < bolder.volatility
+            and safer.net_return < middle.net_return < bolder.net_return
+        )
         if is_between and min(halves) > _SAME_POINT:
             points.insert(k + 1, middle)
             chords[k : k + 1] = halves
@@ -224,13 +228,14 @@ def _indifferent_aversion(safer: _Point, bolder: _Point) -> float:
 
 def _distance(first: _Point, second: _Point, extent: Array) -> float:
     """Return the distance in a plot where the frontier is 1 wide and 1 high."""
-    across, up = (second.position - first.position) / extent
-    return float(np.hypot(across, up))
+    across = (second.volatility - first.volatility) / extent[0]
+    up = (second.net_return - first.net_return) / extent[1]
+    return math.hypot(across, up)
 
 
 def _build_result(problem: Problem, points: list[_Point]) -> OptimizeResult:
     rows = [[point.risk_aversion, *point.audit.figures, point.audit.gap] for point in points]
-    weights = [problem.without_cash(point.audit.x) for point in points]
+    weights = np.array([problem.without_cash(point.audit.x) for point in points])
     failures = [point.audit.message for point in points if not point.audit.success]
     message = "Every gap is within tol."
     if failures:

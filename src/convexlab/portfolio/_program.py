@@ -25,10 +25,14 @@ class Legs(NamedTuple):
 
     def repeated(self, values: Array) -> Array:
         """Give each leg the value of its asset, along the last axis."""
+        if not self.two_sided.size:
+            return values
         return np.concatenate([values, values[..., self.two_sided]], axis=-1)
 
     def split(self, x: Array) -> Array:
         """Return the legs that add up to `x` and do not offset each other."""
+        if not self.two_sided.size:
+            return x
         short = np.minimum(x[self.two_sided], 0.0)
         legs = np.concatenate([x, short])
         legs[self.two_sided] -= short
@@ -36,6 +40,8 @@ class Legs(NamedTuple):
 
     def joined(self, legs: Array) -> Array:
         """Return the portfolio that the legs add up to."""
+        if not self.two_sided.size:
+            return legs
         n = len(legs) - len(self.two_sided)
         x = legs[:n].copy()
         x[self.two_sided] += legs[n:]
