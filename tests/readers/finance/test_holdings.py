@@ -155,6 +155,7 @@ WITH_TOTALS = {
 }
 SHIFTED = {
     "cash without a name": DETAILED + "Cash,100,1,100,95,\n",
+    "cash among the shares": "asset,qty,value\nA,6,300\nB,5,600\nCASH,100\nTotal,,1000\n",
     "cash by two columns": (
         "asset,name,kind,qty,price,value\nA,Alder,x,6,50,300\nB,Birch,x,5,120,600\nCash,100,1,100\n"
     ),
@@ -174,6 +175,7 @@ SECTIONS = {
     "a wider summary above": (
         "kind,worth,day,year\nStocks,900,1,2\nBank,unknown\n\nasset,value\nA,300\nB,600\nCash,100\n"
     ),
+    "rates below the shares": "asset,qty,value\nA,6,300\nB,5,600\nCash,,100\n\nRates\nUSD/JPY,150\n",
     "rates below": DETAILED + "Cash,,,,100,\n\nRates\n\nDollar,150.00,yen\nEuro,160.00,yen\n",
     "words in a column that is not read": (
         "asset,value,yield,since\nA,300,2.1,1999\nB,600,soon,2001 (1890)\nCash,100,0.5,2003\n"

@@ -52,8 +52,9 @@ def valued(
     file = holdings.reading.file
     if not math.isclose(worth, stated, rel_tol=_SAME_SUM):
         caution(f"At the orders' prices, the {stated:,.2f} of {file} are worth {worth:,.2f}.")
-        if math.isclose(value, stated, rel_tol=_ROUGH_SUM):
-            value = worth
+        is_nearer = abs(value - stated) < abs(worth - stated) / 2
+        if is_nearer and math.isclose(value, stated, rel_tol=_ROUGH_SUM):
+            value = worth  # the user gave the statement's total, and no further cash
     may_be_proportions = holdings.shares.empty and not is_unit_given
     value = _agreed_value(value, worth, file, may_be_proportions, caution)
     return account.with_weights(money / value), value

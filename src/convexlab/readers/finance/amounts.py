@@ -114,27 +114,31 @@ def find_amounts(
     numbers[chosen] = _numbers_among_words(table, chosen)
     has_prices = "price" in map(kinds.get, numbers)
     unit = roles.amounts or _unit(table, chosen, numbers[chosen], kinds.get(chosen), has_prices)
-
-    # The columns of each kind. The chosen one goes first, and then those of a product.
     if not (unit == "value" and kinds.get(chosen) == "weight"):  # weights never count money
         kinds[chosen] = unit
-    ranked = [chosen, *(products[0] if products else ()), *numbers]
-    usable = [column for column in ranked if column == chosen or not _is_a_rank(numbers[column])]
-    of_kind = {kinds.get(column): column for column in reversed(usable)}
 
-    # Their numbers, from where each row has them.
+    # The numbers, from wherever each row has them.
     was_shifted = np.zeros(len(table), bool)
     if products:
         numbers, was_shifted = _realigned(table, numbers, products[0])
-    absent = np.full(len(table), np.nan)
-    shares, prices, money = (
-        numbers.get(of_kind.get(kind, ""), absent) for kind in ("shares", "price", "value")
-    )
+    preferred = [chosen, *(products[0] if products else ())]
+    shares = _numbers_of_kind("shares", preferred, kinds, numbers)
+    prices = _numbers_of_kind("price", preferred, kinds, numbers)
+    money = _numbers_of_kind("value", preferred, kinds, numbers)
     is_doubtful = seems_shifted(table, chosen, is_known, _differ(shares * prices, money))
-    values = numbers[chosen]
-    return Amounts(
-        chosen, unit, values, shares, prices, money, was_shifted, is_doubtful & ~was_shifted
-    )
+    is_doubtful &= ~was_shifted
+    return Amounts(chosen, unit, numbers[chosen], shares, prices, money, was_shifted, is_doubtful)
+
+
+def _numbers_of_kind(
+    kind: str, preferred: list[str], kinds: Kinds, numbers: dict[str, Array]
+) -> Array:
+    """Return the first column of a kind, or all NaN if there is none."""
+    others = [column for column, values in numbers.items() if not _is_a_rank(values)]
+    for column in preferred + others:
+        if kinds.get(column) == kind:
+            return numbers[column]
+    return np.full_like(numbers[preferred[0]], np.nan)
 
 
 def _is_a_rank(values: Array) -> bool:

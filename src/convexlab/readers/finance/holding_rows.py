@@ -6,7 +6,7 @@ by their numbers.
 
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
 
@@ -139,18 +139,35 @@ def cash_or_asset(rows: Rows, row: int, notify: Notify) -> str:
 
 
 def is_no_holding(rows: Rows, row: int) -> bool:
-    """Tell whether a row without numbers is a heading, or part of a section below the holdings.
+    """Tell whether a row without an amount is a heading, or part of a section below the holdings.
 
     A heading is one cell, in a table where a holding has much more.
     """
     amounts = rows.amounts
-    if np.isfinite([amounts.values[row], amounts.shares[row], amounts.prices[row]]).any():
+    is_detailed = bool(rows.texts) or np.isfinite(amounts.shares).any()
+    if np.isfinite(amounts.values[row]) or rows.is_priced[row] or not is_detailed:
         return False
+
+    has_a_number = np.isfinite([amounts.shares[row], amounts.prices[row]]).any()
     last = np.flatnonzero(np.isfinite(amounts.values)).max(initial=0)
     follows_a_blank_line = row > last and rows.lines[row] - rows.lines[last] > row - last
-    is_detailed = bool(rows.texts) or rows.is_priced.any()
+    if follows_a_blank_line:
+        return not (has_a_number and rows.speaks_of_cash(row))
     words = [word for word in rows.words(row) if word]
-    return bool(is_detailed and (len(words) == 1 or follows_a_blank_line))
+    return len(words) == 1 and not has_a_number and (bool(rows.texts) or bool(rows.is_priced.any()))
+
+
+def with_cash_amounts(rows: Rows) -> Rows:
+    """Return the rows with each amount of cash in place. Its units and its value are one number."""
+    amounts = rows.amounts
+    if amounts.unit not in ("shares", "value"):
+        return rows
+    values = amounts.values.copy()
+    for row in np.flatnonzero(np.isnan(values) & ~rows.is_known).tolist():
+        if rows.says_only(row, CASH_WORDS) and not rows.is_priced[row]:
+            values[row] = np.fmax(amounts.shares[row], amounts.money[row])
+    was_shifted = amounts.was_shifted | (np.isnan(amounts.values) & ~np.isnan(values))
+    return replace(rows, amounts=amounts._replace(values=values, was_shifted=was_shifted))
 
 
 def _is_cash(rows: Rows, row: int) -> bool:

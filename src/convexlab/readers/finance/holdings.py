@@ -18,6 +18,7 @@ from convexlab.readers.finance.holding_rows import (
     Rows,
     cash_or_asset,
     is_no_holding,
+    with_cash_amounts,
 )
 from convexlab.readers.finance.prices import History
 from convexlab.readers.finance.sections import read_section
@@ -90,12 +91,12 @@ def read_holdings(
         for column in others
         if column != amounts.column and not table.holds_numbers(column)
     ]
-    rows = Rows(table.name, table.lines, cells, texts, assets, amounts)
+    rows = with_cash_amounts(Rows(table.name, table.lines, cells, texts, assets, amounts))
     found = _row_roles(rows, table, roles.rows, notify)
     is_kept = found != SKIP
 
     # The weights.
-    values = amounts.values
+    values = rows.values
     money = amounts.money
     if amounts.unit == "shares":
         values = values * _share_prices(rows, found, last_prices, history, notify)
@@ -134,23 +135,27 @@ def _row_roles(rows: Rows, table: Table, given: Mapping[str, str], notify: Notif
     unknown = np.flatnonzero(~is_given & ~rows.is_known).tolist()
     if empty := [row for row in unknown if is_no_holding(rows, row)]:
         roles[empty] = SKIP
-        notify(f"{rows.name}: skipped {lines(rows.lines[empty].tolist())}, without numbers.")
+        notify(f"{rows.name}: skipped {lines(rows.lines[empty].tolist())}, without an amount.")
 
-    # A shifted row comes first, because it spoils the sums by which the totals are known.
+    # A shifted or missing amount comes first, because it spoils the sums that show the totals.
     for row in np.flatnonzero(roles != SKIP).tolist():
         if rows.amounts.was_shifted[row]:
             notify(
                 f"{rows.name}: line {rows.lines[row]} is shifted; took {rows.values[row]:,.10g} "
                 f"for its {rows.amounts.column!r}."
             )
-        if not is_given[row] and not is_total_by_name(rows, row):
+        if is_given[row]:
+            _require_amount(rows, table, row)
+        elif rows.is_known[row] or not is_total_by_name(rows, row):
             _require_in_place(rows, row)
+            _require_amount(rows, table, row)
 
     roles[find_totals(rows, is_given | (roles == SKIP), is_skipped, notify)] = SKIP
     for row in np.flatnonzero(~is_given & ~rows.is_known & (roles != SKIP)).tolist():
         roles[row] = cash_or_asset(rows, row, notify)
-    for row in np.flatnonzero(roles != SKIP).tolist():
-        _require_complete(rows, table, row, roles[row])
+    for row in np.flatnonzero(roles == ASSET).tolist():
+        if not rows.label(row):
+            raise rows.question(row, "the asset is missing", SKIP, CASH)
     return roles
 
 
@@ -163,14 +168,12 @@ def _require_in_place(rows: Rows, row: int) -> None:
         raise rows.question(row, doubt, *roles)
 
 
-def _require_complete(rows: Rows, table: Table, row: int, role: str) -> None:
+def _require_amount(rows: Rows, table: Table, row: int) -> None:
     if np.isnan(rows.values[row]):
         # The table names a word, if there is one in place of the number.
         advice = f", and --amount-column another column; or {rows.advice(row, SKIP)}"
         table.take(np.arange(len(table)) == row).numbers(rows.amounts.column, advice)
         raise rows.question(row, "the holding is missing, so fill it in if the line counts", SKIP)
-    if role == ASSET and not rows.label(row):
-        raise rows.question(row, "the asset is missing", SKIP, CASH)
 
 
 def _find_asset_column(table: Table, spellings: Spellings) -> str:

@@ -61,9 +61,10 @@ def _position_of_holdings(layouts: list[Layout], spellings: Spellings, name: str
     header = layouts[candidates[0]].titles
     shares_its_header = sum(layout.titles == header for layout in layouts) > 1
     if len(candidates) > 1 or shares_its_header:
+        for_all = "to all" if shares_its_header else "join them under one header if all count"
         raise DataError(
             f"{name} has several tables that could be the holdings: {described(layouts)}; set "
-            f"--holdings-table to one's number{', or to all' if shares_its_header else ''}"
+            f"--holdings-table to one's number, or {for_all}"
         )
     return candidates[0]
 
