@@ -175,7 +175,7 @@ SECTIONS = {
     "a wider summary above": (
         "kind,worth,day,year\nStocks,900,1,2\nBank,unknown\n\nasset,value\nA,300\nB,600\nCash,100\n"
     ),
-    "rates below the shares": "asset,qty,value\nA,6,300\nB,5,600\nCash,,100\n\nRates\nUSD/JPY,150\n",
+    "rates among the shares": "asset,qty,value\nA,6,300\nB,5,600\nCash,,100\n\nFX\nUSD/JPY,150\n",
     "rates below": DETAILED + "Cash,,,,100,\n\nRates\n\nDollar,150.00,yen\nEuro,160.00,yen\n",
     "words in a column that is not read": (
         "asset,value,yield,since\nA,300,2.1,1999\nB,600,soon,2001 (1890)\nCash,100,0.5,2003\n"
@@ -272,6 +272,16 @@ def test_the_advice_on_a_doubtful_row_settles_that_row_alone(write, doubt):
     name, role = text.split("=")
     assert option == "--holding"
     assert weights(path, rows={name: role}) == pytest.approx({"A": 0.3, "B": 0.7})
+
+
+@pytest.mark.parametrize(
+    "content",
+    [DETAILED + "Gold,,,,,90\nMetals,,,,100,\n", "asset,value\nA,3\nB,6\nGold,\nTotal metals,1\n"],
+    ids=["without shares", "with the word"],
+)
+def test_a_total_of_an_unreadable_row_does_not_become_an_asset(write, content):
+    with pytest.raises(DataError, match="could be a total"):
+        weights(write(content), rows={"Gold": "skip"})
 
 
 def test_the_subtotal_of_a_skipped_row_is_asked_about(write):

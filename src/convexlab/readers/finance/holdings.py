@@ -132,7 +132,8 @@ def _row_roles(rows: Rows, table: Table, given: Mapping[str, str], notify: Notif
         is_given |= is_named
     is_skipped = roles == SKIP
 
-    unknown = np.flatnonzero(~is_given & ~rows.is_known).tolist()
+    has_digits = np.array([any(map(str.isdigit, cell)) for cell in table.text(rows.amounts.column)])
+    unknown = np.flatnonzero(~is_given & ~rows.is_known & ~has_digits).tolist()
     if empty := [row for row in unknown if is_no_holding(rows, row)]:
         roles[empty] = SKIP
         notify(f"{rows.name}: skipped {lines(rows.lines[empty].tolist())}, without an amount.")
@@ -276,13 +277,7 @@ def _whole(
 ) -> float:
     """Return what the amounts are divided by: their total, or 1 or 100 if the rest is cash."""
     total = float(values.sum())
-    if total < 0 or (total == 0 and values.any()):
-        raise DataError(f"{name}: the holdings sum to {total:g}; they must be worth something")
-    if unit == "weight" and not is_unit_given and _MIN_PER_CENT_SUM <= total < _ROUNDED_HUNDRED:
-        raise DataError(
-            f"{name}: the weights sum to {total:g}; set --amounts percent if the rest of 100 is "
-            "cash, or --amounts weight if they are the whole"
-        )
+    _require_clear_total(total, values, unit, name, is_unit_given)
 
     is_per_cent = unit == "percent" and (is_unit_given or total > _ROUNDED_ONE)
     full = 100.0 if is_per_cent else 1.0
@@ -298,3 +293,15 @@ def _whole(
     if total < full * (1 - _WHOLE_TOLERANCE):
         notify(f"{name}: the weights sum to {total / full:.6g}; the rest is cash to invest.")
     return full
+
+
+def _require_clear_total(
+    total: float, values: Array, unit: str, name: str, is_unit_given: bool
+) -> None:
+    if total < 0 or (total == 0 and values.any()):
+        raise DataError(f"{name}: the holdings sum to {total:g}; they must be worth something")
+    if unit == "weight" and not is_unit_given and _MIN_PER_CENT_SUM <= total < _ROUNDED_HUNDRED:
+        raise DataError(
+            f"{name}: the weights sum to {total:g}; set --amounts percent if the rest of 100 is "
+            "cash, or --amounts weight if they are the whole"
+        )

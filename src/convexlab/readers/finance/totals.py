@@ -151,17 +151,25 @@ class _Search:
         return not _is_round(value, _ROUND_DIGITS if is_one_of_few else _ROUND_DIGITS_OF_A_RUN)
 
     def require_no_total(self, row: int) -> None:
-        """Ask about a sum that could be chance, and about a named row that is unlike a holding."""
+        """Ask about a sum that could be chance, and about a row that is unlike a holding."""
         rows = self._rows
         label = rows.label(row)
         if self.parts_as_a_total(row):
             doubt = f"{label!r} equals the sum of other rows, and could be their total"
             raise rows.question(row, doubt, SKIP, ASSET)
-        could_be_no_sum = self._is_bare[row] or _Style.NAMED in self._styles
-        is_doubtful = self.is_named(row) and not rows.is_known[row] and could_be_no_sum
-        if is_doubtful and np.isfinite(rows.values[row]):
+        if self._is_like_a_total(row):
             doubt = f"{label!r} could be a total, but is no sum of other rows"
             raise rows.question(row, doubt, SKIP, ASSET)
+
+    def _is_like_a_total(self, row: int) -> bool:
+        """Tell whether a row that is no sum has two signs of a total, whose rows may be misread."""
+        if self._rows.is_known[row] or np.isnan(self._rows.values[row]):
+            return False
+        is_bare = self._is_bare[row] and not self._is_cash[row]
+        follows_a_skipped_row = (self._is_skipped & ~self.is_total)[row - 1 : row].any()
+        if self.is_named(row):
+            return bool(self._is_bare[row] or follows_a_skipped_row or _Style.NAMED in self._styles)
+        return bool(is_bare and follows_a_skipped_row)
 
     def require_correct(self, row: int) -> None:
         """Raise a DataError if a total is no sum of the rows, of which one may be misread."""
