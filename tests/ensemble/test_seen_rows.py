@@ -121,7 +121,11 @@ HONEST = {
 @pytest.mark.parametrize("data", HONEST)
 @pytest.mark.parametrize(
     "ensemble",
-    [RandomForestClassifier(30), ExtraTreesClassifier(30), BaggingClassifier(SVC(), 3)],
+    [
+        RandomForestClassifier(30),
+        ExtraTreesClassifier(30),
+        BaggingClassifier(SVC(), 3, max_features=1),
+    ],
 )
 def test_held_out_rows_give_no_warning(ensemble, data):
     points, labels = HONEST[data]

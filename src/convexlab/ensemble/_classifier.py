@@ -271,6 +271,8 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
             checks.count("max_members", self.max_members, 1)
         if self.diversity is not None:
             checks.positive("diversity", self.diversity, allow_zero=True)
+        if ensemble_to_prune(self.estimator) is None:
+            warn_of_frozen_classifier(base)
 
     def _training(self, X: Any, y: Any) -> _Training:
         """Return the pool and its outputs, for the first form of X that the members accept."""
@@ -283,9 +285,9 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
         return self._training_in_form(X, y, last_form, seed)
 
     def _forms(self, X: Any) -> list[Form]:
+        """Return the forms in which the members or their transformers may accept X."""
         fitted = ensemble_to_prune(self.estimator)
         if fitted is None:
-            warn_of_frozen_classifier(self._base())
             return forms_to_try(self._base(), X)
         if not fitted.steps:
             return forms_to_try(fitted.model, X)

@@ -4,7 +4,6 @@ An ensemble does not keep its training data. Support vector machines and nearest
 some rows, which are looked up here. For other members `_traces` weighs the evidence.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -60,9 +59,10 @@ def has_seen(ensemble: Any, X: Any, y: Labels) -> bool:
         return True
 
     witnesses = _witnesses(pool, X)
-    twins = _share_with_twins(witnesses[0].X, len(y) if pool.draws is None else len(pool.draws))
+    training_rows = len(y) if pool.draws is None else len(pool.draws)
     if all(witness.stored_rows is not None for witness in witnesses):
-        return _are_stored(witnesses, twins)
+        return any(_keeps_too_many(witness, training_rows) for witness in witnesses)
+    twins = _share_with_twins(witnesses[0].X, training_rows)
     return splits_halve_gaps(witnesses) or votes_are_too_good(pool, X, y, twins)
 
 
@@ -113,40 +113,46 @@ def _is_in_another_order(pool: Pool, X: Any, y: Labels) -> bool:
     return votes_are_too_good(pool, X, y, twins=0.0)
 
 
-def _are_stored(witnesses: Sequence[Witness], twins: float) -> bool:
-    """Return whether the members keep more of the rows than repeats in the data explain."""
-    found = [_are_among(witness.X, witness.stored_rows) for witness in witnesses]
-    is_stored = np.any(found, axis=0)
+def _keeps_too_many(witness: Witness, training_rows: int) -> bool:
+    """Return whether a member keeps more of the rows than repeats in the data explain."""
+    is_stored = _are_among(witness.X, witness.stored_rows)
+    twins = _share_with_twins(witness.X, training_rows)
     chance = min(_CHANCE_OF_A_MATCH + 2 * twins, 1)  # doubled, since `twins` is an estimate
     return bool(stats.binom.sf(is_stored.sum() - 1, len(is_stored), chance) < LEVEL)
 
 
 def _are_among(rows: Any, others: Any) -> NDArray[np.bool_]:
     """Return for each of `rows` whether `others` holds it, but for rounding."""
-    rows = _without_gaps(rows)
-    others = _without_gaps(others)
-    scale = StandardScaler(with_mean=False).fit(others).scale_
-    directions = _directions(len(scale)) / scale[:, None]
-    distances, _ = KDTree(others @ directions).query(rows @ directions)
-    return distances <= _SAME_ROW_TOLERANCE * np.sqrt(len(scale))
+    directions = _directions(others)
+    known = np.unique(_projected(others, directions), axis=0)
+    distances, _ = KDTree(known).query(_projected(rows, directions))
+    return distances <= _SAME_ROW_TOLERANCE
 
 
 def _share_with_twins(X: Any, training_rows: int) -> float:
     """Estimate the share of new rows that equal a training row, from the repeats within X."""
-    if X.ndim != 2 or X.dtype.kind not in "biuf":
+    if X.dtype.kind not in "biuf":
         return 0.0
-    projected = _without_gaps(X) @ _directions(X.shape[1])[:, 0]
-    _, counts = np.unique(projected, return_counts=True)
-    repeated = counts[counts > 1].sum() / X.shape[0]
-    return float(min(repeated * max(training_rows / X.shape[0], 1), 1))
+    points, counts = np.unique(_projected(X, _directions(X)), axis=0, return_counts=True)
+    to_neighbour, _ = KDTree(points).query(points, k=[2])
+    is_repeated = (counts > 1) | (to_neighbour[:, 0] <= _SAME_ROW_TOLERANCE)
+    share = counts[is_repeated].sum() / X.shape[0]
+    return float(min(share * max(training_rows / X.shape[0], 1), 1))
 
 
-def _without_gaps(X: Any) -> sparse.csr_array:
-    """Return X with zero for NaN, as a sparse matrix, whose products round equal rows alike."""
-    numbers = sparse.csr_array(X.astype(np.float64))
-    numbers.data[np.isnan(numbers.data)] = 0
+def _directions(X: Any) -> Array:
+    """Return random directions, along each of which X has a deviation of about 1."""
+    deviations = StandardScaler(with_mean=False).fit(_without_gaps(X)).scale_
+    directions = np.random.default_rng(0).normal(size=(len(deviations), _PROJECTIONS))
+    return directions / (deviations[:, None] * np.sqrt(len(deviations)))
+
+
+def _projected(X: Any, directions: Array) -> Array:
+    return _without_gaps(X) @ directions
+
+
+def _without_gaps(X: Any) -> Any:
+    """Return a copy of X in double precision, with zero for NaN."""
+    numbers = X.astype(np.float64)
+    np.nan_to_num(numbers.data if sparse.issparse(numbers) else numbers, copy=False)
     return numbers
-
-
-def _directions(features: int) -> Array:
-    return np.random.default_rng(0).normal(size=(features, _PROJECTIONS))

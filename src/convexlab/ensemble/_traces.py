@@ -96,6 +96,18 @@ class Witness(NamedTuple):
         return self.model.apply(self.X, check_input=False)
 
 
+class _Record(NamedTuple):
+    """What a member shows of each row."""
+
+    labels: Labels  # the classes that it knows
+    support: NDArray[np.int8]  # how often it can have drawn the row, as each of those classes
+    votes: Labels
+    is_lone: NDArray[np.bool_]  # whether the row falls in a leaf of one training row
+
+    def support_of(self, y: Labels) -> Labels:
+        return (self.support * (self.labels == y[:, None])).sum(axis=1)
+
+
 def splits_halve_gaps(witnesses: Sequence[Witness]) -> bool:
     """Return whether too many of the trees' thresholds lie exactly halfway between given rows.
 
@@ -153,12 +165,13 @@ def votes_are_too_good(pool: Pool, X: Any, y: Labels, twins: float) -> bool:
     y = y[rows]
     members = pool.members[:_MAX_MEMBERS]
     draws = None if pool.draws is None else pool.draws[:, :_MAX_MEMBERS]
-    hardness, flaws = _judged(members, draws, X, y)
+    records = [_record(member, X) for member in members]
+    hardness, flaws = _judged(records, draws, y)
 
     # A new row beside a training row can look just like it, but then often has another class.
-    votes = np.column_stack([member.vote(X) for member in members])
+    votes = np.column_stack([record.votes for record in records])
     tallies = np.array([(votes == c).sum(axis=1) * (y != c) for c in range(votes.max() + 1)])
-    rival_hardness, rival_flaws = _judged(members, draws, X, tallies.argmax(axis=0))
+    rival_hardness, rival_flaws = _judged(records, draws, tallies.argmax(axis=0))
     mimics = rival_hardness[(rival_flaws == 0) & tallies.any(axis=0)]
 
     flawless = hardness[flaws == 0]
@@ -169,14 +182,11 @@ def votes_are_too_good(pool: Pool, X: Any, y: Labels, twins: float) -> bool:
     )
 
 
-def _judged(
-    members: Sequence[Member], draws: Draws | None, X: Any, y: Labels
-) -> tuple[Array, Array]:
+def _judged(records: Sequence[_Record], draws: Draws | None, y: Labels) -> tuple[Array, Array]:
     """Return how hard each row is, or 0 if it is easy, and how many flaws it has as class `y`."""
-    supports = [_support(member, X, y) for member in members]
-    support = np.column_stack([weights for weights, _ in supports])
+    support = np.column_stack([record.support_of(y) for record in records])
     if draws is None or draws.all():
-        lone_leaves = np.sum([is_lone for _, is_lone in supports], axis=0)
+        lone_leaves = np.sum([record.is_lone for record in records], axis=0)
         hardness = np.where(lone_leaves >= _MIN_LONE_LEAVES, lone_leaves, 0)
         return hardness, (support == 0).sum(axis=1)
 
@@ -195,24 +205,24 @@ def _judged(
     return np.where(hardness > 1, hardness, 0), flaws
 
 
-def _support(member: Member, X: Any, y: Labels) -> tuple[Labels, NDArray[np.bool_]]:
-    """Return how often the member can have drawn each row, and whether its leaf holds one row.
-
-    A tree's leaf tells the draws of each class. Any other member is expected to get its rows right.
-    """
+def _record(member: Member, X: Any) -> _Record:
+    """Read the draws of each class off a tree's leaves. Other members show only a vote."""
     witness = Witness.of(member, X)
     if not witness.is_tree:
-        return np.where(member.vote(X) == y, _MAX_DRAWS, 0), np.zeros(len(y), bool)
+        votes = member.vote(X)
+        support = _MAX_DRAWS * (member.labels == votes[:, None])
+        return _Record(member.labels, support.astype(np.int8), votes, np.zeros(len(votes), bool))
 
     tree = witness.model.tree_
     leaves = witness.leaves()
-    shares = (tree.value[leaves, 0] * (member.labels == y[:, None])).sum(axis=1)
+    shares = tree.value[leaves, 0]
     weights = tree.weighted_n_node_samples
     if (weights == weights.round()).all():
-        support = np.minimum((shares * weights[leaves]).round(), _MAX_DRAWS).astype(np.intp)
+        support = np.minimum((shares * weights[leaves, None]).round(), _MAX_DRAWS)
     else:  # the weights are not counts
-        support = np.where(shares > 0, _MAX_DRAWS, 0)
-    return support, tree.n_node_samples[leaves] == 1
+        support = _MAX_DRAWS * (shares > 0)
+    votes = member.labels[shares.argmax(axis=1)]
+    return _Record(member.labels, support.astype(np.int8), votes, tree.n_node_samples[leaves] == 1)
 
 
 def _p_value(flawless: Array, others: Array, chance: float, twins: float) -> float:

@@ -91,8 +91,9 @@ class Universe(NamedTuple):
             return groups
         table = groups if isinstance(groups, pd.DataFrame) else pd.Series(groups).to_frame("group")
         require_unique("groups", table.index)
-        table = table.reindex(table.index.union(self.to_sell, sort=False))
         numbers = [column for column in table if is_numeric_dtype(table[column])]
+        table = table.astype(dict.fromkeys(numbers, float))
+        table = table.reindex(table.index.union(self.to_sell, sort=False))
         table.loc[self.to_sell, numbers] = table.loc[self.to_sell, numbers].fillna(0)
         return table
 
