@@ -129,8 +129,8 @@ HONEST = {
 )
 def test_held_out_rows_give_no_warning(ensemble, data):
     points, labels = HONEST[data]
-    ensemble.set_params(random_state=0).fit(points[:350], labels[:350])
-    fitted(ensemble, points[350:], labels[350:])
+    ensemble.set_params(random_state=0).fit(points[TRAINING], labels[TRAINING])
+    fitted(ensemble, points[HELD_OUT], labels[HELD_OUT], outputs="given")
 
 
 def test_folds_may_be_masks():

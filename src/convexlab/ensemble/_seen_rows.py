@@ -54,14 +54,12 @@ def pool_on_rows(ensemble: Any, X: Any, y: Labels) -> Pool:
 def has_seen(ensemble: Any, X: Any, y: Labels) -> bool:
     """Return whether more rows of X were training rows, in any order, than chance explains."""
     pool = pool_of(ensemble)
-    is_same_size = pool.draws is not None and len(pool.draws) == len(y)
-    if is_same_size and _holds_the_samples(pool, X):
-        return True
-
     witnesses = _witnesses(pool, X)
     training_rows = len(y) if pool.draws is None else len(pool.draws)
     if all(witness.stored_rows is not None for witness in witnesses):
         return any(_keeps_too_many(witness, training_rows) for witness in witnesses)
+    if pool.draws is not None and training_rows == len(y) and _fill_leaves(witnesses, pool.draws):
+        return True
     twins = _share_with_twins(witnesses[0].X, training_rows)
     return splits_halve_gaps(witnesses) or votes_are_too_good(pool, X, y, twins)
 
@@ -86,6 +84,17 @@ def _holds_the_samples(pool: Pool, X: Any) -> bool | None:
         else:
             return None
     return bool(np.mean(missing) <= _MAX_SHARE_MISSING)
+
+
+def _fill_leaves(witnesses: list[Witness], draws: Draws) -> bool:
+    """Return whether the rows fill the trees' leaves exactly, as only the training rows would."""
+    if not all(witness.is_tree for witness in witnesses):
+        return False
+    # With a leaf for each class, any rows with as many of each class would do.
+    if all(each.model.get_n_leaves() <= each.model.n_classes_ for each in witnesses):
+        return False
+    pairs = zip(witnesses, draws.T, strict=False)
+    return all(_share_missing_from_leaves(witness, sample) == 0 for witness, sample in pairs)
 
 
 def _share_missing_from_leaves(witness: Witness, draws: Draws) -> float:

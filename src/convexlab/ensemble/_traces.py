@@ -167,19 +167,21 @@ def votes_are_too_good(pool: Pool, X: Any, y: Labels, twins: float) -> bool:
     draws = None if pool.draws is None else pool.draws[:, :_MAX_MEMBERS]
     records = [_record(member, X) for member in members]
     hardness, flaws = _judged(records, draws, y)
+    flawless = hardness[flaws == 0]
+    if _p_value(flawless, hardness[flaws > 0], _FLAWLESS_OF_ALL, twins) < _LAX_LEVEL:
+        return True
+
+    # The finer test finds a few seen rows. On a line it cannot tell them from their neighbours.
+    if X.shape[1] == 1:
+        return False
 
     # A new row beside a training row can look just like it, but then often has another class.
     votes = np.column_stack([record.votes for record in records])
     tallies = np.array([(votes == c).sum(axis=1) * (y != c) for c in range(votes.max() + 1)])
     rival_hardness, rival_flaws = _judged(records, draws, tallies.argmax(axis=0))
     mimics = rival_hardness[(rival_flaws == 0) & tallies.any(axis=0)]
-
-    flawless = hardness[flaws == 0]
     near_misses = np.append(hardness[(flaws > 0) & (flaws <= _NEAR_MISS)], mimics)
-    return (
-        _p_value(flawless, hardness[flaws > 0], _FLAWLESS_OF_ALL, twins) < _LAX_LEVEL
-        or _p_value(flawless, near_misses, _FLAWLESS_OF_NEAR, min(2 * twins, 1)) < LEVEL
-    )
+    return _p_value(flawless, near_misses, _FLAWLESS_OF_NEAR, min(2 * twins, 1)) < LEVEL
 
 
 def _judged(records: Sequence[_Record], draws: Draws | None, y: Labels) -> tuple[Array, Array]:

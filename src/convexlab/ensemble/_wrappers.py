@@ -93,7 +93,7 @@ def refuse_pairwise(estimator: Any, X: Any) -> None:
         member = estimator.estimator
 
     # A pipeline may compute the distances itself, and most wrappers' tags do not tell.
-    shape = getattr(X, "shape", ())
+    shape: tuple[int, ...] = getattr(X, "shape", ())
     is_square = len(shape) == 2 and shape[0] == shape[1]
     may_be_pairwise = is_square or get_tags(member).input_tags.pairwise
     if may_be_pairwise and any(_is_pairwise(part) for part in _parts(member)):

@@ -103,6 +103,7 @@ class Rebalancer(BaseOptimization):
     array([0.2, 0.8])
     """
 
+    previous_weights: Any
     max_gross: float | None = None  # for saved models that lack it
 
     def __init__(
