@@ -139,3 +139,9 @@ def test_folds_may_be_masks():
     by_position = fitted(GaussianNB(), X, y, outputs="cv", cv=folds)
     by_mask = fitted(GaussianNB(), X, y, outputs="cv", cv=masks)
     np.testing.assert_array_equal(by_mask.weights_, by_position.weights_)
+
+
+def test_a_training_row_that_no_member_drew_does_not_explain_every_mistake():
+    weights = np.append(0, np.ones(len(TRAINING) - 1))
+    forest = RandomForestClassifier(10, random_state=0).fit(X[TRAINING], y[TRAINING], weights)
+    fitted(forest, X[HELD_OUT], y[HELD_OUT])

@@ -171,11 +171,8 @@ def votes_are_too_good(pool: Pool, X: Any, y: Labels, twins: float) -> bool:
     if _p_value(flawless, hardness[flaws > 0], _FLAWLESS_OF_ALL, twins) < _LAX_LEVEL:
         return True
 
-    # The finer test finds a few seen rows. On a line it cannot tell them from their neighbours.
-    if X.shape[1] == 1:
-        return False
-
-    # A new row beside a training row can look just like it, but then often has another class.
+    # A few seen rows stand out only against the near misses. To those are added the mimics: a new
+    # row beside a training row can look just like it, but then often has another class.
     votes = np.column_stack([record.votes for record in records])
     tallies = np.array([(votes == c).sum(axis=1) * (y != c) for c in range(votes.max() + 1)])
     rival_hardness, rival_flaws = _judged(records, draws, tallies.argmax(axis=0))
@@ -200,11 +197,20 @@ def _judged(records: Sequence[_Record], draws: Draws | None, y: Labels) -> tuple
     # Count the members that drew a training row more often than they support the row.
     has_support = np.hstack([support == level for level in levels[:-1]]).astype(np.float32)
     flaws = np.full(len(y), np.inf)
+    best_match = np.zeros(len(y), np.intp)
     for start in range(0, len(draws), _BATCH_ROWS):
         batch = draws[start : start + _BATCH_ROWS]
         exceeds = np.hstack([batch > level for level in levels[:-1]]).astype(np.float32)
-        flaws = np.minimum(flaws, (has_support @ exceeds.T).min(axis=1))
-    return np.where(hardness > 1, hardness, 0), flaws
+        counts = has_support @ exceeds.T
+        best_match = np.where(counts.min(axis=1) < flaws, start + counts.argmin(axis=1), best_match)
+        flaws = np.minimum(flaws, counts.min(axis=1))
+
+    # A training row that few members drew fits many rows, but can be only one of them.
+    is_hard = hardness > 1
+    flawless = np.flatnonzero(is_hard & (flaws == 0))
+    _, first = np.unique(best_match[flawless], return_index=True)
+    is_hard[np.delete(flawless, first)] = False
+    return np.where(is_hard, hardness, 0), flaws
 
 
 def _record(member: Member, X: Any) -> _Record:
