@@ -177,6 +177,7 @@ def test_the_bounds_are_written_as_any_share(json_of):
         "--cost 0.2",
         "--sell-cost 1",
         "--cash-return 4",
+        "--cash-return 0.5",
         "--cash 0:10",
         "--assets none.csv --limit Wood=:30",
         "--assets none.csv --limit Wood=30:",
@@ -253,6 +254,39 @@ def test_advice_on_the_assets_works(run, content, options, advice):
     assert run(*line.split()).errors.rstrip().endswith(advice)
     followed = f"{line} {advice}" if advice.startswith("--") else line.replace("Oak", advice)
     assert run(*followed.split()).code == 0
+
+
+def test_far_too_little_money_leaves_cash_once_the_user_says_so(run, json_of):
+    hold(WORTH_10000["money"])
+    line = f"{COMMAND} --value 50000"
+    assert "--amounts value if the rest is cash" in run(*line.split()).errors
+    held = column(json_of(f"{line} --amounts value"), "held")
+    assert held.tolist() == pytest.approx([0.16, 0.04, 0])
+
+
+def test_something_must_be_free_to_sell(run):
+    hold(WORTH_10000["shares"])
+    assert "add one to --only" in run(*COMMAND.split(), "--only", "Cedar").errors
+    assert run(*COMMAND.split(), "--only", "Cedar,Birch").code == 0
+
+
+def test_returns_need_prices_for_shares_and_for_orders(run, json_of):
+    pd.read_csv("three.csv", index_col=0).pct_change().dropna().to_csv("three.csv")
+    hold(WORTH_10000["shares"])
+    assert "give it a column of prices" in run(*COMMAND.split()).errors
+
+    hold("asset,shares,price\nAlder,100,80\nBirch,40,50\n")
+    line = f"{COMMAND} --value 10000"
+    assert "add a column named price to --assets" in run(*line.split()).errors
+    LAST_PRICES.rename("price").rename_axis("asset").to_csv("own.csv")
+    assert column(json_of(f"{line} --assets own.csv"), "held").tolist() == [0.8, 0.2, 0]
+
+
+def test_two_columns_of_assets_are_settled_by_the_option(run):
+    Path("own.csv").write_text("peer,asset,cost\nBirch,Alder,0.01\nAlder,Birch,0.02\n")
+    line = f"{COMMAND} --assets own.csv"
+    assert "set --asset-column" in run(*line.split()).errors
+    assert run(*line.split(), "--asset-column", "asset").code == 0
 
 
 def test_an_option_that_no_file_can_use_is_refused(run):

@@ -181,11 +181,12 @@ def _read_holdings(
     if frozen.index.isin(list(history.left_out)).any():
         raise DataError(
             f"nothing can be sold to buy {listed(assets)}: {path.name} has no cash, and "
-            f"{listed(frozen.index)} must be left as held; see --only, --ignore and --stale"
+            f"{listed(frozen.index)} must be left as held; add one to --only, drop it from "
+            "--ignore, or raise --stale if its prices have ended"
         )
     raise DataError(
         f"none of the holdings is among the assets of {files.names_of_prices}: "
-        f"{listed(assets)}; see --asset-column"
+        f"{listed(assets)}; {path.name} must name them alike, but has {listed(frozen.index)}"
     )
 
 

@@ -13,13 +13,11 @@ import pandas as pd
 from convexlab.errors import ExplainedError
 from convexlab.portfolio.accounts.account import Account, without_gaps
 from convexlab.portfolio.accounts.groups import limit_name
-from convexlab.portfolio.accounts.notation import parse_cost, parse_reachable
+from convexlab.portfolio.accounts.notation import parse_cash_return, parse_cost
 from convexlab.readers.finance.assets import Wanted
 from convexlab.readers.names import name_key
 from convexlab.readers.reading import DataError, Notify, listed
 
-# A bare return on cash is refused from here on, as no deposit doubles by the next rebalance.
-_CASH_RETURN_REACH = 1.0
 # Published weights are rounded, so that their sum may miss 1 by this much.
 _BENCHMARK_ROUNDING = 0.01
 
@@ -89,8 +87,7 @@ def costs_and_estimates(
     arguments: Arguments = {"horizon": horizon}
     arguments |= _costs(mandate, columns, caution)
     if mandate.cash_return is not None:
-        rate = parse_reachable("--cash-return", mandate.cash_return, _CASH_RETURN_REACH)
-        arguments["cash_return"] = rate / horizon
+        arguments["cash_return"] = parse_cash_return(mandate.cash_return, caution) / horizon
     if mandate.factors:
         arguments |= _factor_model(mandate.factors, account, horizon)
     if mandate.needs_benchmark and "benchmark" not in columns:

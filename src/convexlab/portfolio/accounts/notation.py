@@ -16,6 +16,9 @@ from convexlab.readers.reading import Notify
 
 # A cost without a unit is questioned from here on: few trades lose a tenth.
 _DOUBTFUL_COST = 0.1
+# So is such a return on cash, as few deposits earn a quarter. None doubles, so that is refused.
+_DOUBTFUL_CASH_RETURN = 0.25
+_CASH_RETURN_REACH = 1.0
 # Without short sales or loans, no weight comes to more than all of the account.
 PLAIN_REACH = 1 + 1e-9
 # With them one could, but a bare weight from here on is more likely per cent than such leverage.
@@ -45,8 +48,16 @@ def parse_cost(option: str, text: str, caution: Notify) -> float:
     return share
 
 
-def parse_reachable(option: str, text: str, reach: float) -> float:
-    """Return a share that must come about, as a least weight must. Refuse a bare one of `reach`."""
+def parse_cash_return(text: str, caution: Notify) -> float:
+    """Return what cash earns over the horizon."""
+    rate = _parse_reachable("--cash-return", text, _CASH_RETURN_REACH)
+    if _is_bare_beyond(text, _DOUBTFUL_CASH_RETURN):
+        caution(f"{_reading('--cash-return', text)}.")
+    return rate
+
+
+def _parse_reachable(option: str, text: str, reach: float) -> float:
+    """Return a share that must come about. A bare one from `reach` on cannot be meant."""
     share = parse_share(option, text)
     if _is_bare_beyond(text, reach):
         raise ExplainedError(f"{_reading(option, text)}, or {100 * share:g}% if that is meant")
@@ -67,7 +78,7 @@ def parse_floor(option: str, text: str, reach: float, caution: Notify) -> float:
         if _is_bare_beyond(text, max(reach, LEVERAGED_REACH), sign=-1):
             caution(f"{_reading(option, text)}.")
         return parse_share(option, text)
-    return parse_reachable(option, text, reach)
+    return _parse_reachable(option, text, reach)
 
 
 def parse_range(option: str, text: str, reach: float, caution: Notify) -> Array:
