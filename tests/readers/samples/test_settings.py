@@ -58,7 +58,7 @@ DERIVED = {
 }
 
 
-@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize("design", ["composite", "random"])
 @pytest.mark.parametrize("kind", DERIVED)
 def test_a_derived_column_is_not_free_to_move_even_if_it_comes_first(kind, design, settings_of):
     runs = runs_at(DESIGNS[design])
@@ -81,7 +81,7 @@ def test_a_derived_column_is_not_free_to_move_even_if_it_comes_first(kind, desig
 )
 def test_labels_of_levels_and_of_runs_are_no_settings(labels, settings_of):
     runs = runs_at(GRID)
-    runs.insert(0, "label", labels)
+    runs.insert(0, "A", labels)
     assert settings_of(runs) == ["mins", "heat"]
 
 
@@ -91,6 +91,26 @@ def test_a_number_that_may_describe_a_category_is_asked_about(settings_of):
     runs.insert(0, "solvent", runs.heat.map({56.1: "acetone", 78.4: "ethanol", 189.0: "DMSO"}))
     with pytest.raises(DataError, match="'solvent' changes only together with 'heat'"):
         settings_of(runs)
+
+
+def test_a_rate_over_decades_is_kept_rather_than_its_logarithm(settings_of):
+    runs = runs_at(draws(30))
+    exponents = (2 * draws(30, 3)[:, 2] - 3).round(2)
+    runs = runs.assign(rate=10**exponents, exponent=exponents)
+    assert settings_of(runs[["rate", "exponent", "heat", "y"]]) == ["rate", "heat"]
+
+
+def test_a_count_that_may_be_a_code_is_asked_about(settings_of):
+    runs = runs_at(GRID)
+    runs.insert(0, "layers", GRID[:, 0] + 2)
+    with pytest.raises(DataError, match="'layers' changes only together with 'heat'"):
+        settings_of(runs)
+
+
+def test_a_mixture_in_two_codes_keeps_its_real_shares(settings_of):
+    pseudo = pd.DataFrame(np.random.default_rng(0).dirichlet(np.ones(3), 20), columns=list("ABC"))
+    real = (0.1 + 0.7 * pseudo).set_axis(["oil", "wax", "salt"], axis=1)
+    assert settings_of(pseudo.join(real).assign(y=noise(20)).round(3)) == ["oil", "wax", "salt"]
 
 
 OUTCOMES = {

@@ -6,7 +6,7 @@ import pandas as pd
 from convexlab.readers.samples.design import find_mixture, has_levels, is_evenly_spread
 
 # So many rows show any dependence that matters, and more would only cost time.
-_MAX_ROWS = 400
+_MAX_ROWS = 300
 
 
 class Candidates:
@@ -28,6 +28,8 @@ class Candidates:
         The role of each column that is no setting.
     doubts : dict
         For each column about which the user must be asked, the reason.
+    cautions : set
+        The columns that stay, although something speaks against them.
     """
 
     def __init__(
@@ -46,6 +48,7 @@ class Candidates:
         self.trailing = set(self.header[place + 1 :]) if place else set()
         self.left_out: dict[str, str] = {}
         self.doubts: dict[str, str] = {}
+        self.cautions: set[str] = set()
 
     def leave_out(self, name: str, role: str) -> None:
         self.left_out[name] = role
@@ -56,6 +59,7 @@ class Candidates:
         self._remove(name)
 
     def _remove(self, name: str) -> None:
+        self.cautions.discard(name)
         self.numbers = self.numbers.drop(columns=name, errors="ignore")
         self.categories = self.categories.drop(columns=name, errors="ignore")
 

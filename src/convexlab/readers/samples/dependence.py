@@ -1,7 +1,6 @@
 """How far one column of a log follows from the others, beyond what chance would give."""
 
 from collections.abc import Iterator
-from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +14,11 @@ from convexlab.readers.tabular.column import Mask
 _SIGNIFICANCE = 3e-4
 # Formulas and trends have few terms, and each further one costs time.
 _MAX_TERMS = 12
-# The number of products grows with the square of the columns, and past this they are not tried.
-_MAX_COLUMNS_FOR_PRODUCTS = 20
+# From this many rows on, a first term that explains less than this share leads nowhere.
+_MANY_ROWS = 100
+_MIN_FIRST_GAIN = 0.05
+# Each column is fitted to all others, so past this many the curved terms would take too long.
+_MAX_COLUMNS_FOR_CURVES = 25
 # With fewer residual degrees of freedom, round numbers fit exactly by coincidence.
 _MIN_SPARE_ROWS = 3
 # A value stands for one run if it nearly always recurs with the same value of another column.
@@ -34,9 +36,9 @@ class Fit(NamedTuple):
     sources: tuple[str, ...] = ()
 
 
-class _Term(NamedTuple):
-    values: Array
-    sources: tuple[str, ...]
+class _Terms(NamedTuple):
+    values: Array  # a standardised column for each term
+    sources: list[tuple[str, ...]]
 
 
 def explain(column: pd.Series, others: pd.DataFrame, *, products: bool = True) -> Fit:
@@ -50,9 +52,17 @@ def explain(column: pd.Series, others: pd.DataFrame, *, products: bool = True) -
     if y.size <= _MIN_SPARE_ROWS or not np.ptp(y):
         return Fit()
 
-    plain = list(_plain_terms(others, rows))
-    dictionaries = [plain, [*plain, *_curved_terms(plain, products=products)]]
-    fits = [fit for terms in dictionaries if terms for fit in _greedy_fits(y, terms)]
+    numbers = others.to_numpy(float)[rows]
+    varies = np.fmax.reduce(numbers) > np.fmin.reduce(numbers)
+    if not varies.any():
+        return Fit()
+    numbers = numbers[:, varies]
+    numbers = np.where(np.isnan(numbers), np.nanmean(numbers, axis=0), numbers)
+
+    plain = _Terms(_standardised(numbers), [(name,) for name in others.columns[varies].tolist()])
+    fits = list(_greedy_fits(y, plain))
+    if varies.sum() <= _MAX_COLUMNS_FOR_CURVES:
+        fits += _greedy_fits(y, _with_curves(plain, numbers, products=products))
     log_chance, best = min(fits, default=(0.0, Fit()))
     return best if log_chance < np.log(_SIGNIFICANCE) else Fit()
 
@@ -71,60 +81,54 @@ def _independent_rows(column: pd.Series, others: pd.DataFrame) -> Mask:
     if is_first.all():
         return is_known
     most_pairs = _MAX_RUNS_PER_VALUE * is_first.sum()
-    if any(count_pairs(column, others[name]) <= most_pairs for name in others):
+    others = others.iloc[:, :_MAX_COLUMNS_FOR_CURVES]  # enough to tell runs apart
+    if any(count_pairs(column, other) <= most_pairs for _, other in others.items()):
         return is_known & is_first
     is_new = is_known & ~pd.DataFrame(np.column_stack([column, others])).duplicated().to_numpy()
     return is_new if is_new.sum() >= _MIN_DISTINCT_RUNS else is_known
 
 
-def _plain_terms(others: pd.DataFrame, rows: Mask) -> Iterator[_Term]:
-    """Yield each column that varies in these rows, with its mean in the gaps."""
-    for name, values in zip(others, others.to_numpy(float)[rows].T, strict=True):
-        known = values[~np.isnan(values)]
-        if known.size and np.ptp(known):
-            yield _Term(np.nan_to_num(values, nan=known.mean()), (name,))
+def _with_curves(plain: _Terms, numbers: Array, *, products: bool) -> _Terms:
+    """Add the logarithms of the positive numbers, the squares, and perhaps the products."""
+    count = len(plain.sources)
+    (positive,) = np.nonzero(numbers.min(axis=0) > 0)
+    first, second = np.triu_indices(count) if products else np.diag_indices(count)
+    curves = np.hstack(
+        [np.log(numbers[:, positive]), plain.values[:, first] * plain.values[:, second]]
+    )
+    sources = [plain.sources[i] for i in positive]
+    sources += [plain.sources[i] + plain.sources[j] for i, j in zip(first, second, strict=True)]
+
+    (varying,) = np.nonzero(curves.var(axis=0) > _NEGLIGIBLE)
+    values = np.hstack([plain.values, _standardised(curves[:, varying])])
+    return _Terms(values, plain.sources + [sources[i] for i in varying])
 
 
-def _curved_terms(plain: list[_Term], *, products: bool) -> Iterator[_Term]:
-    for term in plain:
-        if term.values.min() > 0:
-            yield _Term(np.log(term.values), term.sources)
-
-    centred = [_Term(_standardised(term.values), term.sources) for term in plain]
-    if products and len(plain) <= _MAX_COLUMNS_FOR_PRODUCTS:
-        pairs = list(combinations_with_replacement(centred, 2))
-    else:
-        pairs = [(term, term) for term in centred]
-    for first, second in pairs:
-        product = first.values * second.values
-        if product.var() > _NEGLIGIBLE:
-            yield _Term(product, first.sources + second.sources)
-
-
-def _greedy_fits(y: Array, terms: list[_Term]) -> Iterator[tuple[float, Fit]]:
+def _greedy_fits(y: Array, terms: _Terms) -> Iterator[tuple[float, Fit]]:
     """Yield the fit after each step of forward selection, with the logarithm of its chance."""
     rows = y.size
     residual = _standardised(y)
-    unused = _standardised(np.column_stack([term.values for term in terms]))
+    unused = terms.values.copy()
     sources: dict[str, None] = {}
-    for count in range(1, min(_MAX_TERMS, len(terms), rows - 1 - _MIN_SPARE_ROWS) + 1):
+    for count in range(1, min(_MAX_TERMS, len(terms.sources), rows - 1 - _MIN_SPARE_ROWS) + 1):
         # Take the term that lowers the residual most, and remove its direction from everything.
         squares = np.einsum("ij,ij->j", unused, unused)
         squares[squares < _NEGLIGIBLE * rows] = np.inf
         gains = (residual @ unused) ** 2 / squares
         best = gains.argmax()
-        if gains[best] < _NEGLIGIBLE * rows:
+        least_gain = _MIN_FIRST_GAIN if count == 1 and rows >= _MANY_ROWS else _NEGLIGIBLE
+        if gains[best] < least_gain * rows:
             return
         direction = unused[:, best] / np.sqrt(squares[best])
         residual = residual - (direction @ residual) * direction
         unused -= np.outer(direction, direction @ unused)
-        sources.update(dict.fromkeys(terms[best].sources))
+        sources.update(dict.fromkeys(terms.sources[best]))
 
         # The F test of all terms so far, in the form of a beta distribution.
         unexplained = np.clip(residual.var(), _NEGLIGIBLE, 1)
         spare = rows - 1 - count
         log_chance = _log_beta_tail(spare / 2, count / 2, unexplained)
-        log_chance += np.log(special.binom(len(terms), count))
+        log_chance += np.log(special.binom(len(terms.sources), count))
         yield log_chance, Fit(1 - unexplained * (rows - 1) / spare, tuple(sources))
 
 

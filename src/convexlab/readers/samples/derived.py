@@ -7,25 +7,31 @@ import numpy as np
 import pandas as pd
 
 from convexlab.core.checks import Array
-from convexlab.readers.names import name_key
+from convexlab.readers.names import Vocabulary, name_key
 from convexlab.readers.reading import quoted
 from convexlab.readers.samples.candidates import Candidates
 from convexlab.readers.samples.dependence import count_pairs, explain
-from convexlab.readers.samples.design import has_levels, has_regular_levels, levels_of
+from convexlab.readers.samples.design import find_mixture, has_levels, has_regular_levels, levels_of
 
 DERIVED = "derived"
+
+_LEVEL_WORDS = Vocabulary("low high lo hi l h min max small large short long cold hot slow fast")
 
 # Printing leaves an error of up to this share of a column's spread, if its sources were rounded.
 _ROUNDING_OF_SOURCES = 0.01
 # Its own last digit may leave more, but a miss past this share is no longer taken for rounding.
 _MAX_ROUNDING = 0.1
 # Fewer rows than this lie on a line, or rise together, by coincidence.
-_MIN_ROWS = 5
+_MIN_ROWS = 4
 # Coded factors and standard scores stay this near to zero, and their mean this near for their size.
 _MAX_CODE = 4
 _MAX_OFF_CENTRE = 0.25
 # A factor that was scaled to run from 0 to 1 covers at least this much of that range.
 _MIN_UNIT_RANGE = 0.8
+# Names such as A or x12 are those of codes.
+_MAX_LETTERS_OF_CODE = 3
+# A copy with less than this share of its original's different values was rounded.
+_MAX_SHARE_OF_VALUES = 0.7
 # People choose levels with up to this many significant digits.
 _ROUND_DIGITS = 3
 
@@ -43,22 +49,33 @@ def remove_derived(candidates: Candidates) -> None:
 
 def _remove_copies(candidates: Candidates) -> None:
     numbers = candidates.numbers
-    shares = candidates.shares()
     # A copy orders the rows much as its original does, which spares the test of most pairs.
     is_alike = numbers.corr("spearman", _MIN_ROWS).abs() > 1 - _MAX_ROUNDING
     for first, second in np.argwhere(np.triu(is_alike, 1)):
         pair = numbers.iloc[:, [first, second]].dropna()
-        is_open = set(pair) <= set(candidates.numbers) and not set(pair) <= set(shares)
-        if is_open and _are_copies(pair):
-            copy = _less_natural(pair, candidates)
-            if copy not in candidates.certain:
-                candidates.leave_out(copy, DERIVED)
+        is_open = set(pair) <= set(candidates.numbers)
+        if not is_open or not _are_copies(pair) or _are_two_shares(pair):
+            continue
+        copy = _less_natural(pair, candidates)
+        (original,) = pair.columns.drop(copy)
+        if copy in candidates.certain:
+            continue
+        # 1, 2, 3 under a real name may as well be a count, from which the other column follows.
+        may_be_count = _numbers_the_levels(pair[copy]) and len(copy) > _MAX_LETTERS_OF_CODE
+        if may_be_count and copy == pair.columns[0] and pair[copy].nunique() > 2:
+            candidates.doubt(copy, f"changes only together with {original!r}")
+        else:
+            candidates.leave_out(copy, DERIVED)
+
+
+def _are_two_shares(pair: pd.DataFrame) -> bool:
+    return pair.corr().iloc[0, 1] < 0 and find_mixture(pair) is not None
 
 
 def _are_copies(pair: pd.DataFrame) -> bool:
     """Tell whether two columns have matching levels, or lie on a line or a logarithmic curve."""
     first, second = (pair[name] for name in pair)
-    if has_levels(first) and _fixes(first, second) and _fixes(second, first):
+    if has_levels(first) and first.nunique() == second.nunique() and _fixes(first, second):
         ordered = second.iloc[np.argsort(first.to_numpy())]
         return ordered.is_monotonic_increasing or ordered.is_monotonic_decreasing
     return _is_affine(first, second) or _is_log_of(first, second) or _is_log_of(second, first)
@@ -72,15 +89,16 @@ def _less_natural(pair: pd.DataFrame, candidates: Candidates) -> str:
         other = pair.drop(columns=name).squeeze(axis=1)
         is_straight = _is_affine(column, other)
         is_log = not is_straight and _is_log_of(column, other)
+        is_chosen = has_regular_levels(other) or _is_round(other)
         return (
             name not in candidates.certain,
-            _is_centred(column) and (is_straight or is_log or has_regular_levels(other)),
+            _is_centred(column) and (is_straight or is_log or is_chosen),
             name in candidates.trailing,
             is_log and column.min() <= 0,
             _numbers_the_levels(column) and _is_round(other),
-            is_straight and _fills_unit_range(column),
+            is_straight and _is_scaled_to_unit_range(column, other),
             is_log and not _numbers_the_levels(column),
-            -column.nunique() if is_straight else 0,
+            column.nunique() < _MAX_SHARE_OF_VALUES * other.nunique(),
             pair.columns.get_loc(name),
         )
 
@@ -88,7 +106,7 @@ def _less_natural(pair: pd.DataFrame, candidates: Candidates) -> str:
 
 
 def _is_affine(first: pd.Series, second: pd.Series) -> bool:
-    share = first.corr(second) ** 2
+    share = np.corrcoef(first.to_numpy(), second.to_numpy())[0, 1] ** 2
     return _is_rounding(share, first) or _is_rounding(share, second)
 
 
@@ -98,11 +116,18 @@ def _is_log_of(column: pd.Series, other: pd.Series) -> bool:
 
 def _is_centred(column: pd.Series) -> bool:
     size = column.abs().max()
-    return bool(size <= _MAX_CODE and abs(column.mean()) <= _MAX_OFF_CENTRE * size)
+    return bool(
+        column.min() < 0 and size <= _MAX_CODE and abs(column.mean()) <= _MAX_OFF_CENTRE * size
+    )
 
 
-def _fills_unit_range(column: pd.Series) -> bool:
-    return bool(column.between(0, 1).all() and np.ptp(column) >= _MIN_UNIT_RANGE)
+def _is_scaled_to_unit_range(column: pd.Series, other: pd.Series) -> bool:
+    """Tell whether a column is the other, stretched or shrunk to run from 0 to 1."""
+    is_per_cent = np.allclose(100 * column, other, atol=1)
+    if is_per_cent or not column.between(0, 1).all():
+        return False
+    least_range = np.ptp(other) if other.between(0, 1).all() else _MIN_UNIT_RANGE
+    return bool(np.ptp(column) > least_range)
 
 
 def _numbers_the_levels(column: pd.Series) -> bool:
@@ -133,14 +158,17 @@ def _remove_labels(candidates: Candidates) -> None:
             if name not in candidates.trailing:
                 for column in set(named) - candidates.certain:
                     candidates.leave_out(column, DERIVED)
-        elif len(named) == numbers.shape[1] > 1 or numbers[named].apply(_are_factor_levels).all():
+        elif len(named) == numbers.shape[1] > 1 or _names_levels(label, numbers[named]):
             candidates.leave_out(name, DERIVED)
         else:
             candidates.doubt(name, f"changes only together with {quoted(named)}")
 
 
-def _are_factor_levels(column: pd.Series) -> bool:
-    return has_regular_levels(column) if column.nunique() > 2 else _is_round(column)
+def _names_levels(label: pd.Series, numbers: pd.DataFrame) -> bool:
+    """Tell whether the numbers are spaced as levels are. Any two are, so then the label tells."""
+    if label.nunique() == 2:
+        return all(_LEVEL_WORDS.is_all_of(word) or word in ("-", "+") for word in label.dropna())
+    return bool(numbers.apply(has_regular_levels).all())
 
 
 def _remove_point_types(candidates: Candidates) -> None:
@@ -227,6 +255,8 @@ def _is_named_after(name: str, sources: list[str]) -> bool:
 
 def _is_rounding(share: float, column: pd.Series) -> bool:
     """Tell whether a fit that explains this share of a column misses by no more than rounding."""
+    if share < 1 - _MAX_ROUNDING**2:
+        return False
     values = column.dropna().to_numpy()
     miss = np.sqrt(max(1 - share, 0)) * values.std()
     # One wild value must not make every other miss look small.

@@ -54,7 +54,7 @@ _SHOWN_ROLES = {NUMBER: "setting", CATEGORY: "categorical setting"}
 # Search tools mark their settings so, and then every other column is an outcome.
 _SETTING_PREFIX = re.compile(r"(params?|parameters?|config|hp|hparams)[_./:]", re.IGNORECASE)
 _OUTCOME_NAME = re.compile(
-    r"(.*_)?(fit_time|score_time|elapsed|runtime|(test|train)_score)(_.*)?", re.IGNORECASE
+    r"(.*_)?((fit|score|train|wall)_time|elapsed|runtime|(test|train)_score)(_.*)?", re.IGNORECASE
 )
 _STATE_NAMES = ("state", "status")
 _FINISHED_STATES = {
@@ -166,6 +166,8 @@ def _complete_rows(
         if not filled.empty and response.count() >= _rows_needed(filled):
             lacking = settings.columns.difference(filled.columns, sort=False)
             message += f"; --ignore can leave out {quoted(lacking, len(lacking))}, which have gaps"
+        elif rows >= _rows_needed(settings.iloc[:, :1]):
+            message += "; --settings can name fewer"
         raise DataError(message)
     return ~is_incomplete
 
@@ -272,7 +274,8 @@ def _judge_by_values(
     if candidates.response.nunique() < 2:
         return {}
     remove_derived(candidates)
-    cautions = [] if are_marked else remove_outcomes(candidates)
+    if not are_marked:
+        remove_outcomes(candidates)
 
     if doubts := candidates.doubts:
         reasons = listed(f"{name!r} {reason}" for name, reason in doubts.items())
@@ -280,7 +283,7 @@ def _judge_by_values(
             f"{table.name}: some columns may be outcomes or copies, not settings: {reasons}. "
             f"Name those that you can set, probably with {_as_option(candidates.remaining())}"
         )
-    if cautions:
+    if cautions := [name for name in settings if name in candidates.cautions]:
         notify(
             f"{table.name}: took {quoted(cautions)} for settings, but they could be outcomes; "
             "if so, name the real ones with --settings."

@@ -12,7 +12,12 @@ from convexlab.readers.names import Vocabulary, words_of
 from convexlab.readers.reading import quoted
 from convexlab.readers.samples.candidates import Candidates
 from convexlab.readers.samples.dependence import Fit, explain
-from convexlab.readers.samples.design import has_levels, is_evenly_spread, planned_factors
+from convexlab.readers.samples.design import (
+    has_levels,
+    has_regular_levels,
+    is_evenly_spread,
+    planned_factors,
+)
 
 OUTCOME = "outcome"
 
@@ -21,6 +26,7 @@ _RESULT_WORDS = Vocabulary(
     "loss acc accuracy error err score f1 auc precision recall mse rmse mae mape r2 perplexity "
     "reward pred predicted prediction fit fits fitted resid residual residuals"
 )
+_TIME_WORDS = Vocabulary("time duration seconds secs sec ms latency")
 
 # The shares of a column's variance at which it depends on others, and does so closely. Bounds such
 # as a + b < 1 explain about a third.
@@ -46,28 +52,22 @@ _WILD_SCORE = 3.5
 _RESIDUAL_TOLERANCE = 0.02
 # Fewer names than this are often in alphabetical order by chance.
 _MIN_SORTED_NAMES = 4
+# Blocks and aliased factors have at most this many levels.
+_FEW_LEVELS = 3
+# A setting is seldom missing in more than this share of the runs, unless a category lacks it.
+_MAX_SHARE_OF_GAPS = 0.25
 # Text such as "62ms" is a measurement if it has more different values than a factor has levels.
 _MAX_LEVELS_WITH_UNITS = 10
 
 
-def remove_outcomes(candidates: Candidates) -> list[str]:
-    """Take out the outcomes and the doubtful columns. Return those that merit a caution."""
+def remove_outcomes(candidates: Candidates) -> None:
+    """Take out the outcomes and the doubtful columns, and mark those that merit a caution."""
     _remove_restatements(candidates)
     _remove_unplanned(candidates)
-    cautions = _remove_dependent(candidates)
+    _remove_dependent(candidates)
     _doubt_lookalikes(candidates)
     _doubt_categories(candidates)
     _doubt_neighbours(candidates)
-
-    remaining = _open_numbers(candidates)
-    if len(candidates.remaining()) > 1:
-        cautions += [
-            name
-            for name in remaining
-            if not _has_levels(candidates, name)
-            and (name in candidates.trailing or _agreement(candidates, name) >= _TRACKS)
-        ]
-    return [name for name in remaining if name in cautions]
 
 
 def _remove_restatements(candidates: Candidates) -> None:
@@ -91,25 +91,23 @@ def _remove_unplanned(candidates: Candidates) -> None:
         return
 
     runs_per_point = len(numbers) / len(numbers[factors].drop_duplicates())
+    has_room_for_draws = runs_per_point >= _MIN_DRAWS_PER_POINT
     for name in _open_numbers(candidates):
-        if name in factors:
+        if name in factors or (has_room_for_draws and candidates.looks_chosen(name)):
             continue
         if name in candidates.trailing and candidates.trailing.isdisjoint(factors):
-            is_result = True
+            candidates.leave_out(name, OUTCOME)
         elif has_levels(numbers[name]):
-            continue
-        else:
-            is_result = _has_name_of_a_result(candidates, name)
-        if runs_per_point >= _MIN_DRAWS_PER_POINT and candidates.looks_chosen(name):
-            continue
-        if is_result:
+            if numbers[name].nunique() > _FEW_LEVELS:
+                candidates.cautions.add(name)
+        elif _has_name_of_a_result(candidates, name):
             candidates.leave_out(name, OUTCOME)
         else:
             candidates.doubt(name, f"has no levels, as {quoted(factors)} have")
 
 
-def _remove_dependent(candidates: Candidates) -> list[str]:
-    """Take out the columns that depend on the others, and return those that do so harmlessly."""
+def _remove_dependent(candidates: Candidates) -> None:
+    """Take out the columns that depend on the others, unless a search may have moved them so."""
     # Set suspects aside until the rest is independent. Outcomes also explain the settings.
     rest = _predictors(candidates)
     fits = {name: _fit(name, rest) for name in _open_numbers(candidates)}
@@ -122,7 +120,6 @@ def _remove_dependent(candidates: Candidates) -> list[str]:
             name: _fit(name, rest) if suspect in fit.sources else fit for name, fit in fits.items()
         }
 
-    cautions = []
     settings = [name for name in candidates.numbers if name in rest]
     is_walk = _is_walk(candidates, settings)
     is_drawn = not is_walk and all(map(candidates.looks_chosen, settings))
@@ -136,25 +133,37 @@ def _remove_dependent(candidates: Candidates) -> list[str]:
         elif is_named or is_placed or (not is_walk and (is_close or tracks)):
             candidates.doubt(name, f"varies with {quoted(fit.sources)}")
         else:
-            cautions.append(name)
-    return cautions
+            candidates.cautions.add(name)
 
 
 def _doubt_lookalikes(candidates: Candidates) -> None:
     """Ask about what resembles an outcome, although the other columns do not explain it."""
     for name in _by_suspicion(candidates, _open_numbers(candidates)):
-        if len(candidates.remaining()) > 1 and (reason := _resemblance(candidates, name)):
+        if len(candidates.remaining()) == 1:
+            return
+        if reason := _resemblance(candidates, name):
             candidates.doubt(name, reason)
+        elif not _has_levels(candidates, name) and (
+            name in candidates.trailing
+            or _has_name_of_a_result(candidates, name)
+            or _agreement(candidates, name) >= _TRACKS
+        ):
+            candidates.cautions.add(name)
 
 
 def _resemblance(candidates: Candidates, name: str) -> str | None:
     """Return in what a column resembles an outcome, if it does."""
     agreement = _agreement(candidates, name)
     is_placed = _is_placed_as_a_result(candidates, name)
+    is_sparse = candidates.numbers[name].isna().mean() > _MAX_SHARE_OF_GAPS
     if agreement >= _LEANS and _has_name_of_a_result(candidates, name):
         return "moves with the target"
     if agreement >= _TRACKS and is_placed:
         return "moves with the target"
+    if agreement >= _LEANS and is_sparse and candidates.categories.empty:
+        return "moves with the target, and is often missing"
+    if is_placed and _TIME_WORDS.occurs_in(name) and not _has_levels(candidates, name):
+        return "could be the time that a run took"
     if _is_residual(candidates, name):
         return "looks like the residuals of a fit"
 
@@ -243,7 +252,11 @@ def _is_alphabetical(header: list[str]) -> bool:
 
 
 def _has_name_of_a_result(candidates: Candidates, name: str) -> bool:
-    return any(map(_RESULT_WORDS.is_all_of, words_of(name)[-1:]))
+    """Tell whether a name ends like "val_loss", or extends the target's as "yield_sd" does."""
+    words = words_of(name)
+    target = words_of(candidates.response.name)
+    extends_target = words[:-1] == target and bool(target)
+    return extends_target or any(map(_RESULT_WORDS.is_all_of, words[-1:]))
 
 
 def _agreement(candidates: Candidates, name: str) -> float:
@@ -256,10 +269,13 @@ def _is_residual(candidates: Candidates, name: str) -> bool:
     """Tell whether a column is what a fit to the other columns leaves of the target."""
     column = candidates.numbers[name]
     slope = column.cov(candidates.response) / column.var()
-    misses = [column.mean() / column.std(), abs(slope) - 1]
-    if not candidates.left_out and not candidates.doubts:
-        misses += list(candidates.numbers.drop(columns=name).corrwith(column))
-    return bool(np.abs(misses).max() < _RESIDUAL_TOLERANCE) and not has_levels(column)
+    miss = max(abs(column.mean() / column.std()), abs(abs(slope) - 1))
+    if miss > _RESIDUAL_TOLERANCE or has_levels(column):
+        return False
+    # A centred setting can have a slope of 1 too, but is seldom so uncorrelated with the others.
+    correlations = candidates.numbers.drop(columns=name).corrwith(column).abs()
+    has_other_results = bool(candidates.left_out or candidates.doubts)
+    return has_other_results or bool(correlations.max() < _RESIDUAL_TOLERANCE)
 
 
 def _predictors(candidates: Candidates) -> pd.DataFrame:
@@ -281,7 +297,7 @@ def _fit_to(column: pd.Series, others: pd.DataFrame) -> Fit:
     if (column - column.mean()).abs().max() < _WILD_SCORE * column.std():
         forms.append((column, others))
     # A fractional factorial sets a real factor of two or three levels to a product of others.
-    products = column.nunique() > 3
+    products = column.nunique() > _FEW_LEVELS
     return max(explain(values, sources, products=products) for values, sources in forms)
 
 
@@ -289,8 +305,9 @@ def _is_walk(candidates: Candidates, settings: list[str]) -> bool:
     """Tell whether each run lies near the one before, which makes all settings drift together."""
     response = candidates.response
     is_sorted = response.is_monotonic_increasing or response.is_monotonic_decreasing
-    ranks = candidates.numbers.rank()
-    ranks = ranks[[name for name in ranks if not has_levels(ranks[name])]]
+    numbers = candidates.numbers
+    is_planned = numbers.apply(lambda column: has_levels(column) or has_regular_levels(column))
+    ranks = numbers.loc[:, ~is_planned.astype(bool)].rank()
     if is_sorted or not any(name in ranks for name in settings):
         return False  # the order of a ranking or a grid makes the outcomes drift too
     return bool(ranks.corrwith(ranks.shift()).mean() >= _MIN_AUTOCORRELATION)
