@@ -230,6 +230,7 @@ FRANK_WOLFE = "--method frank-wolfe"
         (SPOILT, "", "--categorical makes", "--categorical c"),
         (SPOILT, "--settings a,c", "--ignore leaves", "--settings a,c --ignore c"),
         (log_with(c=[0.5, 0.7] + [None] * 22), "", "--ignore can leave out 'c'", "--ignore c"),
+        (log_with(c=ORDER / 7).head(4), "", "--settings can name fewer", "--settings a"),
         (log_with(seq=ORDER), "", "with --ignore", "--ignore seq"),
         (log_with(seq=ORDER), "", "or with --numeric", "--numeric seq"),
         (log_with(), "--settings a,y", "'y' is the target", "--settings a"),

@@ -133,8 +133,12 @@ def test_an_outcome_is_left_out_after_the_target_and_never_kept_before(kind, des
     assert verdict == "mins,heat"
 
 
-def test_what_differs_between_replicates_is_an_outcome_even_if_nothing_explains_it(settings_of):
-    assert settings_of(runs_at(COMPOSITE).assign(colour=noise(13))) == ["mins", "heat"]
+@pytest.mark.parametrize("lost", [[], [1], [4]])
+def test_what_differs_between_replicates_is_an_outcome_though_nothing_explains_it(
+    lost, settings_of
+):
+    runs = runs_at(COMPOSITE).assign(colour=noise(13)).drop(lost)
+    assert settings_of(runs) == ["mins", "heat"]
 
 
 def test_residuals_are_asked_about(settings_of):

@@ -16,6 +16,8 @@ _MAX_LEVELS_PER_ROW = 0.6
 _SYMMETRY_TOLERANCE = 0.02
 # A plan makes its factors uncorrelated but for rounding. Random draws seldom come this near.
 _MAX_PLANNED_CORRELATION = 0.005
+# Response-surface designs repeat their centre at least this often.
+_MIN_CENTRE_RUNS = 3
 # Kolmogorov's statistic, times the root of the count, exceeds this in 1 of 1000 uniform samples.
 _MAX_UNEVENNESS = 1.95
 # Whole numbers that go no further from zero than this, on both sides of it, are coded levels.
@@ -83,7 +85,20 @@ def planned_factors(numbers: pd.DataFrame) -> list[str]:
             correlations = [abs(column.corr(numbers[factor])) for factor in factors]
             if max(correlations, default=0) <= _MAX_PLANNED_CORRELATION:
                 factors.append(name)
-    return factors if len(factors) > 1 else []
+    return factors if len(factors) > 1 else _factors_round_a_centre(numbers)
+
+
+def _factors_round_a_centre(numbers: pd.DataFrame) -> list[str]:
+    """Return the factors of a design that has lost a run, if only its centre was replicated."""
+    factors = [
+        name
+        for name, column in numbers.items()
+        if has_levels(column) and column.min() < column.mode().iloc[0] < column.max()
+    ]
+    if len(factors) < 2:
+        return []
+    runs = numbers[factors].value_counts()
+    return factors if (runs > 1).sum() == 1 and runs.max() >= _MIN_CENTRE_RUNS else []
 
 
 def find_mixture(numbers: pd.DataFrame) -> Mixture | None:

@@ -5,7 +5,6 @@ search or a careful hand also moves settings together. So one sign alone leads t
 caution, and it takes two to leave a column out.
 """
 
-import numpy as np
 import pandas as pd
 
 from convexlab.readers.names import Vocabulary, words_of
@@ -128,9 +127,15 @@ def _remove_dependent(candidates: Candidates) -> None:
         is_placed = _is_placed_as_a_result(candidates, name)
         tracks = _agreement(candidates, name) >= _TRACKS
         is_close = fit.share >= _CLOSELY_DEPENDENT and not _has_levels(candidates, name)
+        # In a walk, everything drifts together, so only the steps between runs can tell.
+        if is_walk:
+            is_telling = is_close and _steps_with_target(candidates, name)
+        else:
+            is_telling = is_close or tracks
+
         if is_drawn and (is_named or name in candidates.trailing):
             candidates.leave_out(name, OUTCOME)
-        elif is_named or is_placed or (not is_walk and (is_close or tracks)):
+        elif is_named or is_placed or is_telling:
             candidates.doubt(name, f"varies with {quoted(fit.sources)}")
         else:
             candidates.cautions.add(name)
@@ -263,6 +268,11 @@ def _agreement(candidates: Candidates, name: str) -> float:
     """Return the size of a column's rank correlation with the target."""
     pair = pd.DataFrame({"column": candidates.numbers[name], "response": candidates.response})
     return abs(pair.corr("spearman", _MIN_CORRELATED_ROWS).fillna(0).iloc[0, 1])
+
+
+def _steps_with_target(candidates: Candidates, name: str) -> bool:
+    steps = candidates.numbers[name].diff()
+    return bool(abs(steps.corr(candidates.response.diff())) >= _TRACKS)
 
 
 def _is_residual(candidates: Candidates, name: str) -> bool:
