@@ -50,6 +50,8 @@ FORMS = {
     "% and spaces": saved("dose heat loss", comments="% "),
     "% and commas": saved("dose,heat,loss", delimiter=",", comments="% "),
     "commas in the header alone": saved("dose, heat, loss"),
+    "spaces in the header alone": saved("dose heat loss", delimiter=","),
+    "another mark": saved("dose heat loss", comments="// "),
     "comments around the header": saved("Made by me\nseed = 4\n\ndose heat loss\n---- ---- ----"),
     "quotes in a comment": saved('From "a.txt", by "me\ndose heat loss'),
     "many comments": saved("key = a value\n" * 40 + "dose heat loss"),
@@ -65,6 +67,7 @@ FORMS = {
     "write.table with tabs": with_row_names("dose\theat\tloss", "\t", "run{}"),
     "write.table with commas": with_row_names("dose,heat,loss", ",", "{}"),
     "write.table with decimal commas": with_row_names("dose heat loss").replace(".", ","),
+    "write.table under a title": with_row_names('Runs of last May\n"dose" "heat" "loss"'),
     "write.csv": with_row_names('"","dose","heat","loss"', ","),
     "a tibble": with_row_names(
         "# A tibble: 12 x 3\n dose heat loss\n <dbl> <dbl> <dbl>", name="{}"
@@ -76,6 +79,7 @@ FORMS = {
     ).to_string(),
     "a doubled tab": edited(TABS, 9, "\t", "\t\t"),
     "doubled tabs in the header": edited(TABS, 1, "\t", "\t\t\t"),
+    "a tab in front": edited(TABS, 8, "\n", "\n\t"),
     "a space for a tab": edited(TABS, 9, "\t", " "),
     "spaces and tabs": "".join(row.replace("\t", "  ", 1) for row in TABS.splitlines(True)),
     "types": "dose,heat,loss\nfloat,double,real\n" + COMMAS,
@@ -114,7 +118,28 @@ def test_an_option_may_name_the_first_column_with_its_mark(write):
 
 
 def test_a_named_header_line_may_have_another_delimiter(write):
-    assert read(write(saved("dose heat loss", delimiter=",")), header_line=1)[0].columns == NAMES
+    table, _ = read(write("# dose kind\n1.5,a\n2.5,b\n"), header_line=1)
+    assert table.columns == ["dose", "kind"]
+
+
+def test_a_position_finds_its_column_though_a_remark_was_taken_for_names(write):
+    table, _ = read(write(saved("made by me", delimiter=",")))
+    assert table.find("3", "--target") == table.columns[2]
+
+
+@pytest.mark.parametrize("comments", ["# ", ""])
+def test_a_unit_in_brackets_stays_with_its_name(write, comments):
+    table, _ = read(write(saved("dose (mg) heat [K] loss", comments=comments)))
+    assert table.columns == ["dose (mg)", "heat [K]", "loss"]
+
+
+@pytest.mark.parametrize(
+    "rows", [",,class", "C,C,D\n,,label", "DECIMAL,,VARCHAR", "cm,kg,\nc,c,d\n,,class"]
+)
+def test_rows_that_describe_the_columns_are_no_samples(write, rows):
+    table, _ = read(write(f"girth,mass,tree\n{rows}\n" + "1.5,2.5,oak\n3.5,4.5,elm\n" * 6))
+    assert table.columns == ["girth", "mass", "tree"]
+    assert table.distinct("tree") == ["oak", "elm"]
 
 
 @pytest.mark.parametrize(
@@ -133,6 +158,19 @@ def test_a_printed_table_may_have_blank_cells_and_names_with_spaces(write):
     table, _ = read(write(frame.to_string(index=False, na_rep="")))
     assert table.columns == list(frame)
     np.testing.assert_array_equal(table.numbers("heat of oven (K)"), frame.iloc[:, 1])
+
+
+def test_a_first_row_without_its_number_is_data(write):
+    rows = "".join(f"Fund{number},0.5,Bonds\n" for number in range(12))
+    table, _ = read(write("asset,fee,group\nGold,,Metals\n" + rows))
+    assert table.text("asset")[0] == "Gold"
+
+
+@pytest.mark.parametrize("first", ["date", "", "when"])
+def test_a_title_above_numeric_names_is_no_short_header(write, first):
+    rows = "".join(f"2024-05-{day},1.5,2.5\n" for day in range(11, 19))
+    table, _ = read(write(f"Prices,daily\n{first},7203,6758\n{rows}"))
+    assert table.columns[1:] == ["7203", "6758"]
 
 
 def test_a_short_header_may_begin_with_the_dates(write):

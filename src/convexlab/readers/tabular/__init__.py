@@ -17,6 +17,7 @@ Layout: each table's lines and names
     comments.py       which lines behind # or % are comments, and which is the header
     boundaries.py     where one table ends and the next begins
     header.py         which rows are the header
+    misfit_names.py   headers that are one name short, or whose names spaces have split
     declarations.py   rows that give the columns' types and roles
     titles.py         each column's title, and the label that it goes by
     layout.py         which records are data, and which are titles and notes

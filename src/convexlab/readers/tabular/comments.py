@@ -1,13 +1,15 @@
 """What each line behind # or % is: a comment, the header, or a row whose label begins so."""
 
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from convexlab.readers.tabular.cells import Cells, is_row_of_words, is_units, is_value, is_word
 from convexlab.readers.tabular.declarations import is_row_of_types
+from convexlab.readers.tabular.misfit_names import rejoined_names
+from convexlab.readers.tabular.numbers import is_number
 from convexlab.readers.tabular.records import Index, Records
 
 # In "# of rooms" and "% of total", the mark is a word of the name.
@@ -48,18 +50,30 @@ def sort_out_comments(records: Records, header_line: int | None) -> None:
 
         header = {}
         if header_line in lines:
-            header[header_line] = _given_names(lines[header_line], table)
-        elif header_line is None and (has_marked_header or not is_amid_rows):
-            header = _header_among(lines, table) if run[-1] < plain[-1] else {}
+            header = {header_line: _given_names(lines[header_line], table)}
+        elif (
+            header_line is None and run[-1] < plain[-1] and (has_marked_header or not is_amid_rows)
+        ):
+            header = _header_among(lines, table)
         has_marked_header |= bool(header)
+        _settle(records, run, lines, header, table)
 
-        for position, (line, own) in zip(run, lines.items(), strict=True):
-            if line in header:
-                records.replace(position, header[line], is_comment=False)
-            elif _is_row(own, int(index["cells"][position]), table):
-                index["commented"][position] = False
-            else:
-                records.replace(position, (" ".join(own),), is_comment=True)
+
+def _settle(
+    records: Records,
+    positions: NDArray[np.intp],
+    lines: dict[int, Cells],
+    header: dict[int, Cells],
+    table: _Table,
+) -> None:
+    """Enter each marked line in the index as a row of the header, a row of data or a comment."""
+    for position, (line, cells) in zip(positions.tolist(), lines.items(), strict=True):
+        if line in header:
+            records.replace(position, header[line], is_comment=False)
+        elif _is_row(cells, int(records.index["cells"][position]), table):
+            records.index["commented"][position] = False
+        else:
+            records.replace(position, (" ".join(cells),), is_comment=True)
 
 
 def _marks_are_labels(index: Index) -> bool:
@@ -89,25 +103,26 @@ def _describes_columns(cells: Cells) -> bool:
     return is_units(cells) or is_row_of_types(cells)
 
 
-def _names(cells: Cells, table: _Table) -> Cells | None:
-    """Return a line's cells without its mark, if the table has as many. Commas may part them."""
-    bare = _without_mark(cells)
+def _names(cells: Cells, table: _Table, *, is_given: bool = False) -> Cells | None:
+    """Return a line's cells without its mark, if the table has as many.
+
+    The header of a saved matrix is free text, so it may have another delimiter than the numbers.
+    """
     if len(cells) in table.widths and _is_mark_a_name(cells, table):
         return cells
-    at_commas = tuple(name.strip() for name in " ".join(bare).split(","))
-    may_have_commas = table.has_values and len(at_commas) > 1
-    return _first_that_fits([at_commas, bare] if may_have_commas else [bare], table)
+    bare = _without_mark(cells)
+    splits = [bare]
+    if is_given or table.is_spaced or all(map(is_number, table.row)):
+        text = " ".join(bare)
+        splits.append(rejoined_names(tuple(text.split())))
+        if "," in text:
+            splits.insert(0, tuple(map(str.strip, text.split(","))))
+    return next((names for names in splits if len(names) in table.widths), None)
 
 
 def _given_names(cells: Cells, table: _Table) -> Cells:
-    """Return the names on the line that the user gave, even if spaces alone part them."""
-    bare = _without_mark(cells)
-    at_spaces = tuple(" ".join(bare).split())
-    return _names(cells, table) or _first_that_fits([at_spaces], table) or bare or cells
-
-
-def _first_that_fits(splits: Sequence[Cells], table: _Table) -> Cells | None:
-    return next((names for names in splits if len(names) in table.widths), None)
+    """Return the names on the line that the user gave, whether or not they fit."""
+    return _names(cells, table, is_given=True) or _without_mark(cells) or cells
 
 
 def _without_mark(cells: Cells) -> Cells:
@@ -116,9 +131,9 @@ def _without_mark(cells: Cells) -> Cells:
 
 
 def _is_mark_a_name(cells: Cells, table: _Table) -> bool:
-    """Tell whether the mark heads a column of whole numbers, or begins a name like "% Weight"."""
+    """Tell whether the mark heads a column of labels, or begins a name like "% Weight"."""
     if not _MARK.sub("", cells[0]):
-        return not table.is_spaced or table.row[0].isdecimal()
+        return not table.is_spaced or table.row[0].isdecimal() or not is_number(table.row[0])
     return cells[0].startswith("%") and not table.is_spaced and any(map(is_word, table.row))
 
 

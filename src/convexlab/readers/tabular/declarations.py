@@ -8,13 +8,15 @@ from convexlab.readers.tabular.column import UNDECLARED, Declared, Role
 _CATEGORICAL_TYPES = {"d", "discrete", "nominal", "categorical", "category", "factor", "fct"}
 _TYPES = (
     _CATEGORICAL_TYPES
-    | {"c", "continuous", "numeric", "number", "real", "float", "double", "dbl", "integer", "int"}
-    | {"s", "string", "str", "text", "chr", "character", "object"}
+    | {"c", "continuous", "numeric", "number", "real", "float", "double", "dbl", "decimal"}
+    | {"integer", "int"}
+    | {"s", "string", "str", "text", "chr", "char", "character", "varchar", "object"}
     | {"t", "time", "date", "datetime", "bool", "boolean", "logical", "lgl"}
 )
 _ROLES: dict[str, Role | None] = {
     "class": "target",
     "c": "target",
+    "target": "target",
     "meta": "unused",
     "m": "unused",
     "ignore": "unused",
@@ -39,6 +41,8 @@ def declared_columns(rows: Sequence[Cells], width: int) -> list[Declared]:
 
     Types alone decide nothing, since d, s and t are units too.
     """
+    if not is_row_of_types(rows[0] if rows else (), rows[1:]):
+        rows = rows[1:]  # a row of units may come first
     if count_declarations(rows) < 2:
         return [UNDECLARED] * width
     columns = []

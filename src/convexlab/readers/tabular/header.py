@@ -32,10 +32,12 @@ _PROBED_ROWS = 30
 _MAX_RATIO_IN_DATA = 1.25
 # Whole numbers below this are as likely to count the columns as to be data.
 _MIN_WHOLE_DATUM = 100
+# In fewer rows, a value that does not come again is nothing unusual.
+_MIN_ROWS_OF_CATEGORIES = 10
 
 # What the first cell of a row of units may say.
 _UNIT_LABELS = {"", "-", "unit", "units", "currency", "ccy", "単位"}
-_FRACTION = re.compile(r"-?\d*[.,]\d+")
+FRACTION = re.compile(r"-?\d*[.,]\d+")
 _NUMERIC_CODE = re.compile(r"\d{4,}")
 _DECIMAL_MARK = re.compile("[.,]")
 
@@ -94,23 +96,6 @@ def find_header(rows: Sequence[Cells], width: int, where: str, given: int | None
     return Header(start, end, main)
 
 
-def lacks_first_name(cells: Cells, below: Sequence[Cells], width: int) -> bool:
-    """Tell whether a row of words names all columns but a first one of labels, as R writes it."""
-    data = [row for row in below if len(row) == width][-_PROBED_ROWS:]
-    if width < 3 or len(cells) != width - 1 or not all(cells) or len(data) < 2:
-        return False
-    if not is_row_of_words(cells) or is_row_of_words(data[-1]):
-        return False
-    if _is_known_heading(cells[0]):  # it heads dates or symbols, which may follow a row's number
-        first, second = data[-1][:2]
-        return first.isdecimal() and not is_number(second)
-    labels = [row[0] for row in data]
-    if len(set(labels)) == len(labels):
-        return not any(map(_FRACTION.fullmatch, labels))
-    # Labels that recur are classes, if no other column could be.
-    return all(map(is_word, labels)) and not any(is_word(row[-1]) for row in data)
-
-
 def _full_rows(rows: Sequence[Cells], width: int) -> list[int]:
     """Return the rows that are no mere titles: over half filled, and at most one cell short."""
     over_half = max(map(count_filled, rows)) // 2 + 1
@@ -156,7 +141,7 @@ def _is_data_among_few_values(cells: Cells, below: Sequence[Cells]) -> bool:
     following = below[0] if below else cells
     columns = [column for column, cell in enumerate(cells[:PROBED_COLUMNS]) if is_value(cell)]
     have_values_below = all(is_value(cell_at(following, column)) for column in columns)
-    return bool(columns) and have_values_below and not _is_known_heading(cells[0])
+    return bool(columns) and have_values_below and not is_known_heading(cells[0])
 
 
 def _is_data_among_words(cells: Cells, below: Sequence[Cells], where: str) -> bool:
@@ -205,7 +190,7 @@ def _is_header(cells: Cells, below: Sequence[Cells], values: ValueColumns) -> bo
     """Decide whether a table's first row holds names, by the first evidence that applies."""
     if _is_default_labels(cells) or _heads_an_index(cells, below):
         return True
-    if _is_known_heading(cells[0]):
+    if is_known_heading(cells[0]):
         return not any(row[0] == cells[0] and row != cells for row in below)
 
     if below and _has_numbers_like(cells, below[0], values):
@@ -238,7 +223,7 @@ def _is_near(cell: str, other: str) -> bool:
     return False
 
 
-def _is_known_heading(cell: str) -> bool:
+def is_known_heading(cell: str) -> bool:
     """Tell whether a cell is a usual heading for the column that labels the rows."""
     return DATES.is_all_of(cell) or SYMBOLS.is_all_of(cell)
 
@@ -253,7 +238,7 @@ def _heads_an_index(cells: Cells, below: Sequence[Cells]) -> bool:
     if cells[0]:
         return False
     labels = [row[0] for row in below[:_PROBED_ROWS] if not is_row_of_words(row)]
-    return all(labels) and not any(map(_FRACTION.fullmatch, labels))
+    return all(labels) and not any(map(FRACTION.fullmatch, labels))
 
 
 def _columns_with_new_words(
@@ -299,9 +284,10 @@ def _continues_header(rows: Sequence[Cells], row: int, values: ValueColumns, wid
     above = rows[row - 1]
     if all(map(is_missing, cells)):
         return True  # dashes for units
-    if is_row_of_types(cells, rows[row + 1 :]):
+    below = rows[row + 1 :]
+    if is_row_of_types(cells, below) or _is_unlike_categories(cells, below, values):
         return True
-    if not _columns_with_new_words(cells, rows[row + 1 :], values):
+    if not _columns_with_new_words(cells, below, values):
         return False
 
     in_value_columns = [cell_at(cells, column) for column in values]
@@ -310,7 +296,7 @@ def _continues_header(rows: Sequence[Cells], row: int, values: ValueColumns, wid
     # A word labels the row, where the rows of data have a date or a number.
     has_label = width > 2 and 0 in values and is_word(cells[0])
     has_heading = SYMBOLS.is_all_of(cells[0])
-    if has_label and not has_heading and _is_odd_data(cells, rows[row + 1], values):
+    if has_label and not has_heading and _is_odd_data(cells, below[0], values):
         return False
     if has_label and (mostly(is_date, values[0]) or has_heading or mostly(is_word, filled)):
         return True
@@ -324,6 +310,21 @@ def _continues_header(rows: Sequence[Cells], row: int, values: ValueColumns, wid
         or _is_units(cells, above)
         or has_heading
     )
+
+
+def _is_unlike_categories(cells: Cells, below: Sequence[Cells], values: ValueColumns) -> bool:
+    """Tell whether a row has only new words, and the text below them is categories that all recur.
+
+    Such a row describes the columns. As data, it would be the one sample of a class of its own.
+    """
+    filled = [column for column, cell in enumerate(cells) if not is_missing(cell)]
+    if not is_row_of_words(cells) or len(below) < _MIN_ROWS_OF_CATEGORIES:
+        return False
+    if _columns_with_new_words(cells, below, filled) != filled:
+        return False
+    texts = [column for column in filled if column not in values]
+    counts = (Counter(cell_at(row, column) for row in below) for column in texts)
+    return bool(texts) and all(min(count.values()) > 1 and "" not in count for count in counts)
 
 
 def _is_odd_data(cells: Cells, below: Cells, values: ValueColumns) -> bool:
@@ -356,7 +357,7 @@ def _main_row(rows: Sequence[Cells], start: int, end: int) -> int:
             count_filled(cells) > 1 and not describes,
             not _has_repeats(cells),
             2 * count_filled(cells) > most_filled,
-            _is_known_heading(cells[0]),
+            is_known_heading(cells[0]),
             is_row_of_words(cells),
         )
 

@@ -12,8 +12,9 @@ from convexlab.readers.tabular.boundaries import MAX_TITLE_ROWS, table_starts
 from convexlab.readers.tabular.cells import Cells, is_row_of_words, is_word
 from convexlab.readers.tabular.column import UNDECLARED, Declared, Mask
 from convexlab.readers.tabular.comments import sort_out_comments
-from convexlab.readers.tabular.declarations import declared_columns, is_row_of_types
-from convexlab.readers.tabular.header import Header, find_header, lacks_first_name
+from convexlab.readers.tabular.declarations import declared_columns
+from convexlab.readers.tabular.header import Header, find_header
+from convexlab.readers.tabular.misfit_names import name_row_labels, rejoin_names
 from convexlab.readers.tabular.records import Index, Records
 from convexlab.readers.tabular.titles import Title, column_titles
 
@@ -111,8 +112,7 @@ def _layout(records: Records, block: Index, header_line: int | None) -> Layout:
     # The header.
     usual_width = _usual_width(block)
     head = _read_head(records, block, usual_width, header_line)
-    notes = _name_row_labels(head, usual_width, header_line)
-    header = _header_of(head, usual_width, header_line, records.name)
+    header, notes = _header_of(head, usual_width, header_line, records)
     if records.is_spaced and header_line is None and _has_spare_names(block, head, header):
         header = Header.absent(header.end)
         notes.append(
@@ -186,27 +186,6 @@ def _read_head(records: Records, block: Index, width: int, header_line: int | No
     return _Head(offset, index, list(records.rows(index)))
 
 
-def _name_row_labels(head: _Head, width: int, header_line: int | None) -> list[str]:
-    """Put a blank name in front of a header that is one short, and return a note if it was."""
-    is_complete = [len(cells) >= width for cells in head.rows]
-    first_row = is_complete.index(True) if any(is_complete) else 0
-    is_short = (head.entries["cells"] == width - 1) & ~head.entries["commented"]
-    if header_line == 0 or not first_row or not is_short[first_row - 1]:
-        return []
-    below = head.rows[first_row:]
-    if is_row_of_words(below[0]):
-        return []  # the table has a full header, and this is its title
-
-    start = first_row - 1
-    if start and is_short[start - 1] and is_row_of_types(head.rows[start]):
-        start -= 1
-    if not lacks_first_name(head.rows[start], below, width):
-        return []
-    for row in range(start, first_row):
-        head.rows[row] = ("", *head.rows[row])
-    return [f"line {head.entries['line'][start]} is one name short, so the first column has none."]
-
-
 def _has_spare_names(block: Index, head: _Head, header: Header) -> bool:
     """Tell whether no row is as wide as the header, so that spaces must have split some names."""
     if header.main is None:
@@ -215,11 +194,24 @@ def _has_spare_names(block: Index, head: _Head, header: Header) -> bool:
     return bool(widths.size) and len(head.rows[header.main]) > widths.max()
 
 
-def _header_of(head: _Head, width: int, header_line: int | None, name: str) -> Header:
+def _header_of(
+    head: _Head, width: int, header_line: int | None, records: Records
+) -> tuple[Header, list[str]]:
+    """Mend the names where need be, and return the header with a note on any that were missing."""
     if header_line == 0:
-        return Header.absent(0)
-    given = head.entries["line"].tolist().index(header_line) if header_line else None
-    return find_header(head.rows, width, f"{name}: the first row", given)
+        return Header.absent(0), []
+    if records.is_spaced:
+        rejoin_names(head.rows, width)
+    numbers = head.entries["line"].tolist()
+    counts = head.entries["cells"].tolist()
+    where = f"{records.name}: the first row"
+    given = name_row_labels(head.rows, counts, width, where, is_spaced=records.is_spaced)
+    notes = []
+    if given is not None:
+        notes.append(f"line {numbers[given]} is one name short, so the first column has none.")
+    if header_line:
+        given = numbers.index(header_line)
+    return find_header(head.rows, width, where, given), notes
 
 
 def _notes_on_header(

@@ -36,7 +36,7 @@ def looser_delimiter(first: str, last: str, lines: Callable[[], Iterable[str]]) 
 
 
 def _has_run_of_tabs(line: str) -> bool:
-    return "\t\t" in line.strip()
+    return not all(map(str.strip, line.rstrip().split("\t")))
 
 
 def _count_between_tabs(line: str) -> int:

@@ -80,6 +80,7 @@ class Table:
         self.unnamed: set[str] = set()
         self.empty: list[str] = []
         self.tells_case_apart = False
+        self._positions: dict[str, str] = {}  # a column's number in the file -> its label
         self._has_semicolons = has_semicolons
         self._gap_codes = {name_key(code) for code in options.missing}
         self._columns: dict[str, Column] = {}
@@ -93,13 +94,15 @@ class Table:
 
     def _add_columns(self, titles: Sequence[Title], columns: Sequence[Column]) -> None:
         occurrences: Counter[str] = Counter()
-        for name, title, column in zip(column_labels(titles), titles, columns, strict=True):
+        described = zip(column_labels(titles), titles, columns, strict=True)
+        for position, (name, title, column) in enumerate(described, 1):
             occurrences[name] += 1
             label = name if occurrences[name] == 1 else f"{name} ({occurrences[name]})"
             parts = tuple(part for part in title if part)
             if self._has_values(column):
                 self._columns[label] = column
                 self._written_names[label] = name
+                self._positions[str(position)] = label
                 self.titles[label] = parts
                 if not parts:
                     self.unnamed.add(label)
@@ -161,8 +164,8 @@ class Table:
         return next(filter(None, map(self.lookup, names)), None)
 
     def find(self, wanted: str, option: str) -> str:
-        """Return the label that `option` names, or raise a DataError with the likeliest one."""
-        if label := self.lookup(wanted):
+        """Return the label that `option` names or numbers, or raise a DataError with a hint."""
+        if label := self.lookup(wanted) or self._positions.get(wanted):
             return label
         labels = {name_key(label): label for label in self._columns}
         if near := difflib.get_close_matches(name_key(wanted), labels, n=1):
