@@ -8,6 +8,7 @@ from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
 from convexlab.core.rounding import TINY
 from convexlab.splitting._functions import Function
+from convexlab.splitting._guarded import guarded
 from convexlab.splitting._smooth import InexactSteps, Smooth
 from convexlab.splitting.kernels import Kernel
 from convexlab.splitting.pairing import check_pairing
@@ -18,8 +19,9 @@ _FUNCTION_OF = {"x": "f", "z": "g"}
 class Block:
     """The variable called `name`, "x" or "z", which starts at `start` or at the kernel's centre.
 
-    It holds its `point`, the `mirror` point grad phi(point), and the `residual` of stationarity
-    after the last step. `inexact` is None unless the function is `Smooth`.
+    It holds its `function` behind the gate in, its `point`, the `mirror` point grad phi(point), and
+    the `residual` of stationarity after the last step. `inexact` is None unless the function is
+    `Smooth`.
     """
 
     def __init__(
@@ -31,7 +33,7 @@ class Block:
         start: ArrayLike | None,
     ) -> None:
         check_pairing(function, kernel, size, _FUNCTION_OF[name], f"kernel_{name}")
-        self.function = function
+        self.function: Function | Smooth = guarded(function)
         self.kernel = kernel
         self._lower = np.full(size, kernel.lower)
         self._upper = np.full(size, kernel.upper)
@@ -46,8 +48,8 @@ class Block:
         self.residual = np.inf
 
         self.inexact = None
-        if isinstance(function, Smooth):
-            self.inexact = InexactSteps(function, kernel, self.point, self.mirror)
+        if isinstance(self.function, Smooth):
+            self.inexact = InexactSteps(self.function, kernel, self.point, self.mirror)
 
     def advance(self, slope: Array, step: float, k: int) -> None:
         """Move to the minimiser of function(u) + slope'u + D(u, point) / step, at iteration k."""

@@ -2,50 +2,40 @@
 
 NPCPM's speed depends on mu and nu. This solver finds its own steps: it equilibrates A, guesses the
 balance between primal and dual steps, and lets the restarts of `_halpern.py` correct the guess.
+`_run.py` changes the coordinates on the way, if the data stand on a level.
 """
 
-import math
-from collections.abc import Callable
 from functools import partial
-from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 from scipy.optimize import OptimizeResult
 from scipy.sparse.linalg import LinearOperator
 
-from convexlab.core import checks
-from convexlab.core.checks import Array
+from convexlab.core import checks, gates
 from convexlab.core.monitor import Callback, Monitor
-from convexlab.splitting import _halpern as halpern
 from convexlab.splitting._block import Block
-from convexlab.splitting._duality import lower_bound
-from convexlab.splitting._equilibration import SquaredScales, first_balance, squared_scales
+from convexlab.splitting._conditioning import advice_on_levels, dense
+from convexlab.splitting._duality import duality_gap
+from convexlab.splitting._equilibration import squared_scales
 from convexlab.splitting._functions import Function
-from convexlab.splitting._matrix import as_matrix, squared_norm
-from convexlab.splitting._optimality import Judged, Optimality, Point, RunSizes
-from convexlab.splitting._separable import Terms, prox, terms_of
+from convexlab.splitting._guarded import objective
+from convexlab.splitting._optimality import Point
+from convexlab.splitting._run import Run
+from convexlab.splitting._side import Side
 from convexlab.splitting._smooth import Smooth
+from convexlab.splitting._stage import Problem
 from convexlab.splitting.kernels import EUCLIDEAN
-from convexlab.splitting.norm import norm_from_above
 
-# Steps in one call of compiled code: enough to hide the call's cost, and few enough for Ctrl-C.
-_STEPS_PER_CALL = 2000
+# An operator is read into a matrix if that takes no more products than estimating its scales and
+# its norm would, and leaves few enough entries for compiled steps to be the faster ones.
+_MAX_PRODUCTS_TO_READ = 300
+_MAX_ENTRIES_TO_READ = 300_000
 
-# The coordinates are checked once the relative move is this many times smaller than tol, since
-# the worst of them lags behind a norm.
-_COORDINATE_LAG = 10
-
-# A check costs as much as many steps. After one that failed, the next waits this many steps, and a
-# fifth of the run.
-_STEPS_BETWEEN_CHECKS = 20
-
-# A goal for the relative move that is never reached.
-_NO_GOAL = -1.0
-
-# The method needs tau sigma |A|^2 < 1 strictly, and the norm of a small A is computed exactly.
-_NORM_MARGIN = 1.01
+# Below this share of entries that are not zero, the sparse product is the faster one.
+_SPARSE_SHARE = 0.1
 
 
 def minimize_composite(
@@ -65,6 +55,7 @@ def minimize_composite(
     A step costs one product by A and one by its transpose. The rows and columns of A are
     equilibrated where the functions act on each coordinate alone, as all built-in ones but
     `Simplex` and `Smooth` do. With such functions and a matrix, the whole loop is compiled.
+    Data may stand on a large level, and columns such as dates need no centring.
 
     Parameters
     ----------
@@ -73,7 +64,7 @@ def minimize_composite(
     g : Function or Smooth
         The convex function of ``A @ x``.
     A : array_like, sparse matrix or LinearOperator of shape (m, n)
-        The linear map. An operator must define ``rmatvec``.
+        The linear map. An operator must be real, and its ``rmatvec`` must be its transpose.
     x0 : array_like of shape (n,), optional
         The start, such as an earlier result's x. It is zero by default.
     y0 : array_like of shape (m,), optional
@@ -93,16 +84,17 @@ def minimize_composite(
     OptimizeResult
         x, z, y : ndarray
             The solution, its image within the domain of g, and the multiplier. Without success,
-            they are the last iterate.
+            they are the last iterate or, if that is worse than the start, a better one.
         fun : float
-            ``f(x) + g(z)``.
+            ``f(x) + g(A @ x)``. Where ``A @ x`` misses the domain of g, which with success it does
+            only within `tol`, z stands in for it.
         gap : float
-            A bound on the objective at x less the optimum. It is infinite where a conjugate is
-            unknown, or where ``A @ x`` is outside the domain of g, if only by rounding.
+            A bound on `fun` less the optimum. It is infinite where none is known: for `Smooth` or
+            a function of your own, or if ``A @ x`` is outside the domain of g, if only by rounding.
         optimality : float
             The worst coordinate's relative error at the last check, or infinity without a check.
         success : bool
-            Whether that error is within `tol`.
+            Whether that error is within `tol`, `fun` is finite, and a finite `gap` agrees.
         message : str
             Why the run ended.
         nit : int
@@ -124,7 +116,7 @@ def minimize_composite(
     >>> minimize_composite(L1(1.0), SquaredDistance([3.0, 0.5]), np.eye(2)).x.round(6)
     array([2., 0.])
     """
-    A = checks.linear_map("A", A)
+    A = _as_matrix_if_small(gates.linear_map("A", A, needs_transpose=True))
     rows, columns = A.shape
     x = Block("x", f, EUCLIDEAN, columns, x0)
     z = Block("z", g, EUCLIDEAN, rows, None)
@@ -133,152 +125,47 @@ def minimize_composite(
     max_iter = checks.count("max_iter", max_iter)
     monitor = Monitor(callback, trace)
 
-    # Choose the loop, and a step for each coordinate.
-    f_terms = terms_of(f, columns)
-    g_terms = terms_of(g, rows)
-    try:
-        scales = squared_scales(A, f_terms, g_terms)
-    except (NotImplementedError, TypeError):
-        raise ValueError("A must define rmatvec, the product with its transpose") from None
-    if f_terms is None or g_terms is None or isinstance(A, LinearOperator):
-        advance, norm = _python_loop(A, _prox_of(x, f_terms), _prox_of(z, g_terms), scales)
-    else:
-        advance, norm = _compiled_loop(A, f_terms, g_terms, scales)
-    balance = first_balance(f_terms, g_terms, scales)
-    tau = scales.columns / (norm * balance)
-    sigma = scales.rows * balance / norm
-    state = halpern.first_state(x.point, y, A @ x.point, tau, sigma)
+    f_side = Side(x)
+    g_side = Side(z)
+    problem = Problem(f_side, g_side, A, squared_scales(A, f_side.terms, g_side.terms))
+    run = Run(problem, Point(x.point, A @ x.point, y), tol)
+    fun = partial(objective, x.function, z.function, A)
 
-    stopping = _StoppingRule(Optimality(f, g, A, tol), state, max_iter)
-    nit = 0
-    while nit < max_iter and stopping.solution is None and not monitor.stopped:
-        limit, goal = stopping.next_batch(nit)
-        advance(state, 1 if monitor.has_callback or monitor.tracing else limit, goal)
-        nit = int(state.progress["steps"])
-        move = state.progress["relative_move"]
-        if not math.isfinite(move):
-            raise ValueError("the iterates overflowed: the problem may have no solution")
-
+    def report_step(move: float) -> bool:
+        latest = run.stage.x()
         if monitor.tracing:
-            point = _latest_point(state)
-            monitor.record(fun=f.value(point.x) + g.value(point.z), residual=move)
-        monitor.notify(state.primal.next_x)
-        if tol > 0 and (move <= goal or nit == max_iter):
-            stopping.check(nit)
+            monitor.record(fun=fun(run.stage.z(), latest), residual=move)
+        monitor.notify(latest)
+        return monitor.stopped
 
-    success = stopping.solution is not None
-    point = stopping.solution or _latest_point(state)
-    f_value = f.value(point.x)
-    column_scales = np.sqrt(scales.columns) if success else None
-    bound = lower_bound(f, f_terms, g_terms, A, point.y, column_scales)
+    is_watched = monitor.has_callback or monitor.tracing
+    while run.nit < max_iter and run.solution is None and not monitor.stopped:
+        run.advance(max_iter, report_step if is_watched else None)
+
+    success = run.solution is not None
+    point = run.solution or run.last_point()
+    needs_advice = not success and tol > 0 and not monitor.stopped
     return monitor.result(
         success,
         "Every coordinate is optimal within tol." if success else None,
+        advice_on_levels(A, run.level()) if needs_advice else "",
         x=point.x,
         z=point.z,
         y=point.y,
-        fun=f_value + g.value(point.z),
-        gap=max(f_value + g.value(A @ point.x) - bound, 0.0) if bound > -np.inf else np.inf,
-        nit=nit,
-        optimality=stopping.error,
+        fun=partial(fun, point.z),
+        gap=run.gap or duality_gap(problem, point, None),
+        nit=run.nit,
+        optimality=run.error,
     )
 
 
-def _latest_point(state: halpern.State) -> Point:
-    """Return T(w), whose x and z lie in the functions' domains, unlike those of w itself."""
-    return Point(state.primal.next_x.copy(), state.dual.z.copy(), state.dual.next_y.copy())
-
-
-class _StoppingRule:
-    """Decides when to check every coordinate. `solution` is the point that has passed, if any."""
-
-    def __init__(self, optimality: Optimality, state: halpern.State, max_iter: int) -> None:
-        self.solution: Point | None = None
-        self.error = np.inf
-        self._optimality = optimality
-        self._state = state
-        self._max_iter = max_iter
-        self._next_check = 0
-        self._largest_x = np.abs(state.primal.x).max()
-        self._largest_y = np.abs(state.dual.y).max()
-
-    def next_batch(self, nit: int) -> tuple[int, float]:
-        """Return the most steps to take now, and the relative move that calls for a check."""
-        remaining = self._max_iter - nit
-        if nit < self._next_check:
-            return min(self._next_check - nit, remaining), _NO_GOAL
-        tol = self._optimality.tol
-        return min(_STEPS_PER_CALL, remaining), tol / _COORDINATE_LAG if tol else _NO_GOAL
-
-    def check(self, nit: int) -> None:
-        """Judge the latest point, which is iterate number `nit`."""
-        self._next_check = nit + _STEPS_BETWEEN_CHECKS + nit // 5
-        self.error, form = self._judge(_latest_point(self._state))
-        if self.error <= self._optimality.tol:
-            self.solution = form
-
-    def _judge(self, point: Point) -> Judged:
-        primal, dual, progress = self._state
-        self._largest_x = max(self._largest_x, np.abs(point.x).max())
-        self._largest_y = max(self._largest_y, np.abs(point.y).max())
-        seen = RunSizes(self._largest_x, self._largest_y, primal.step.max(), dual.step.max())
-
-        # Between checks, only the size of (x, y) is known. It bounds each of their entries.
-        squared_size = progress["largest_squared_size"]
-        possible = seen._replace(
-            largest_x=max(seen.largest_x, np.sqrt(squared_size * seen.step_x)),
-            largest_y=max(seen.largest_y, np.sqrt(squared_size * (1 / dual.step.min()))),
-        )
-        judged = self._optimality.best_form(point, possible)
-        return self._optimality.recheck_zero_multiplier(judged, seen)
-
-
-class _Loop(NamedTuple):
-    advance: Callable[[halpern.State, int, float], None]
-    norm: float  # of the equilibrated A, or 1 if A is zero
-
-
-def _compiled_loop(A: Any, f_terms: Terms, g_terms: Terms, scales: SquaredScales) -> _Loop:
-    matrix = as_matrix(A)
-    norm = np.sqrt(squared_norm(matrix, scales.columns, scales.rows))
-    return _Loop(partial(halpern.advance_compiled, matrix, f_terms, g_terms), norm or 1.0)
-
-
-def _python_loop(
-    A: Any, prox_f: halpern.Prox, prox_g: halpern.Prox, scales: SquaredScales
-) -> _Loop:
-    columns = np.sqrt(scales.columns)
-    rows = np.sqrt(scales.rows)
-    transposed = A.T
-    equilibrated = LinearOperator(
-        A.shape,
-        matvec=lambda v: rows * (A @ (columns * v)),
-        rmatvec=lambda v: columns * (transposed @ (rows * v)),
-        dtype=float,
-    )
-    norm = _NORM_MARGIN * norm_from_above(equilibrated)
-    return _Loop(partial(halpern.advance, A, prox_f, prox_g), norm or 1.0)
-
-
-def _prox_of(block: Block, terms: Terms | None) -> halpern.Prox:
-    """Return the prox of the block's function. Unless that is separable, all steps are equal."""
-    if terms is not None:
-        return partial(_separable_prox, terms)
-    function = block.function
-    if isinstance(function, Function):
-        return lambda point, steps: function._step(EUCLIDEAN, point, steps[0])[0]
-    calls = count()
-    return lambda point, steps: _inexact_prox(block, point, steps[0], next(calls))
-
-
-def _separable_prox(terms: Terms, point: Array, steps: Array) -> Array:
-    moved = np.empty(point.size)
-    prox(terms, point, steps, moved)
-    return moved
-
-
-def _inexact_prox(block: Block, point: Array, step: float, k: int) -> Array:
-    """Return a `Smooth` function's prox. The block keeps it, to judge the next one's accuracy."""
-    assert block.inexact is not None
-    block.point, _ = block.inexact.step(block.point, point, step, k)
-    return block.point
+def _as_matrix_if_small(A: Any) -> Any:
+    """Return a small operator as its matrix, and any other A as it is."""
+    rows, columns = A.shape
+    is_small = min(A.shape) <= _MAX_PRODUCTS_TO_READ and rows * columns <= _MAX_ENTRIES_TO_READ
+    if not (isinstance(A, LinearOperator) and is_small):
+        return A
+    matrix = checks.finite("A", dense(A))
+    if np.count_nonzero(matrix) < _SPARSE_SHARE * matrix.size:
+        return sparse.csr_array(matrix)
+    return matrix

@@ -1,91 +1,157 @@
-"""A lower bound on min f(x) + g(Ax): the dual value -f*(-A'y) - g*(y), at a y made feasible.
+"""The gap: the objective less the dual value -f*(-A'y) - g*(y), at a y made feasible.
 
 Any y gives a bound, but a finite one only if y lies in the domain of g* and the slope -A'y in that
-of f*. A computed multiplier misses these by a little, and is repaired in three steps. It is clipped
-to the domain of g*, moved until no slope has a sign that f* forbids, and scaled towards zero until
-every slope lies in the domain of f*.
+of f*. A computed multiplier misses these by a little. So it is clipped to the domain of g*, and
+scaled towards zero until every slope lies in that of f*. That is too crude where an entry of x is
+free or its bounds are far, and y is then first moved until the slopes are subgradients of f. The
+conjugates are taken with x and A x as their origins, so that no level in the data has to cancel.
 """
-
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.linalg import LinearOperator, lsqr
 
 from convexlab.core.checks import Array
+from convexlab.core.gates import Gap
+from convexlab.core.rounding import ROUNDING
 from convexlab.splitting._functions import Simplex
-from convexlab.splitting._separable import Terms, conjugate, conjugate_domain
+from convexlab.splitting._optimality import Point, slope_rounding, term_sizes
+from convexlab.splitting._separable import conjugate, conjugate_domain, shifted, subgradients
+from convexlab.splitting._stage import Problem
 
-# y is moved this share further than needed, so that the rounding of A'y cannot undo the move.
-_MARGIN = 1e-12
+# The gap of a success may be this share of the objective, or the root of tol if that is more. It
+# is first order in errors of which the objective may see only the square.
+_AGREEMENT = 1e-4
 
-# The search for a direction that turns the slopes. Only its signs count, so it may be rough.
-_LSQR_OPTIONS = {"atol": 1e-8, "btol": 1e-4, "iter_lim": 500}
+# A gap within this many times tol of the objective is not worth a linear solve.
+_TIGHT = 100.0
+
+# A slope within this share of its terms from the end of its interval is taken to belong there.
+_NEAR_THE_END = 1e-6
+
+# Such a slope is aimed inside its domain by this many times the largest miss.
+_INWARD_MARGIN = 2.0
+
+# The search for the move of y, which must take slopes from the tolerance down to rounding.
+_LSQR_OPTIONS = {"atol": 0.0, "conlim": 0.0, "iter_lim": 500}
+
+# The rounding of A x is sampled once, and allowed this many times over.
+_ROUNDING_MARGIN = 4.0
+
+# Multiplying by this splits a double into two halves of 26 bits (Veltkamp).
+_SPLITTER = 2.0**27 + 1
 
 
-def lower_bound(
-    f: Any,
-    f_terms: Terms | None,
-    g_terms: Terms | None,
-    A: Any,
-    y: Array,
-    column_scales: Array | None,
-) -> float:
-    """Return the dual value near y, or minus infinity if a conjugate is unknown.
+def duality_gap(problem: Problem, point: Point, tol: float | None) -> Gap:
+    """Return the gap at the point, which is infinite if a conjugate is unknown or A x infeasible.
 
-    Given `column_scales`, a linear solve may be spent on slopes of the wrong sign.
+    `tol` is None unless the point is a candidate for success. For a candidate, a linear solve is
+    spent on the multiplier, and a gap that is large only because that failed is not given.
     """
-    if g_terms is None or (f_terms is None and type(f) is not Simplex):
-        return -np.inf
-    y_low, y_high = conjugate_domain(g_terms)
-    y = y.clip(y_low, y_high)
-    slope = -(A.T @ y)
-    if f_terms is None:  # a simplex, whose conjugate is the largest entry
-        return -float(slope.max()) - conjugate(g_terms, y)
+    f, g, A, _ = problem
+    x = point.x
+    if g.terms is None or (f.terms is None and type(f.function) is not Simplex):
+        return Gap(np.inf, 0.0)
+    image = A @ x
+    value = f.function.value(x) + g.function.value(image)
+    if not value < np.inf:
+        return Gap(np.inf, 0.0)
 
-    # Where the domain of f* ends at zero, no shrinking can mend a slope of the wrong sign.
-    low, high = conjugate_domain(f_terms)
-    wanted_signs = np.where(low == 0, 1.0, 0.0) - np.where(high == 0, 1.0, 0.0)
-    if column_scales is not None and (slope * wanted_signs < 0).any():
-        is_free = (y_low < y) & (y < y_high)
-        y = _with_signs_mended(A, y, slope, wanted_signs, is_free, column_scales)
-        y = y.clip(y_low, y_high)
-        slope = -(A.T @ y)
+    y = point.y.clip(*conjugate_domain(g.terms))
+    slope = -(A.T @ y)
+    rounding = _rounding_of_value(problem, x, image, y) + ROUNDING * value
+    # No built-in function is negative, so the objective is a bound itself.
+    bound = min(max(value - _dual_value(problem, x, image, y, slope), 0.0) + rounding, value)
+    if tol is None:
+        return Gap(bound, value)
+
+    allowed = max(_AGREEMENT, np.sqrt(tol)) * value + 2 * rounding
+    if not y.any() or value <= 2 * ROUNDING * np.abs(y) @ term_sizes(A, x):
+        return Gap(bound, value)  # the objective is zero, but for rounding
+    if f.terms is None or bound <= _TIGHT * tol * value + 2 * rounding:
+        return Gap(bound, value, allowed)
+    repaired = _with_subgradients(problem, x, y, slope)
+    if repaired is None:
+        return Gap(bound if bound <= allowed else np.inf, value)
+    tighter = max(value - _dual_value(problem, x, image, *repaired), 0.0) + rounding
+    return Gap(min(bound, tighter), value, allowed)
+
+
+def _dual_value(problem: Problem, x: Array, image: Array, y: Array, slope: Array) -> float:
+    """Return the dual value at the largest share of y whose slope is in the domain of f*."""
+    f, g, _, _ = problem
+    assert g.terms is not None
+    if f.terms is None:  # a simplex, whose conjugate is the largest entry
+        of_f = slope.max() - slope @ x + ROUNDING * np.abs(slope).max()
+        return -of_f - conjugate(shifted(g.terms, image), y)
 
     # Zero lies in both domains, so shrinking y reaches any interval that has room on that side.
+    low, high = conjugate_domain(f.terms)
     is_outside = (slope < low) | (slope > high)
-    shares = slope.clip(low, high)[is_outside] / slope[is_outside]
-    share = (1 - _MARGIN) * shares.min(initial=1.0)
-    return -conjugate(f_terms, share * slope) - conjugate(g_terms, share * y)
+    share = (slope.clip(low, high)[is_outside] / slope[is_outside]).min(initial=1.0)
+    of_f = conjugate(shifted(f.terms, x), (share * slope).clip(low, high))
+    return -of_f - conjugate(shifted(g.terms, image), share * y)
 
 
-def _with_signs_mended(
-    A: Any,
-    y: Array,
-    slope: Array,
-    wanted_signs: Array,
-    is_free: NDArray[np.bool_],
-    column_scales: Array,
-) -> Array:
-    """Move the free entries of y until each slope has its wanted sign, where that is not zero.
+def _with_subgradients(
+    problem: Problem, x: Array, y: Array, slope: Array
+) -> tuple[Array, Array] | None:
+    """Return the nearest y whose slope is a subgradient of f to rounding, and that subgradient.
 
-    Least squares looks for a direction that turns all those slopes the right way. If it finds
-    none, y is returned as it is.
+    Only the entries of y inside the domain of g* may move. If they do not suffice, return None.
     """
-    scales = np.abs(wanted_signs) * column_scales
-    change_of_slopes = LinearOperator(
+    f, _, A, _ = problem
+    assert f.terms is not None
+    least, largest = subgradients(f.terms, x)
+    sizes = term_sizes(A.T, y) + np.abs(slope)
+    noise = slope_rounding(y.size) * sizes
+    is_tight = np.minimum(slope - least, largest - slope) <= _NEAR_THE_END * sizes
+    miss = slope - slope.clip(least, largest)
+
+    # With one bound on an entry, any slope just inside the domain of f* will do, which is easier.
+    low, high = conjugate_domain(f.terms)
+    inward = is_tight * (np.isinf(high).astype(float) - np.isinf(low))
+    if (np.abs(miss) > noise).any():
+        units = np.sqrt(problem.scales.columns)
+        margin = _INWARD_MARGIN * np.abs(units * miss).max() / units
+        fall = miss - inward * margin
+        accuracy = np.where(inward != 0, margin, noise)
+        y = _with_slopes_lowered(problem, y, fall, accuracy, is_tight)
+        slope = -(A.T @ y)
+
+    wanted = np.where(inward != 0, slope.clip(low, high), slope.clip(least, largest))
+    return (y, wanted) if (np.abs(slope - wanted) <= noise).all() else None
+
+
+def _with_slopes_lowered(
+    problem: Problem, y: Array, fall: Array, accuracy: Array, is_chosen: NDArray[np.bool_]
+) -> Array:
+    """Move the entries of y inside the domain of g* until the chosen slopes have fallen so far."""
+    _, g, A, scales = problem
+    assert g.terms is not None
+    low, high = conjugate_domain(g.terms)
+    rows = np.sqrt(scales.rows) * ((low < y) & (y < high))
+    columns = np.sqrt(scales.columns) * is_chosen
+    transposed = A.T
+    fall_of_slopes = LinearOperator(
         A.shape[::-1],
-        matvec=lambda direction: -scales * (A.T @ np.where(is_free, direction, 0.0)),
-        rmatvec=lambda v: np.where(is_free, -(A @ (scales * v)), 0.0),
+        matvec=lambda move: columns * (transposed @ (rows * move)),
+        rmatvec=lambda v: rows * (A @ (columns * v)),
         dtype=float,
     )
-    direction = lsqr(change_of_slopes, wanted_signs, **_LSQR_OPTIONS)[0]
+    residual = (columns * accuracy)[is_chosen].min() / 2
+    share = residual / np.linalg.norm(columns * fall)
+    move = lsqr(fall_of_slopes, columns * fall, btol=share, **_LSQR_OPTIONS)[0]
+    return (y + rows * move).clip(low, high)
 
-    violation = -slope * wanted_signs
-    is_wrong = violation > 0
-    rate = -(A.T @ direction) * wanted_signs
-    if not (rate[is_wrong] > 0).all():
-        return y
-    needed = (violation[is_wrong] / rate[is_wrong]).max()
-    margin = _MARGIN * np.abs(y).max() / np.abs(direction).max()
-    return y + (2 * needed + margin) * direction
+
+def _rounding_of_value(problem: Problem, x: Array, image: Array, y: Array) -> float:
+    """Estimate how far the rounding of A x moves g, from a second way to compute that product."""
+    _, g, A, _ = problem
+    assert g.terms is not None
+    spread = _SPLITTER * x
+    leading = spread - (spread - x)
+    noise = (image - A @ leading) - A @ (x - leading)
+    # The Kullback-Leibler term is a difference of numbers as large as its counts.
+    of_counts = ROUNDING * g.terms.poisson_weight @ g.terms.center
+    return float(_ROUNDING_MARGIN * np.abs(y) @ np.abs(noise) + of_counts)

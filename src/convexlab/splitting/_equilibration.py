@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
 
 from convexlab.core.checks import Array
 from convexlab.splitting._separable import Terms
@@ -15,8 +16,10 @@ from convexlab.splitting._separable import Terms
 _MAX_ROUNDS = 12
 _SETTLED = 0.5
 
-# Random products in an estimate of an operator's row or column lengths.
-_PROBES = 8
+# Products with random signs in an estimate of an operator's squared row or column lengths. Its
+# logarithm then has a variance of at most 2 / _PROBES, and hardly ever errs by the factor below.
+_PROBES = 32
+_BEYOND_NOISE = 5.0
 
 WeightedSums = Callable[[Array], Array]
 
@@ -35,23 +38,33 @@ def squared_scales(A: Any, f: Terms | None, g: Terms | None) -> SquaredScales:
     brought to the mean length of those.
     """
     m, n = A.shape
+    is_sampled = isinstance(A, LinearOperator)
     row_sums, column_sums = _sums_of_squares(A)
     weights = np.zeros(m) if g is None else g.square_weight
     is_fixed = weights > 0
     # Beside fixed rows, the first round must not depend on the units of the others.
     rows = weights.copy() if is_fixed.any() else np.ones(m)
     columns = np.ones(n)
+    units = None if f is None else f.square_weight + f.l1_weight**2
+    if g is not None and not is_fixed.any() and units is not None and units.all():
+        # Nor need it here. Along a chain of differences, the rounds would never undo their units.
+        lengths = row_sums(1 / units)
+        rows = _reciprocal(_without_noise(lengths, rows) if is_sampled else lengths)
 
     for round_number in range(_MAX_ROUNDS):
         # Give each column a length of 1. An empty one takes its scale from f, if it can.
         if f is not None:
             lengths = column_sums(rows)
+            if is_sampled:
+                lengths = _without_noise(lengths, columns)
             columns = _reciprocal(np.where(lengths == 0, f.square_weight, lengths))
         if g is None or is_fixed.all():
             break
 
         # Give the rows that are not fixed one length.
         lengths = row_sums(columns)
+        if is_sampled:
+            lengths[~is_fixed] = _without_noise(lengths[~is_fixed], rows[~is_fixed])
         target = (rows * lengths)[is_fixed].mean() if is_fixed.any() else n / m
         previous = rows
         rows = np.where(is_fixed, rows, (target or 1.0) * _reciprocal(lengths))
@@ -79,12 +92,38 @@ def _sums_of_squares(A: Any) -> tuple[WeightedSums, WeightedSums]:
 
 
 def _sampled_row_sums(operator: Any) -> WeightedSums:
-    probes = np.random.default_rng(0).normal(size=(_PROBES, operator.shape[1]))
+    generator = np.random.default_rng(0)
 
     def row_sums(weights: Array) -> Array:
-        return np.mean([(operator @ (np.sqrt(weights) * probe)) ** 2 for probe in probes], axis=0)
+        roots = np.sqrt(weights)
+        sums = np.zeros(operator.shape[0])
+        for _ in range(_PROBES):
+            sums += (operator @ np.copysign(roots, generator.random(roots.size) - 0.5)) ** 2
+        return sums / _PROBES
 
     return row_sums
+
+
+def _without_noise(lengths: Array, scales: Array) -> Array:
+    """Shrink sampled squared lengths towards those that the present `scales` would make equal.
+
+    Scales that followed the noise would drift from round to round, without bound along a chain of
+    differences. So only the share of the variance that the noise cannot explain is kept.
+    """
+    scales = scales if scales.all() else np.ones(scales.size)
+    is_filled = lengths > 0
+    if not is_filled.any():
+        return lengths
+    logs = np.log((lengths * scales)[is_filled])
+    deviations = logs - np.median(logs)
+    is_ordinary = np.abs(deviations) < np.log(_BEYOND_NOISE)
+    if not is_ordinary.any():
+        return lengths
+    noise = 2 / _PROBES
+    share_of_noise = noise / max(np.mean(deviations[is_ordinary] ** 2), noise)
+    cleaned = lengths.copy()
+    cleaned[is_filled] *= np.exp(-share_of_noise * deviations * is_ordinary)
+    return cleaned
 
 
 def first_balance(f: Terms | None, g: Terms | None, scales: SquaredScales) -> float:

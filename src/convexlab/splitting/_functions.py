@@ -76,6 +76,19 @@ class Function(ABC):
             The minimiser.
         """
 
+    @property
+    def _name(self) -> str:
+        return type(self).__name__
+
+    def _trial_value(self, x: Array) -> float:
+        """Return the value at a point that need not lie in the domain."""
+        return self.value(x)
+
+    def _value_or_at(self, x: Array, substitute: Array) -> float:
+        """Return the value, with entries of `substitute` for those of x outside the domain."""
+        value = self.value(x)
+        return value if value < np.inf else self.value(substitute)
+
     def _supports(self, kernel: Kernel) -> bool:
         """Say whether `_step` serves the kernel, and the domain lies within its zone."""
         return isinstance(kernel, Euclidean)
@@ -91,7 +104,7 @@ class Function(ABC):
     def _step(self, kernel: Kernel, target: Array, step: float) -> tuple[Array, Array]:
         """Minimise step * f(x) + phi(x) - target'x. Return x and its mirror point grad phi(x)."""
         moved = self.prox(target / kernel.mu, step / kernel.mu)
-        x = checks.vector(f"{type(self).__name__}.prox(...)", moved, target.size)
+        x = checks.vector(f"{self._name}.prox(...)", moved, target.size)
         return x, kernel.mu * x
 
 
@@ -113,6 +126,11 @@ class _BuiltIn(Function):
 
     def _sizes(self) -> set[int]:
         return {data.size for data in vars(self).values() if getattr(data, "ndim", 0)}
+
+
+def is_built_in(function: Function) -> bool:
+    """Say whether the function's class is one of this file's, and not a user's subclass."""
+    return type(function).__module__ == __name__
 
 
 def _scalar_or_vector(name: str, value: ArrayLike, *, non_negative: bool = False) -> Array:
@@ -147,6 +165,9 @@ class Box(_BuiltIn):
 
     def value(self, x: Array) -> float:
         return 0.0 if ((self._lower <= x) & (x <= self._upper)).all() else np.inf
+
+    def _value_or_at(self, x: Array, substitute: Array) -> float:
+        return self.value(np.where((self._lower <= x) & (x <= self._upper), x, substitute))
 
     def _step(self, kernel: Kernel, target: Array, step: float) -> tuple[Array, Array]:
         mirror = np.maximum(target, kernel._mirror(self._lower))
@@ -346,6 +367,9 @@ class KullbackLeibler(_BuiltIn):
     def value(self, x: Array) -> float:
         return float(kl_div(self._b, x).sum())
 
+    def _value_or_at(self, x: Array, substitute: Array) -> float:
+        return self.value(np.where(kl_div(self._b, x) < np.inf, x, substitute))
+
     def _step(self, kernel: Kernel, target: Array, step: float) -> tuple[Array, Array]:
         # The step solves grad phi(x) - counts / x = goal.
         goal = target - step
@@ -392,10 +416,13 @@ class Stacked(_BuiltIn):
     def value(self, x: Array) -> float:
         return sum(function.value(x[part]) for function, part in self._blocks)
 
+    def _value_or_at(self, x: Array, substitute: Array) -> float:
+        return sum(
+            function._value_or_at(x[part], substitute[part]) for function, part in self._blocks
+        )
+
     def _supports(self, kernel: Kernel) -> bool:
-        # Each slice gets the whole kernel, so that must be the same for every coordinate.
-        is_uniform = kernel.lower.ndim == 0
-        return is_uniform and all(function._supports(kernel) for function, _ in self._blocks)
+        return all(function._supports(kernel._part(part)) for function, part in self._blocks)
 
     def _takes_any_step(self) -> bool:
         return all(function._takes_any_step() for function, _ in self._blocks)
@@ -407,5 +434,5 @@ class Stacked(_BuiltIn):
         x = np.empty(target.size)
         mirror = np.empty(target.size)
         for function, part in self._blocks:
-            x[part], mirror[part] = function._step(kernel, target[part], step)
+            x[part], mirror[part] = function._step(kernel._part(part), target[part], step)
         return x, mirror

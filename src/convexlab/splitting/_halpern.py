@@ -84,6 +84,7 @@ class Dual(NamedTuple):
 # A record, since compiled code can change its fields in place.
 _PROGRESS = np.dtype(
     [
+        ("balancing_power", float),
         ("steps", float),
         ("epoch_steps", float),
         ("first_residual", float),  # of the epoch
@@ -102,7 +103,9 @@ class State(NamedTuple):
     progress: Any  # a record of type _PROGRESS
 
 
-def first_state(x: Array, y: Array, image: Array, tau: Array, sigma: Array) -> State:
+def first_state(
+    x: Array, y: Array, image: Array, tau: Array, sigma: Array, *, rebalances: bool = True
+) -> State:
     """Return the state at (x, y), where `image` is A x, with a step for each coordinate."""
     image = np.asarray(image, float)
     primal = Primal(
@@ -119,7 +122,9 @@ def first_state(x: Array, y: Array, image: Array, tau: Array, sigma: Array) -> S
         next_image=image.copy(),
         anchor_image=image.copy(),
     )
-    return State(primal, dual, np.zeros(1, _PROGRESS)[0])
+    progress = np.zeros(1, _PROGRESS)[0]
+    progress["balancing_power"] = _BALANCING_POWER if rebalances else 0.0
+    return State(primal, dual, progress)
 
 
 # From a point and a step for each of its coordinates to the prox.
@@ -197,7 +202,7 @@ def _finish_step(state: State) -> float:
     are_too_long = moved < 2 * coupling and moved > _NEGLIGIBLE_SQUARED_MOVE * size
     needs_balancing = _needs_balancing(moved_x, moved_y, maturity, progress["epoch_steps"])
     if are_too_long or needs_balancing or _has_run_its_course(progress, residual):
-        power = _BALANCING_POWER * min(_POWER_PER_MATURITY * maturity, 1.0)
+        power = progress["balancing_power"] * min(_POWER_PER_MATURITY * maturity, 1.0)
         _restart(state.primal, state.dual, _SHORTENING if are_too_long else 1.0, power)
         progress["epoch_steps"] = 0
     else:

@@ -1,16 +1,19 @@
 """`npcpm`: the loop of `_method.py`, with checks of the input, a step and a stopping rule."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from convexlab.core import checks
+from convexlab.core import checks, gates
 from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
 from convexlab.splitting._block import Block
+from convexlab.splitting._conditioning import advice_on_levels
 from convexlab.splitting._functions import Function
+from convexlab.splitting._guarded import objective
 from convexlab.splitting._method import iterates
 from convexlab.splitting._optimality import Point
 from convexlab.splitting._residuals import StoppingRule
@@ -58,7 +61,7 @@ def npcpm(
     g : Function or Smooth
         The convex function of z. Its domain must lie within the zone of `kernel_z`.
     A : array_like, sparse matrix or LinearOperator of shape (m, n)
-        The linear map. An operator must define ``rmatvec``.
+        The linear map. An operator must be real, and its ``rmatvec`` must be its transpose.
     kernel_x : Euclidean, Entropy or FermiDirac
         The Bregman kernel on x, whose ``mu`` is the paper's mu.
     kernel_z : Euclidean, Entropy or FermiDirac
@@ -80,7 +83,7 @@ def npcpm(
         An upper bound on the spectral norm of A, which is estimated by default.
     tol : float
         The limit on both residuals. Besides, each coordinate's optimality condition must hold to
-        ten times this, relative to its own terms: a test that no start and no units can sway.
+        ten times this, relative to its own terms: a test that no start, units or level can sway.
     max_iter : int
         The most iterations to make.
     callback : callable, optional
@@ -95,7 +98,8 @@ def npcpm(
             The solution, its image and the multiplier. Without success, they are the iterate
             whose residuals were least.
         fun : float
-            ``f(x) + g(z)``.
+            ``f(x) + g(A @ x)``. Where ``A @ x`` misses the domain of g, which with success it does
+            only within the tolerance, z stands in for it.
         primal_residual, dual_residual : float
             The norms of ``A @ x - z`` and of stationarity, relative to the largest that their
             terms have been in the run. They measure progress.
@@ -136,7 +140,7 @@ def npcpm(
     (True, array([1., 2.]))
     """
     # Step 0: the kernels, the start and the bound on the step.
-    A = checks.linear_map("A", A)
+    A = gates.linear_map("A", A, needs_transpose=True)
     rows, columns = A.shape
     x = Block("x", f, kernel_x, columns, x0)
     z = Block("z", g, kernel_z, rows, z0)
@@ -156,7 +160,7 @@ def npcpm(
         residuals = stopping.update(iterate, nit)
         if monitor.tracing:
             monitor.record(
-                fun=f.value(iterate.x) + g.value(iterate.z),
+                fun=x.function.value(iterate.x) + z.function._value_or_at(iterate.image, iterate.z),
                 step=iterate.step,
                 primal_residual=residuals.primal,
                 dual_residual=residuals.dual,
@@ -169,16 +173,21 @@ def npcpm(
 
     best = stopping.best
     success = stopping.is_confirmed
+    advice = ""
+    if not success and tol > 0 and not monitor.stopped:
+        advice = advice_on_levels(A, stopping.level())
+    if not success and not advice and stopping.residuals_are_met:
+        advice = _UNCONFIRMED
     return monitor.result(
         success,
         _CONFIRMED if success else None,
-        _UNCONFIRMED if stopping.residuals_are_met and not success else "",
+        advice,
         x=x.inside_zone(best.x),
         z=z.inside_zone(best.z),
         y=best.y,
         primal_residual=stopping.best_residuals.primal,
         dual_residual=stopping.best_residuals.dual,
-        fun=f.value(best.x) + g.value(best.z),
+        fun=partial(objective, x.function, z.function, A, best.z),
         nit=nit,
         njev=sum(steps.evaluations for steps in inexact_steps),
         optimality=stopping.optimality,
@@ -187,10 +196,6 @@ def npcpm(
 
 def _step_bound(A: Any, norm: float | None, mu: float, nu: float) -> float:
     """Return the paper's bound on c_k."""
-    try:
-        A.T @ np.zeros(A.shape[0])
-    except (NotImplementedError, TypeError):
-        raise ValueError("A must define rmatvec, the product with its transpose") from None
     norm = norm_from_above(A) if norm is None else checks.positive("norm", norm, allow_zero=True)
     bound_for_z = np.sqrt(nu) / 2
     bound_for_x = np.sqrt(mu) / (2 * norm) if norm else np.inf

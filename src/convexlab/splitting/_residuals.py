@@ -5,6 +5,7 @@ confirm every coordinate.
 """
 
 import math
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy.linalg.blas import dnrm2
 
 from convexlab.core.rounding import TINY
 from convexlab.splitting._block import Block
+from convexlab.splitting._conditioning import quick_condition
 from convexlab.splitting._method import Iterate
 from convexlab.splitting._optimality import Optimality, Point, RunSizes
 
@@ -40,7 +42,9 @@ class StoppingRule:
         self._x = x
         self._z = z
         self._tol = tol
-        self._optimality = Optimality(x.function, z.function, A, _COORDINATE_ALLOWANCE * tol)
+        self._optimality = Optimality(
+            x.function, z.function, A, _COORDINATE_ALLOWANCE * tol, cache(partial(_condition, A))
+        )
         self._least_residual = np.inf
         self._coordinate_error = np.inf
         self._next_check = 0
@@ -82,6 +86,10 @@ class StoppingRule:
         if self.residuals_are_met and not self.is_confirmed:
             self._confirm(self.best, self.best_residuals)
 
+    def level(self) -> float:
+        """Return how many times the best point's entries exceed their detail."""
+        return self._optimality.level(self.best, self._sizes())
+
     def _measure(self, iterate: Iterate) -> Residuals:
         self._primal_scale = max(self._primal_scale, dnrm2(iterate.image), dnrm2(iterate.z))
         self._dual_scale = max(self._dual_scale, dnrm2(iterate.slope), dnrm2(iterate.predictor))
@@ -92,15 +100,23 @@ class StoppingRule:
             raise ValueError("the iterates overflowed: check A, and that norm is not too small")
         return Residuals(primal, dual)
 
-    def _confirm(self, point: Point, residuals: Residuals) -> None:
-        sizes = RunSizes(
+    def _sizes(self) -> RunSizes:
+        return RunSizes(
             largest_x=self._largest_x,
             largest_y=self._dual_scale,
             step_x=self._step / self._x.kernel.mu,
             step_z=self._step / self._z.kernel.mu,
         )
-        self._coordinate_error, form = self._optimality.best_form(point, sizes)
+
+    def _confirm(self, point: Point, residuals: Residuals) -> None:
+        sizes = self._sizes()
+        judged = self._optimality.best_form(point, sizes)
+        self._coordinate_error, form = self._optimality.recheck_zero_multiplier(judged, sizes)
         if self._coordinate_error <= self._optimality.tol:
             self.is_confirmed = True
             self.best = form
             self.best_residuals = residuals
+
+
+def _condition(A: Any) -> float:
+    return quick_condition(A, np.ones(A.shape[0]))

@@ -27,6 +27,7 @@ class Terms(NamedTuple):
     poisson_weight: Array  # 0 or 1, of center log(center / v) - center + v
     lower: Array
     upper: Array
+    origin: Array  # added to v in the Poisson term, which a shift of its centre would change
 
 
 def terms_of(function: Any, size: int) -> Terms | None:
@@ -65,10 +66,22 @@ def _stacked_terms(stacked: Stacked) -> Terms | None:
     return Terms(*table)
 
 
+def shifted(terms: Terms, origin: Array) -> Terms:
+    """Return the terms of the function of v - origin."""
+    if not origin.any():
+        return terms
+    return terms._replace(
+        center=np.where(terms.poisson_weight > 0, terms.center, terms.center - origin),
+        lower=terms.lower - origin,
+        upper=terms.upper - origin,
+        origin=origin.copy(),
+    )
+
+
 @compiled
 def prox(terms: Terms, point: Array, steps: Array, out: Array) -> None:
     """Write the prox at `point` into `out`, with a step for each coordinate."""
-    center, square_weight, l1_weight, poisson_weight, lower, upper = terms
+    center, square_weight, l1_weight, poisson_weight, lower, upper, origin = terms
 
     # One formula without branches serves squares, absolute values and bounds.
     poisson_terms = 0.0
@@ -84,10 +97,11 @@ def prox(terms: Terms, point: Array, steps: Array, out: Array) -> None:
     # Without such terms the loop is empty: an early return would cost reference counts.
     for i in range(point.size if poisson_terms else 0):
         if poisson_weight[i]:
-            linear = point[i] - steps[i]
+            linear = origin[i] + point[i] - steps[i]
             constant = steps[i] * center[i]
             total = np.sqrt(linear * linear + 4 * constant) + abs(linear)
-            out[i] = 2 * constant / total if linear < 0 else total / 2
+            root = 2 * constant / total if linear < 0 else total / 2
+            out[i] = root - origin[i]
 
 
 def conjugate_domain(terms: Terms) -> tuple[Array, Array]:
@@ -99,13 +113,27 @@ def conjugate_domain(terms: Terms) -> tuple[Array, Array]:
     return low, high
 
 
+def subgradients(terms: Terms, v: Array) -> tuple[Array, Array]:
+    """Return the ends of each piecewise linear coordinate's subdifferential at v.
+
+    A curved coordinate gets the domain of its conjugate, as a slope that misses costs it little.
+    """
+    least = np.where(v > terms.center, terms.l1_weight, -terms.l1_weight)
+    largest = np.where(v < terms.center, -terms.l1_weight, terms.l1_weight)
+    least[v <= terms.lower] = -np.inf
+    largest[v >= terms.upper] = np.inf
+    low, high = conjugate_domain(terms)
+    is_curved = terms.square_weight + terms.poisson_weight > 0
+    return np.where(is_curved, low, least), np.where(is_curved, high, largest)
+
+
 def conjugate(terms: Terms, slope: Array) -> float:
     """Return the supremum of slope'v - function(v), rounded up, for a slope within its domain."""
-    center, square_weight, l1_weight, poisson_weight, lower, upper = terms
+    center, square_weight, l1_weight, poisson_weight, lower, upper, origin = terms
     # Each formula is computed everywhere, also where it is undefined and will not be chosen.
     with np.errstate(all="ignore"):
         of_square = slope * (center + slope / (2 * square_weight))
-        of_poisson = np.where(center > 0, -center * np.log1p(-slope), 0.0)
+        of_poisson = np.where(center > 0, -center * np.log1p(-slope), 0.0) - slope * origin
         maximiser = np.where(slope > l1_weight, upper, center.clip(lower, upper))
         maximiser = np.where(slope < -l1_weight, lower, maximiser)
         of_l1 = slope * maximiser - l1_weight * np.abs(maximiser - center)

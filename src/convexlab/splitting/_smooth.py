@@ -22,6 +22,10 @@ from convexlab.splitting.kernels import Kernel
 # The subproblem is strongly convex. One that needs more steps has a wrong gradient or a tiny mu.
 _MAX_INNER_STEPS = 10_000
 
+# A rough step ends after so many inner steps, and this many such steps in a row are an error too.
+_ROUGH_INNER_STEPS = 50
+_MAX_ROUGH_STEPS = 1000
+
 # By default, the error may be this share of the step's own mu |move|^2 / c. It then falls as the
 # method converges, and does not slow it.
 _SHARE_OF_MOVE = 0.01
@@ -95,6 +99,15 @@ class Smooth:
         """
         return self._smooth.value(x) + self._plus.value(x)
 
+    def _trial_value(self, x: Array) -> float:
+        """Return the value, or infinity where it cannot be computed."""
+        return self._smooth.trial_value(x) + self._plus.value(x)
+
+    def _value_or_at(self, x: Array, substitute: Array) -> float:
+        """Return the value at x or, if that lies outside the domain, at `substitute`."""
+        value = self._smooth.trial_value(x) + self._plus._value_or_at(x, substitute)
+        return value if value < np.inf else self.value(substitute)
+
     def _tangent(self, x: Array, sizes: Array) -> tuple[Array, Array] | None:
         """Return the gradient, and about how much it varies if x moves by `sizes`.
 
@@ -137,15 +150,38 @@ class InexactSteps:
         self._w_mirror = mirror
         self._w_gradient = self._gradient(x)
         self._inner_step = 1.0
+        self._rough_steps = 0
 
     def step(self, previous: Array, target: Array, step: float, k: int) -> tuple[Array, Array]:
         """Return what `Function._step` does, to the accuracy that iteration k allows.
 
         `previous` is the last step's x.
         """
+        solved = self._solve(previous, target, step, k, _MAX_INNER_STEPS)
+        if solved is None:
+            raise _not_converged()
+        return solved
+
+    def rough_step(self, previous: Array, target: Array, step: float, k: int) -> Array:
+        """Return the x of `step` or, if that is slow to come, the inner iterate so far.
+
+        It serves a caller that chooses its own steps, which may be very long for a while.
+        """
+        solved = self._solve(previous, target, step, k, _ROUGH_INNER_STEPS)
+        if solved is not None:
+            self._rough_steps = 0
+            return solved[0]
+        self._rough_steps += 1
+        if self._rough_steps > _MAX_ROUGH_STEPS:
+            raise _not_converged()
+        return self._w
+
+    def _solve(
+        self, previous: Array, target: Array, step: float, k: int, limit: int
+    ) -> tuple[Array, Array] | None:
         scheduled = 1 / (k + 1) ** 2 if self._schedule is None else self._schedule(k)
         scheduled = checks.positive("errors(k)", scheduled, allow_zero=True)
-        for _ in range(_MAX_INNER_STEPS):
+        for _ in range(limit):
             # The exact step with the tangent at w, and its error.
             linearised_target = target - step * self._w_gradient
             x, mirror = self._plus._step(self._kernel, linearised_target, step)
@@ -163,10 +199,7 @@ class InexactSteps:
             has_moved = self._descend(linearised_target, step)
             if not has_moved:
                 return x, mirror
-        raise ValueError(
-            f"a proximal step of Smooth did not converge in {_MAX_INNER_STEPS} inner steps: "
-            "check that jac is the gradient of a convex fun, or raise mu"
-        )
+        return None
 
     def _descend(self, linearised_target: Array, step: float) -> bool:
         """Move w by a step of mirror descent on the subproblem, and say whether it could move.
@@ -195,3 +228,10 @@ class InexactSteps:
     def _gradient(self, x: Array) -> Array:
         self.evaluations += 1
         return self._smooth.gradient(x)
+
+
+def _not_converged() -> ValueError:
+    return ValueError(
+        f"a proximal step of Smooth did not converge in {_MAX_INNER_STEPS} inner steps: "
+        "check that jac is the gradient of a convex fun, or raise mu"
+    )

@@ -4,6 +4,7 @@ All are separable, with a rising gradient. The solver carries the mirror point g
 x, since x underflows at the edge of the kernel's zone and could not come back from there.
 """
 
+import copy
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -26,6 +27,15 @@ class Kernel(ABC):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(mu={self.mu:g})"
+
+    def _part(self, part: slice) -> "Kernel":
+        """Return the kernel of a slice of the coordinates."""
+        if self.lower.ndim == 0:
+            return self
+        kernel = copy.copy(self)
+        kernel.lower = self.lower[part]
+        kernel.upper = self.upper[part]
+        return kernel
 
     @abstractmethod
     def _mirror(self, x: Array) -> Array:

@@ -1,0 +1,86 @@
+"""How nearly the columns of A depend on each other, as dates do on a column of ones."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import svdvals
+
+from convexlab.core.checks import Array
+from convexlab.core.rounding import ROUNDING
+
+# A dense copy of A may have this many entries, which take 80 MB.
+MAX_DENSE_ENTRIES = 10_000_000
+
+# With up to this many columns, singular values cost no more than a few dozen steps.
+_FEW_COLUMNS = 50
+
+# The products that estimate the spread of an operator's columns. Only its order counts.
+_PROBES = 4
+
+# From this level over the spread on, a level is the likely cause of a run that ends unsolved.
+_HARMFUL_LEVEL = 100.0
+_HARMFUL_LEVEL_OF_X = 1e6
+
+
+def dense(A: Any) -> Array:
+    """Return a matrix or operator as an array, by as few products as its shape allows."""
+    if isinstance(A, np.ndarray):
+        return A
+    if sparse.issparse(A):
+        return A.toarray()
+    rows, columns = A.shape
+    if rows < columns:
+        return dense(A.T).T
+    return np.column_stack([A @ basis_vector for basis_vector in np.eye(columns)])
+
+
+def quick_condition(A: Any, row_weights: Array) -> float:
+    """Return the `condition` of A if that is cheap, and else the part that is due to levels."""
+    rows, columns = A.shape
+    if columns <= _FEW_COLUMNS and rows * columns <= MAX_DENSE_ENTRIES:
+        return condition(dense(A), row_weights)
+    return float(column_levels(A).max())
+
+
+def condition(A: Array, row_weights: Array) -> float:
+    """Return the condition number of A with its rows weighted and its columns of length 1.
+
+    Columns that depend on each other exactly do no harm, so rounding's singular values are ignored.
+    """
+    weighted = np.sqrt(row_weights)[:, None] * A
+    lengths = np.linalg.norm(weighted, axis=0)
+    if not lengths.any():
+        return 1.0
+    values = svdvals(weighted / np.where(lengths > 0, lengths, 1.0), check_finite=False)
+    return float(values[0] / values[values > 2 * ROUNDING * values[0]][-1])
+
+
+def column_levels(A: Any) -> Array:
+    """Return how many times each column's level exceeds its spread, or 1 for a constant column."""
+    rows = A.shape[0]
+    generator = np.random.default_rng(0)
+    spreads = np.zeros(A.shape[1])
+    for _ in range(_PROBES):
+        probe = generator.standard_normal(rows)
+        spreads += np.abs(A.T @ (probe - probe.mean())) / _PROBES
+    sizes = np.abs(A.T @ np.ones(rows)) / np.sqrt(rows)
+    varies = spreads > ROUNDING * np.sqrt(rows) * sizes
+    return np.divide(sizes, spreads, out=np.ones(sizes.size), where=varies).clip(min=1.0)
+
+
+def advice_on_levels(A: Any, level: float) -> str:
+    """Say which level may have kept a run from success, given that of its point over the detail."""
+    levels = column_levels(A)
+    column = int(levels.argmax())
+    if levels[column] > _HARMFUL_LEVEL:
+        return (
+            f"The entries of column {column} of A are about {levels[column]:.0e} times their "
+            "spread. Subtract its mean from each such column, and let a column of ones take it up."
+        )
+    if level > _HARMFUL_LEVEL_OF_X:
+        return (
+            f"The entries of x or A @ x are about {level:.0e} times their distance from the data. "
+            "If the data stand on a level, subtract it, and add it to the answer."
+        )
+    return ""

@@ -1,0 +1,172 @@
+"""A stage of `minimize_composite` for nearly dependent columns, such as dates beside ones."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from convexlab.core.checks import Array
+from convexlab.core.rounding import ROUNDING
+from convexlab.splitting import _halpern as halpern
+from convexlab.splitting import _whitening as whitening
+from convexlab.splitting._equilibration import SquaredScales, first_balance
+from convexlab.splitting._functions import Box
+from convexlab.splitting._optimality import Point, term_sizes
+from convexlab.splitting._separable import Terms, terms_of
+from convexlab.splitting._stage import Problem, compiled_loop, python_loop
+
+# A move is taken to be this many times the rounding of its entry at least. Else the weights would
+# rise on noise, and pass it on to the multiplier.
+_LEAST_MOVE = 10.0
+
+# Rounds that take the multiplier into the null space of K'. Each leaves the error of K's rounding.
+_PROJECTIONS = 3
+
+
+class Weights(NamedTuple):
+    """The weights of a whitened stage."""
+
+    common: Array  # of the rows
+    factors: Array  # of each row on its common weight
+    of_x: Array
+
+
+class WhitenedStage:
+    """Steps in a basis that parts nearly dependent columns, which no scaling can do.
+
+    Both functions move to the dual side, as one function of (A x, x). With a weight for each of
+    those entries, x = origin + B u, where the weighted columns of K = (A B, B) are orthonormal. The
+    steps on u are then those of ADMM with exact solves, and the weights are its penalties.
+    """
+
+    def __init__(
+        self, problem: Problem, origin: Array, start: Point, slope: Array, parts: Weights
+    ) -> None:
+        f, g, A, _ = problem
+        rows, columns = A.shape
+        self.problem = problem
+        self.origin = origin
+        self._origin_image = A @ origin
+        weights = np.concatenate([parts.common * parts.factors, parts.of_x])
+        self._parts = parts
+        self._weights = weights
+        self._first_multiplier = np.concatenate([start.y, slope])
+        self._first_offset = np.concatenate([start.z - self._origin_image, start.x - origin])
+        self._K = whitening.whitened(A, weights)
+
+        scales = SquaredScales(np.ones(columns), weights)
+        self._f_terms = f.terms_from(self.origin)
+        g_terms = g.terms_from(self._origin_image)
+        if self._f_terms is None or g_terms is None:
+            both = partial(
+                _stacked_prox, g.prox_from(self._origin_image), f.prox_from(self.origin), rows
+            )
+            loop = python_loop(self._K, lambda u, _: u, both, scales)
+        else:
+            free = terms_of(Box(-np.inf, np.inf), columns)
+            assert free is not None
+            stacked = Terms(*np.hstack([g_terms, self._f_terms]))
+            loop = compiled_loop(self._K, free, stacked, scales)
+
+        self.state = halpern.first_state(
+            x=np.zeros(columns),
+            y=self._first_multiplier,
+            image=np.zeros(rows + columns),
+            tau=scales.columns / loop.norm,
+            sigma=weights / loop.norm,
+            rebalances=False,
+        )
+        self.advance = loop.bound_to(self.state)
+        self._of_z = slice(rows)
+        self._of_x = slice(rows, None)
+
+    def x(self) -> Array:
+        offset = self.state.dual.z[self._of_x]
+        if self._f_terms is not None:
+            # Away from kinks, B u is the better x: a long step has put its rounding into the prox.
+            offset = np.where(self._is_held(), offset, self.state.dual.next_image[self._of_x])
+        return self.problem.f.point_at(self.origin, offset)
+
+    def z(self) -> Array:
+        return self.problem.g.point_at(self._origin_image, self.state.dual.z[self._of_z])
+
+    def point(self) -> Point:
+        """Return the latest point, with a multiplier that balances the slope of f to rounding."""
+        multiplier = self.state.dual.next_y.copy()
+        weights = np.where(multiplier != 0, self._weights, 0.0)
+        for _ in range(_PROJECTIONS):
+            multiplier -= weights * (self._K @ (self._K.T @ multiplier))
+        return Point(self.x(), self.z(), multiplier[self._of_z])
+
+    def steps(self) -> tuple[float, float]:
+        """Return the longest steps of the prox of f and of g."""
+        steps = self.state.dual.step
+        return steps[self._of_x].max(), steps[self._of_z].max()
+
+    def successor(self, misfit: Array, condition: float) -> "WhitenedStage":
+        """Return a stage from the latest point, with weights nearer to the curvatures met."""
+        f, g, A, scales = self.problem
+        dual = self.state.dual
+        start = Point(self.x(), self.z(), dual.next_y[self._of_z])
+        sizes = np.concatenate([term_sizes(A, start.x), np.abs(start.x)])
+        move = np.abs(dual.z - self._first_offset) + _LEAST_MOVE * ROUNDING * sizes
+        pull = np.abs(dual.next_y - self._first_multiplier)
+        of_z = whitening.Travel(move[self._of_z], pull[self._of_z])
+        of_x = whitening.Travel(move[self._of_x], pull[self._of_x])
+
+        # A square's own weight is the best one, and sets the scale for the other rows.
+        common, factors, x_weights = self._parts
+        row_weights = common * factors
+        if g.terms is None or not g.terms.square_weight.any():
+            change = whitening.change_by_misfit(common, start.y, misfit)
+            change = change or whitening.common_change(self._weights, whitening.Travel(move, pull))
+            common = common * change
+            row_weights = row_weights * change
+        if g.terms is not None:
+            factors = whitening.revised_row_factors(g.terms, factors, row_weights, of_z)
+
+        least = whitening.least_weights(whitening.curvatures(A, common, scales.columns), condition)
+        if f.terms is None:
+            x_weights = np.maximum(
+                x_weights * whitening.common_change(x_weights, of_x), least.min()
+            )
+        else:
+            weighted = np.sqrt(common * factors)[:, None] * A
+            x_weights = whitening.weights_of_x(weighted, f.terms, self._is_held(), x_weights, least)
+        weights = Weights(common, factors, x_weights)
+        origin = self.origin + dual.next_image[self._of_x]
+        return WhitenedStage(self.problem, origin, start, dual.next_y[self._of_x], weights)
+
+    def _is_held(self) -> NDArray[np.bool_]:
+        """Say which entries of x rest on a kink or a bound of a separable f."""
+        terms = self._f_terms
+        assert terms is not None
+        offset = self.state.dual.z[self._of_x]
+        is_at_kink = (offset == terms.center) & (terms.l1_weight > 0)
+        return is_at_kink | (offset == terms.lower) | (offset == terms.upper)
+
+
+def first_whitened_stage(problem: Problem, start: Point, condition: float) -> WhitenedStage:
+    """Return a stage that takes every entry of x for held, if f can hold it. A must be dense."""
+    f, g, A, scales = problem
+    rows, columns = A.shape
+    common = scales.rows * first_balance(f.terms_from(start.x), g.terms_from(A @ start.x), scales)
+    curvatures = whitening.curvatures(A, common, scales.columns)
+    if f.terms is None:
+        x_weights = np.full(columns, curvatures.min())
+    else:
+        weighted = np.sqrt(common)[:, None] * A
+        least = whitening.least_weights(curvatures, condition)
+        is_held = f.terms.square_weight == 0
+        x_weights = whitening.weights_of_x(weighted, f.terms, is_held, curvatures, least)
+    weights = Weights(common, np.ones(rows), x_weights)
+    return WhitenedStage(
+        problem, start.x, start._replace(y=np.zeros(rows)), np.zeros(columns), weights
+    )
+
+
+def _stacked_prox(
+    first: halpern.Prox, second: halpern.Prox, size: int, point: Array, steps: Array
+) -> Array:
+    return np.concatenate([first(point[:size], steps[:size]), second(point[size:], steps[size:])])
