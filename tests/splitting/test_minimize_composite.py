@@ -141,3 +141,50 @@ def test_constraints_that_cannot_be_met_are_no_success():
     result = sp.minimize_composite(sp.NonNegative(), sp.Box(-2, -1), A, max_iter=300)
     assert not result.success
     assert result.gap == np.inf
+
+
+def chain(size):
+    return sparse.eye_array(size - 1, size, k=1) - sparse.eye_array(size - 1, size)
+
+
+@cache
+def large_problems():
+    """Return problems whose operators are too large to be read into a matrix."""
+    rng = np.random.default_rng(0)
+    signal = np.repeat(rng.normal(size=25), 25) + 0.1 * rng.normal(size=625)
+    fit = sp.SquaredDistance(signal)
+    identity = sparse.eye_array(25)
+    grid = sparse.vstack([sparse.kron(identity, chain(25)), sparse.kron(chain(25), identity)])
+    units = 10 ** rng.uniform(-3, 3, 625)
+    wide = sparse.csr_array(rng.normal(size=(500, 625)) * (rng.random((500, 625)) < 0.02))
+    return {
+        "variation": (fit, sp.L1(0.5), chain(625)),
+        "variation of a picture": (fit, sp.L1(0.05), grid),
+        "rows in any units": (fit, sp.L1(0.5 / units[1:]), chain(625) * units[1:, None]),
+        "lasso in any units": (sp.L1(units), sp.SquaredDistance(signal[:500]), wide * units),
+    }
+
+
+@pytest.mark.parametrize(
+    "name", ["variation", "variation of a picture", "rows in any units", "lasso in any units"]
+)
+def test_an_operator_takes_about_the_steps_of_its_matrix(name):
+    f, g, matrix = large_problems()[name]
+    expected = sp.minimize_composite(f, g, matrix, max_iter=3000)
+    result = sp.minimize_composite(f, g, aslinearoperator(matrix), max_iter=3 * expected.nit // 2)
+    assert expected.success
+    assert result.success
+    assert result.fun == pytest.approx(expected.fun, rel=1e-6)
+
+
+def test_a_small_operator_takes_the_very_steps_of_its_matrix():
+    fit = sp.SquaredDistance(np.repeat(B, 5))
+    expected = sp.minimize_composite(fit, sp.L1(0.1), chain(60))
+    result = sp.minimize_composite(fit, sp.L1(0.1), aslinearoperator(chain(60)))
+    assert result.nit == expected.nit
+
+
+def test_free_variables_get_a_small_gap():
+    result = sp.minimize_composite(sp.L1(0), sp.SquaredDistance(B), A)
+    assert result.fun - np.linalg.lstsq(A, B)[1][0] / 2 <= result.gap + 1e-15
+    assert result.gap < 1e-8

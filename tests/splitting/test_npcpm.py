@@ -142,3 +142,12 @@ def test_a_result_can_start_an_entropic_run():
     again = sp.npcpm(*problem, kernel_x=sp.Entropy(), x0=first.x, z0=first.z, y0=first.y)
     assert again.success
     np.testing.assert_allclose(again.x, nnls(A, B)[0], atol=1e-6)
+
+
+def test_stacked_boxes_with_a_kernel_of_vector_bounds():
+    upper = np.repeat([0.2, 0.6], 6)
+    f = sp.Stacked([(sp.Box(0, 0.2), 6), (sp.Box(0, 0.6), 6)])
+    result = sp.npcpm(f, sp.SquaredDistance(B), A, kernel_x=sp.FermiDirac(0, upper))
+    expected = optimum(lambda x: (cp.sum_squares(A @ x - B) / 2, [x >= 0, x <= upper]))
+    assert result.success
+    assert result.fun == pytest.approx(expected, rel=1e-6)

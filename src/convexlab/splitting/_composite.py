@@ -21,7 +21,7 @@ from convexlab.splitting._conditioning import advice_on_levels, dense
 from convexlab.splitting._duality import duality_gap
 from convexlab.splitting._equilibration import squared_scales
 from convexlab.splitting._functions import Function
-from convexlab.splitting._guarded import objective
+from convexlab.splitting._guarded import objective, within_domain
 from convexlab.splitting._optimality import Point
 from convexlab.splitting._run import Run
 from convexlab.splitting._side import Side
@@ -144,11 +144,16 @@ def minimize_composite(
 
     success = run.solution is not None
     point = run.solution or run.last_point()
+    point = Point(
+        x=within_domain(x.function, point.x, -(A.T @ point.y)),
+        z=within_domain(z.function, point.z, point.y),
+        y=point.y,
+    )
     needs_advice = not success and tol > 0 and not monitor.stopped
     return monitor.result(
         success,
         "Every coordinate is optimal within tol." if success else None,
-        advice_on_levels(A, run.level()) if needs_advice else "",
+        advice_on_levels(A, g, run.level()) if needs_advice else "",
         x=point.x,
         z=point.z,
         y=point.y,

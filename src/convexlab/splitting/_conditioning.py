@@ -8,6 +8,8 @@ from scipy.linalg import svdvals
 
 from convexlab.core.checks import Array
 from convexlab.core.rounding import ROUNDING
+from convexlab.splitting._functions import Function, Stacked
+from convexlab.splitting._smooth import Smooth
 
 # A dense copy of A may have this many entries, which take 80 MB.
 MAX_DENSE_ENTRIES = 10_000_000
@@ -35,15 +37,32 @@ def dense(A: Any) -> Array:
     return np.column_stack([A @ basis_vector for basis_vector in np.eye(columns)])
 
 
-def quick_condition(A: Any, row_weights: Array) -> float:
-    """Return the `condition` of A if that is cheap, and else the part that is due to levels."""
+def condition(A: Any, g: Function | Smooth, row_weights: Array, *, is_thorough: bool) -> float:
+    """Return a condition number of the columns of A, from singular values if thorough or cheap.
+
+    A part of A can be far worse than the whole, and be all that decides the solution. So the levels
+    of single columns count too, which other columns may hide, and the largest block of rows.
+    """
     rows, columns = A.shape
-    if columns <= _FEW_COLUMNS and rows * columns <= MAX_DENSE_ENTRIES:
-        return condition(dense(A), row_weights)
-    return float(column_levels(A).max())
+    is_cheap = columns <= _FEW_COLUMNS and rows * columns <= MAX_DENSE_ENTRIES
+    matrix = dense(A) if is_thorough or is_cheap else None
+    numbers = []
+    for part in _parts(g, rows):
+        numbers.append(column_levels(A, part).max())
+        if matrix is not None:
+            numbers.append(_by_singular_values(matrix[part], row_weights[part]))
+    return float(max(numbers))
 
 
-def condition(A: Array, row_weights: Array) -> float:
+def _parts(g: Function | Smooth, rows: int) -> list[slice]:
+    """Return all rows and, if g is stacked, its largest block."""
+    if not isinstance(g, Stacked):
+        return [slice(0, rows)]
+    blocks = [part for _, part in g._blocks]
+    return [slice(0, rows), max(blocks, key=lambda part: part.stop - part.start)]
+
+
+def _by_singular_values(A: Array, row_weights: Array) -> float:
     """Return the condition number of A with its rows weighted and its columns of length 1.
 
     Columns that depend on each other exactly do no harm, so rounding's singular values are ignored.
@@ -56,22 +75,26 @@ def condition(A: Array, row_weights: Array) -> float:
     return float(values[0] / values[values > 2 * ROUNDING * values[0]][-1])
 
 
-def column_levels(A: Any) -> Array:
-    """Return how many times each column's level exceeds its spread, or 1 for a constant column."""
-    rows = A.shape[0]
+def column_levels(A: Any, part: slice) -> Array:
+    """Return each column's mean over its spread in these rows, or 1 for a constant column."""
+    rows = part.stop - part.start
+    transposed = A.T
     generator = np.random.default_rng(0)
+    probe = np.zeros(A.shape[0])
     spreads = np.zeros(A.shape[1])
     for _ in range(_PROBES):
-        probe = generator.standard_normal(rows)
-        spreads += np.abs(A.T @ (probe - probe.mean())) / _PROBES
-    sizes = np.abs(A.T @ np.ones(rows)) / np.sqrt(rows)
+        probe[part] = generator.standard_normal(rows)
+        probe[part] -= probe[part].mean()
+        spreads += np.abs(transposed @ probe) / _PROBES
+    probe[part] = 1.0
+    sizes = np.abs(transposed @ probe) / np.sqrt(rows)
     varies = spreads > ROUNDING * np.sqrt(rows) * sizes
     return np.divide(sizes, spreads, out=np.ones(sizes.size), where=varies).clip(min=1.0)
 
 
-def advice_on_levels(A: Any, level: float) -> str:
+def advice_on_levels(A: Any, g: Function | Smooth, level: float) -> str:
     """Say which level may have kept a run from success, given that of its point over the detail."""
-    levels = column_levels(A)
+    levels = column_levels(A, _parts(g, A.shape[0])[-1])
     column = int(levels.argmax())
     if levels[column] > _HARMFUL_LEVEL:
         return (

@@ -13,7 +13,7 @@ from scipy.sparse.linalg import LinearOperator, lsqr
 
 from convexlab.core.checks import Array
 from convexlab.core.gates import Gap
-from convexlab.core.rounding import ROUNDING
+from convexlab.core.rounding import EPSILON, ROUNDING
 from convexlab.splitting._functions import Simplex
 from convexlab.splitting._optimality import Point, slope_rounding, term_sizes
 from convexlab.splitting._separable import conjugate, conjugate_domain, shifted, subgradients
@@ -66,7 +66,8 @@ def duality_gap(problem: Problem, point: Point, tol: float | None) -> Gap:
         return Gap(bound, value)
 
     allowed = max(_AGREEMENT, np.sqrt(tol)) * value + 2 * rounding
-    if not y.any() or value <= 2 * ROUNDING * np.abs(y) @ term_sizes(A, x):
+    steepness = np.maximum(np.abs(y), g.terms.l1_weight)
+    if not y.any() or value <= 2 * EPSILON * steepness @ term_sizes(A, x):
         return Gap(bound, value)  # the objective is zero, but for rounding
     if f.terms is None or bound <= _TIGHT * tol * value + 2 * rounding:
         return Gap(bound, value, allowed)

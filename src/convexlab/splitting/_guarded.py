@@ -7,6 +7,7 @@ import numpy as np
 
 from convexlab.core import gates
 from convexlab.core.checks import Array
+from convexlab.core.rounding import ROUNDING
 from convexlab.splitting._functions import Function, Stacked, is_built_in
 from convexlab.splitting._smooth import Smooth
 from convexlab.splitting.kernels import Kernel
@@ -28,6 +29,17 @@ def guarded(function: Any) -> Any:
 def objective(f: Function | Smooth, g: Function | Smooth, A: Any, z: Array, x: Array) -> float:
     """Return f(x) + g(A x), where z stands in for entries of A x outside the domain of g."""
     return f.value(x) + g._value_or_at(A @ x, z)
+
+
+def within_domain(function: Function | Smooth, v: Array, subgradient: Array) -> Array:
+    """Return v, moved a few last places inwards if a user's projection has rounded it outside.
+
+    At the edge of the domain, the subgradient points outwards.
+    """
+    if function._trial_value(v) != np.inf or not subgradient.any():
+        return v
+    moved = v - 2 * ROUNDING * np.abs(v).max() * subgradient / np.abs(subgradient).max()
+    return moved if function._trial_value(moved) < np.inf else v
 
 
 class _Guarded(Function):

@@ -13,7 +13,7 @@ from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
 from convexlab.splitting._block import Block
 from convexlab.splitting._conditioning import advice_on_levels
 from convexlab.splitting._functions import Function
-from convexlab.splitting._guarded import objective
+from convexlab.splitting._guarded import objective, within_domain
 from convexlab.splitting._method import iterates
 from convexlab.splitting._optimality import Point
 from convexlab.splitting._residuals import StoppingRule
@@ -172,10 +172,15 @@ def npcpm(
     stopping.finish()
 
     best = stopping.best
+    best = Point(
+        x=within_domain(x.function, best.x, -(A.T @ best.y)),
+        z=within_domain(z.function, best.z, best.y),
+        y=best.y,
+    )
     success = stopping.is_confirmed
     advice = ""
     if not success and tol > 0 and not monitor.stopped:
-        advice = advice_on_levels(A, stopping.level())
+        advice = advice_on_levels(A, g, stopping.level())
     if not success and not advice and stopping.residuals_are_met:
         advice = _UNCONFIRMED
     return monitor.result(

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convexlab.core.checks import Array
-from convexlab.core.rounding import ROUNDING
+from convexlab.core.rounding import EPSILON, ROUNDING
 from convexlab.splitting._functions import Function
 from convexlab.splitting._levels import Detail, detail_of
 from convexlab.splitting._separable import terms_of
@@ -35,7 +35,7 @@ _ORDINARY_CONDITION = 1e3
 
 # The difference of A x and z may move the objective by this share of what depends on the point, or
 # by the root of tol if that is more. On a level of 1e12, the rounding of x alone comes near it.
-_LARGEST_EXCESS = 1e-3
+_LARGEST_EXCESS = 3e-4
 
 # A user's prox rounds at the level of its argument, which blurs the multiplier. Up to this share is
 # excused, since the objective sees only its square.
@@ -177,6 +177,10 @@ class Optimality:
         x, z, y = point
         sparse_y = self._without_vanishing(y, run.largest_y)
         yield Point(x, z, sparse_y)
+        # Only a z of zero can match a row without terms.
+        matched_z = np.where(term_sizes(self._A, x) > 0, z, 0.0)
+        if (matched_z != z).any() and _exact_part(self._g).value(matched_z) < np.inf:
+            yield Point(x, matched_z, y)
         sparse_x = self._without_vanishing(x, run.largest_x)
         sparse_z = np.where(term_sizes(self._A, sparse_x) > 0, z, 0.0)
         value = _exact_part(self._f).value(sparse_x) + _exact_part(self._g).value(sparse_z)
@@ -221,9 +225,9 @@ class Optimality:
         at_z = self._g.value(z)
         excess = abs(self._g._value_or_at(image, z) - at_z - y @ (image - z))
         allowed = max(_LARGEST_EXCESS, np.sqrt(self.tol)) * stake
-        rounding = 10 * ROUNDING * np.abs(y) @ row_sizes
-        if stake <= rounding:
-            allowed = rounding
+        size = np.abs(y) @ row_sizes
+        if stake <= EPSILON * size:  # an exact fit, which has only rounding to go by
+            allowed = 10 * ROUNDING * size
         allowed += ROUNDING * abs(at_z)
         return excess / allowed if excess > allowed else 0.0
 

@@ -13,7 +13,7 @@ from scipy.linalg.blas import dnrm2
 
 from convexlab.core.rounding import TINY
 from convexlab.splitting._block import Block
-from convexlab.splitting._conditioning import quick_condition
+from convexlab.splitting._conditioning import condition
 from convexlab.splitting._method import Iterate
 from convexlab.splitting._optimality import Optimality, Point, RunSizes
 
@@ -42,8 +42,9 @@ class StoppingRule:
         self._x = x
         self._z = z
         self._tol = tol
+        condition_of_A = partial(condition, A, z.function, np.ones(A.shape[0]), is_thorough=False)
         self._optimality = Optimality(
-            x.function, z.function, A, _COORDINATE_ALLOWANCE * tol, cache(partial(_condition, A))
+            x.function, z.function, A, _COORDINATE_ALLOWANCE * tol, cache(condition_of_A)
         )
         self._least_residual = np.inf
         self._coordinate_error = np.inf
@@ -116,7 +117,3 @@ class StoppingRule:
             self.is_confirmed = True
             self.best = form
             self.best_residuals = residuals
-
-
-def _condition(A: Any) -> float:
-    return quick_condition(A, np.ones(A.shape[0]))

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from convexlab.core.gates import Gap
 from convexlab.core.rounding import EPSILON, ROUNDING
-from convexlab.splitting._conditioning import MAX_DENSE_ENTRIES, condition, dense, quick_condition
+from convexlab.splitting._conditioning import MAX_DENSE_ENTRIES, condition, dense
 from convexlab.splitting._duality import duality_gap
 from convexlab.splitting._guarded import objective
 from convexlab.splitting._optimality import Optimality, Point, RunSizes
@@ -49,7 +49,7 @@ _NOISY_LAST_PLACES = 2.0
 # Scaled steps take thousands of iterations from this condition number on, and from the second on
 # they are not worth waiting for.
 _POOR_CONDITION = 100.0
-_HOPELESS_CONDITION = 1e4
+_HOPELESS_CONDITION = 1e3
 
 # A whitened stage has this many steps and a share of all whitened steps before it, so that the
 # weights change ever more rarely. A whole whitened run takes about the last number of steps.
@@ -235,11 +235,13 @@ class Run:
 
     @cached_property
     def _exact_condition(self) -> float:
-        return condition(self._dense, self._problem.scales.rows)
+        _, g, _, scales = self._problem
+        return condition(self._dense, g.function, scales.rows, is_thorough=True)
 
     @cached_property
     def _condition(self) -> float:
-        return quick_condition(self._problem.A, self._problem.scales.rows)
+        _, g, A, scales = self._problem
+        return condition(A, g.function, scales.rows, is_thorough=False)
 
     def _sizes(self) -> RunSizes:
         return RunSizes(self._largest_x, self._largest_y, *self.stage.steps())

@@ -15,6 +15,7 @@ import numpy as np
 
 from convexlab.core import checks
 from convexlab.core.checks import Array
+from convexlab.core.rounding import EPSILON
 from convexlab.core.smooth import Jacobian, SmoothObjective
 from convexlab.splitting._functions import Box, Function
 from convexlab.splitting.kernels import Kernel
@@ -157,7 +158,7 @@ class InexactSteps:
 
         `previous` is the last step's x.
         """
-        solved = self._solve(previous, target, step, k, _MAX_INNER_STEPS)
+        solved = self._solve(previous, target, step, k, _MAX_INNER_STEPS, _SAME_POINT)
         if solved is None:
             raise _not_converged()
         return solved
@@ -167,17 +168,19 @@ class InexactSteps:
 
         It serves a caller that chooses its own steps, which may be very long for a while.
         """
-        solved = self._solve(previous, target, step, k, _ROUGH_INNER_STEPS)
+        first_w = self._w
+        solved = self._solve(previous, target, step, k, _ROUGH_INNER_STEPS, EPSILON)
         if solved is not None:
             self._rough_steps = 0
             return solved[0]
-        self._rough_steps += 1
+        if np.linalg.norm(self._w - first_w) > _SAME_POINT * np.linalg.norm(first_w):
+            self._rough_steps += 1
         if self._rough_steps > _MAX_ROUGH_STEPS:
             raise _not_converged()
         return self._w
 
     def _solve(
-        self, previous: Array, target: Array, step: float, k: int, limit: int
+        self, previous: Array, target: Array, step: float, k: int, limit: int, resolution: float
     ) -> tuple[Array, Array] | None:
         scheduled = 1 / (k + 1) ** 2 if self._schedule is None else self._schedule(k)
         scheduled = checks.positive("errors(k)", scheduled, allow_zero=True)
@@ -194,7 +197,7 @@ class InexactSteps:
             if self._schedule is None:
                 move = self._kernel.mu * np.linalg.norm(x - previous) ** 2 / step
                 allowed = min(scheduled, _SHARE_OF_MOVE * move)
-            if self.error <= allowed or np.linalg.norm(offset) <= _SAME_POINT * np.linalg.norm(x):
+            if self.error <= allowed or np.linalg.norm(offset) <= resolution * np.linalg.norm(x):
                 return x, mirror
             has_moved = self._descend(linearised_target, step)
             if not has_moved:

@@ -124,7 +124,9 @@ class WhitenedStage:
             common = common * change
             row_weights = row_weights * change
         if g.terms is not None:
-            factors = whitening.revised_row_factors(g.terms, factors, row_weights, of_z)
+            changes = whitening.own_changes(row_weights, of_z)
+            leverages = (self._weights * (self._K**2).sum(axis=1))[self._of_z]
+            factors = whitening.revised_row_factors(g.terms, factors, changes, leverages, condition)
 
         least = whitening.least_weights(whitening.curvatures(A, common, scales.columns), condition)
         if f.terms is None:

@@ -23,8 +23,12 @@ _COMMON_CHANGE = 100.0
 _ROW_RANGE = 30.0
 _ROW_CHANGE = 3.0
 
-# A constraint may weigh this many times more, since only weight can tell nearly parallel ones apart.
+# A constraint may weigh this many times more, since only weight parts nearly parallel ones.
 _CONSTRAINT_RANGE = 1e5
+
+# A row that only stands in the way has this leverage, and its weight falls to this share a stage.
+_LARGE_LEVERAGE = 0.3
+_FAST_LIGHTENING = 0.03
 
 # An entry of x weighs this many times the curvature that A gives it, if held and if free.
 _HELD_WEIGHT = 3.0
@@ -68,13 +72,26 @@ def change_by_misfit(weights: Array, y: Array, misfit: Array) -> float | None:
     return float(np.clip(ratio, 1 / _COMMON_CHANGE, _COMMON_CHANGE))
 
 
-def revised_row_factors(terms: Terms, factors: Array, weights: Array, travel: Travel) -> Array:
-    """Return each row's factor on the common weight, moved towards the row's own curvature."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        change = np.nan_to_num(travel.pull / (weights * travel.move), nan=1.0)
+def revised_row_factors(
+    terms: Terms, factors: Array, change: Array, leverages: Array, condition: float
+) -> Array:
+    """Return each row's factor on the common weight, after a limited share of its own `change`.
+
+    A row with a large leverage holds back some direction alone, as a bound on the slope of dates
+    does. If its function does not pull on it, it is lightened fast, and beyond the usual range.
+    """
+    is_in_the_way = (leverages > _LARGE_LEVERAGE) & (change < _FAST_LIGHTENING)
+    usual = factors * change.clip(1 / _ROW_CHANGE, _ROW_CHANGE)
     largest = np.where(_is_constraint(terms), _CONSTRAINT_RANGE, _ROW_RANGE)
-    factors = (factors * change.clip(1 / _ROW_CHANGE, _ROW_CHANGE)).clip(1 / _ROW_RANGE, largest)
-    return np.where(terms.square_weight > 0, 1.0, factors)
+    usual = usual.clip(np.minimum(factors, 1 / _ROW_RANGE), largest)
+    lightened = np.maximum(_FAST_LIGHTENING * factors, _SHARE_OF_LEAST_CURVATURE / condition**2)
+    return np.where(terms.square_weight > 0, 1.0, np.where(is_in_the_way, lightened, usual))
+
+
+def own_changes(weights: Array, travel: Travel) -> Array:
+    """Return the factors that make each weight equal to the curvature that its entry met."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.nan_to_num(travel.pull / (weights * travel.move), nan=1.0)
 
 
 def curvatures(A: Array, row_weights: Array, column_scales: Array) -> Array:
