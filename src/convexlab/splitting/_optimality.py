@@ -229,7 +229,7 @@ class Optimality:
         if stake <= EPSILON * size:  # an exact fit, which has only rounding to go by
             allowed = 10 * ROUNDING * size
         allowed += ROUNDING * abs(at_z)
-        return excess / allowed if excess > allowed else 0.0
+        return float(excess / allowed) if excess > allowed else 0.0
 
     def _stationarity(
         self,

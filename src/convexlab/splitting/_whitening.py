@@ -48,7 +48,8 @@ class Travel(NamedTuple):
 def whitened(A: Array, weights: Array) -> Array:
     """Return K = (A B, B), for the triangular B that makes its weighted columns orthonormal."""
     stacked = np.vstack([A, np.eye(A.shape[1])])
-    return stacked @ _inverse(np.linalg.qr(np.sqrt(weights)[:, None] * stacked, mode="r"))
+    triangle = np.linalg.qr(np.sqrt(weights)[:, None] * stacked, mode="r")
+    return stacked @ _inverse(np.asarray(triangle))
 
 
 def common_change(weights: Array, travel: Travel) -> float:
