@@ -23,6 +23,7 @@ def test_only_the_shares_keep_their_total(runs):
     assert heat == pytest.approx(runs.settings["heat"].max(), rel=0.01)
 
 
+@pytest.mark.slow
 def test_bounds_that_leave_no_mixture_are_named(runs):
     with pytest.raises(ExplainedError, match="--bounds leave no mixture"):
         list(cases(runs, lambda numbers: (numbers.max(), numbers.max()), None, print))

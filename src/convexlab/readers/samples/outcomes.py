@@ -271,6 +271,7 @@ def _agreement(candidates: Candidates, name: str) -> float:
 
 
 def _steps_with_target(candidates: Candidates, name: str) -> bool:
+    """Tell whether a column jumps from run to run as the target does."""
     steps = candidates.numbers[name].diff()
     return bool(abs(steps.corr(candidates.response.diff())) >= _TRACKS)
 
