@@ -68,6 +68,13 @@ def test_sales_that_repay_a_loan_also_pay_for_their_costs(floor):
     assert result.order_breaches == {}
 
 
+def test_holdings_at_the_limit_of_borrowing_need_no_order():
+    terms = TERMS | {"holdings": (1.5 + 1e-14) * HELD, "cost": 0.5}
+    result = rebalance(**terms, cash_limits=(-0.5, 1), value=1e6, prices=10.0)
+    assert not result.orders["shares"].any()
+    assert result.order_breaches == {}
+
+
 def test_orders_that_round_past_the_gross_exposure_say_so():
     short = {"lower": {"a": -1.0}, "upper": {"a": -0.16}, "cash_limits": (0, 2), "max_gross": 0.16}
     result = rebalance(**TERMS | {"holdings": None}, **short, value=100, prices=10.0)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from convexlab.core import checks
 from convexlab.core.checks import Array
 from convexlab.portfolio._by_asset import ByAsset, aligned
-from convexlab.portfolio._problem import Problem
+from convexlab.portfolio._problem import FEASIBILITY_TOLERANCE, Problem
 
 # A number of shares that was computed from weights is whole only up to rounding. Within this
 # distance of a whole number, it counts as that number.
@@ -68,8 +68,9 @@ def whole_share_orders(problem: Problem, target: Array, prices: ByAsset, value: 
     sales = np.minimum(nearest, 0)
 
     # Buy what the cash covers. If the sales alone leave a debt that is barred, sell more.
+    # Holdings that borrow all they may can lie a rounding error beyond that, which needs no sale.
     shares = _with_affordable_purchases(ledger, wanted, sales)
-    if ledger.cash_after(shares) < min(ledger.reserve, 0.0):
+    if ledger.cash_after(shares) < min(ledger.reserve, 0.0) * (1 + FEASIBILITY_TOLERANCE):
         shares = _with_more_sales(ledger, shares, least)
     shares = _topped_up(ledger, shares, wanted, most)
     return Orders(shares.astype(np.int64), ledger.prices, value)
