@@ -49,6 +49,12 @@ def test_weights_at_their_limits_succeed_by_their_gap(gap, success):
     assert list(verdict.binding) == ["max_gross"]
 
 
+def test_a_variance_of_zero_needs_no_other_proof():
+    _, verdict = audited(np.eye(9)[-1], gap=1.0, objective="min_variance", cash_return=0)
+    assert verdict.success
+    assert verdict.gap == 0
+
+
 @pytest.mark.parametrize(
     ("first_two", "success"), [((-50, 49), True), ((-50, 50), False), ((-51, 0), False)]
 )

@@ -14,7 +14,7 @@ from convexlab.core.checks import Array
 from convexlab.portfolio._orders import Orders
 from convexlab.portfolio._problem import FEASIBILITY_TOLERANCE, Problem
 from convexlab.portfolio._subproblem import Solution
-from convexlab.portfolio._terms import RISK_CAPS
+from convexlab.portfolio._terms import OBJECTIVES_WITH_RETURNS, RISK_CAPS
 
 # A limit binds if its quantity is within this share of an end. The searches stop on the gap, so
 # they may stay further from a cap than its feasibility tolerance.
@@ -93,14 +93,19 @@ def audit(problem: Problem, solution: Solution) -> Audit:
     budget = _Limit(x.sum(), 1.0, 1.0, size=max(np.abs(x).sum(), 1.0))
     limits = [*named_limits.items(), *_broken_bounds(problem, x), ("the sum of weights", budget)]
     broken = [name for name, limit in limits if not limit.violation <= FEASIBILITY_TOLERANCE]
-    is_certified = bool(np.isfinite(fun) and solution.gap <= problem.tol * solution.scale)
+
+    # No variance is below zero, which bounds the error where all else is lost in rounding.
+    gap = solution.gap
+    if problem.objective not in OBJECTIVES_WITH_RETURNS and not broken:
+        gap = min(gap, fun)
+    is_certified = bool(np.isfinite(fun) and gap <= problem.tol * solution.scale)
 
     return Audit(
         x=x,
         success=is_certified and not broken,
         message=_verdict(broken, is_certified=is_certified),
         fun=fun,
-        gap=solution.gap,
+        gap=gap,
         scale=solution.scale,
         violation=float(max(limit.violation for _, limit in limits)),
         nit=solution.nit,

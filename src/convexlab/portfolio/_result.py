@@ -9,7 +9,7 @@ from scipy.optimize import OptimizeResult
 from convexlab.core.checks import Array
 from convexlab.portfolio._audit import Audit, OrderAudit
 from convexlab.portfolio._problem import FEASIBILITY_TOLERANCE, Problem
-from convexlab.portfolio._solve import OBJECTIVES_WITH_RETURNS
+from convexlab.portfolio._terms import OBJECTIVES_WITH_RETURNS
 
 # A portfolio that is spread like this many equal holdings draws no caution, however many assets
 # there were to choose from. The value is a judgement: a larger one would caution more often.

@@ -9,9 +9,7 @@ from convexlab.portfolio._caps import capped_minimiser
 from convexlab.portfolio._problem import Problem
 from convexlab.portfolio._sharpe import maximise_sharpe_ratio
 from convexlab.portfolio._subproblem import TRACKING_VARIANCE, VARIANCE, Blend, Solution, utility
-
-OBJECTIVES = ("utility", "min_variance", "min_tracking_error", "max_sharpe")
-OBJECTIVES_WITH_RETURNS = ("utility", "max_sharpe")
+from convexlab.portfolio._terms import OBJECTIVES, OBJECTIVES_WITH_RETURNS
 
 
 def solve(problem: Problem, start: Array | None = None, *, tol: float | None = None) -> Audit:

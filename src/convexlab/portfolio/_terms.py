@@ -11,6 +11,9 @@ Weights: TypeAlias = Mapping[Any, float] | pd.Series
 Groups: TypeAlias = pd.DataFrame | pd.Series | Mapping[Any, Any]
 Interval: TypeAlias = tuple[float | None, float | None]
 
+OBJECTIVES = ("utility", "min_variance", "min_tracking_error", "max_sharpe")
+OBJECTIVES_WITH_RETURNS = ("utility", "max_sharpe")
+
 # The terms that cap one quantity each. Results and errors call these limits by the same names.
 RISK_CAPS = ("max_volatility", "max_tracking_error")
 CAPS = ("max_turnover", "max_gross", *RISK_CAPS)
