@@ -52,6 +52,14 @@ def test_cash_that_changes_no_ratio_is_neither_held_nor_borrowed(cash_limits, to
     assert result.x == pytest.approx(best(FROM_CASH).x, abs=1e-7)
 
 
+def test_unlimited_borrowing_for_unlimited_weights_is_refused_only_if_it_helps():
+    unlimited = FROM_CASH | {"cash_limits": (None, None), "upper": np.inf}
+    assert best(unlimited).x == pytest.approx(best(FROM_CASH).x, abs=1e-7)
+    worst = MEAN.idxmin()
+    with pytest.raises(ValueError, match="ever larger positions"):
+        best(unlimited | {"lower": {worst: 0.5}})
+
+
 def test_a_column_of_zero_returns_is_left_out():
     result = best({"returns": RETURNS.assign(halted=0.0), "cost": 0})
     assert result.success
