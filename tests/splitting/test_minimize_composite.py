@@ -188,3 +188,9 @@ def test_free_variables_get_a_small_gap():
     result = sp.minimize_composite(sp.L1(0), sp.SquaredDistance(B), A)
     assert result.fun - np.linalg.lstsq(A, B)[1][0] / 2 <= result.gap + 1e-15
     assert result.gap < 1e-8
+
+
+def test_an_objective_without_a_minimum_is_no_success():
+    first_entry = sp.Smooth(lambda x: (x[0], np.eye(5)[0]), True)
+    result = sp.minimize_composite(first_entry, sp.Box(-np.inf, 1), A, max_iter=1500)
+    assert not result.success

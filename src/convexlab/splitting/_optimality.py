@@ -47,6 +47,9 @@ _HOPELESS = 1e3
 # Test steps lie within this many powers of ten of 1: beyond any units in use, yet without overflow.
 _EXTREME_POWER = 30
 
+# An entry this many times its slope's terms cannot be moved enough by a test step to be judged.
+_BEYOND_ANY_STEP = 10.0 ** (_EXTREME_POWER + 2)
+
 # A user's prox may solve a system that a very long step makes singular. Where nothing calls for a
 # particular step, it gets one this many powers of ten longer than those of the run.
 _POWERS_BEYOND_THE_RUN = 3
@@ -261,6 +264,8 @@ class Optimality:
         # A sum over all coordinates, as on a simplex, spreads the rounding of the largest.
         noise = ROUNDING * np.abs(v).max()
         resolvable_sizes = sizes + noise / max(self.tol, ROUNDING)
+        if (resolvable_sizes > _BEYOND_ANY_STEP * slope_sizes)[slope_sizes > 0].any():
+            return np.inf  # as when x has run off on a problem without a minimum
         errors = []
         for step in _test_steps(exact, resolvable_sizes, slope_sizes, run_step):
             move = np.abs(exact.prox(v - step * slope, step) - v)
