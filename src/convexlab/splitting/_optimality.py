@@ -45,10 +45,9 @@ _LARGEST_BLUR = 1e-4
 _HOPELESS = 1e3
 
 # Test steps lie within this many powers of ten of 1: beyond any units in use, yet without overflow.
-_EXTREME_POWER = 30
-
-# An entry this many times its slope's terms cannot be moved enough by a test step to be judged.
-_BEYOND_ANY_STEP = 10.0 ** (_EXTREME_POWER + 2)
+# A coordinate without a slope gets the second.
+_EXTREME_POWER = 100
+_LONG_POWER = 30
 
 # A user's prox may solve a system that a very long step makes singular. Where nothing calls for a
 # particular step, it gets one this many powers of ten longer than those of the run.
@@ -264,7 +263,7 @@ class Optimality:
         # A sum over all coordinates, as on a simplex, spreads the rounding of the largest.
         noise = ROUNDING * np.abs(v).max()
         resolvable_sizes = sizes + noise / max(self.tol, ROUNDING)
-        if (resolvable_sizes > _BEYOND_ANY_STEP * slope_sizes)[slope_sizes > 0].any():
+        if (resolvable_sizes > 10.0**_EXTREME_POWER * slope_sizes)[slope_sizes > 0].any():
             return np.inf  # as when x has run off on a problem without a minimum
         errors = []
         for step in _test_steps(exact, resolvable_sizes, slope_sizes, run_step):
@@ -288,8 +287,8 @@ def _test_steps(function: Function, sizes: Array, slope_sizes: Array, run_step: 
 def _longest_power(function: Function, run_step: float) -> float:
     """Return the power of ten of the longest step that the function's prox can be trusted with."""
     if function._takes_any_step():
-        return _EXTREME_POWER
-    return min(_POWERS_BEYOND_THE_RUN + np.log10(run_step), _EXTREME_POWER)
+        return _LONG_POWER
+    return min(_POWERS_BEYOND_THE_RUN + np.log10(run_step), _LONG_POWER)
 
 
 def _exact_part(function: Function | Smooth) -> Function:
