@@ -38,39 +38,43 @@ def squared_scales(A: Any, f: Terms | None, g: Terms | None) -> SquaredScales:
     brought to the mean length of those.
     """
     m, n = A.shape
-    is_sampled = isinstance(A, LinearOperator)
+    cleaned = _without_noise if isinstance(A, LinearOperator) else _as_they_are
     row_sums, column_sums = _sums_of_squares(A)
     weights = np.zeros(m) if g is None else g.square_weight
     is_fixed = weights > 0
     # Beside fixed rows, the first round must not depend on the units of the others.
     rows = weights.copy() if is_fixed.any() else np.ones(m)
     columns = np.ones(n)
-    units = None if f is None else f.square_weight + f.l1_weight**2
-    if g is not None and not is_fixed.any() and units is not None and units.all():
+    units = _units_of(f)
+    if g is not None and not is_fixed.any() and units is not None:
         # Nor need it here. Along a chain of differences, the rounds would never undo their units.
-        lengths = row_sums(1 / units)
-        rows = _reciprocal(_without_noise(lengths, rows) if is_sampled else lengths)
+        rows = _reciprocal(cleaned(row_sums(units), rows))
 
     for round_number in range(_MAX_ROUNDS):
         # Give each column a length of 1. An empty one takes its scale from f, if it can.
         if f is not None:
-            lengths = column_sums(rows)
-            if is_sampled:
-                lengths = _without_noise(lengths, columns)
+            lengths = cleaned(column_sums(rows), columns)
             columns = _reciprocal(np.where(lengths == 0, f.square_weight, lengths))
         if g is None or is_fixed.all():
             break
 
         # Give the rows that are not fixed one length.
         lengths = row_sums(columns)
-        if is_sampled:
-            lengths[~is_fixed] = _without_noise(lengths[~is_fixed], rows[~is_fixed])
+        lengths[~is_fixed] = cleaned(lengths[~is_fixed], rows[~is_fixed])
         target = (rows * lengths)[is_fixed].mean() if is_fixed.any() else n / m
         previous = rows
         rows = np.where(is_fixed, rows, (target or 1.0) * _reciprocal(lengths))
         if round_number > 0 and np.abs(previous / rows - 1).max() < _SETTLED:
             break
     return SquaredScales(columns, rows)
+
+
+def _units_of(f: Terms | None) -> Array | None:
+    """Return squared scales for the columns from the weights of f, if every entry has one."""
+    if f is None:
+        return None
+    weights = f.square_weight + f.l1_weight**2
+    return 1 / weights if weights.all() else None
 
 
 def _reciprocal(lengths: Array) -> Array:
@@ -102,6 +106,10 @@ def _sampled_row_sums(operator: Any) -> WeightedSums:
         return sums / _PROBES
 
     return row_sums
+
+
+def _as_they_are(lengths: Array, scales: Array) -> Array:
+    return lengths
 
 
 def _without_noise(lengths: Array, scales: Array) -> Array:

@@ -211,8 +211,12 @@ class Optimality:
         if slope_share < 1:
             slope_share = self._attainable(slope_share, slope_rounding(y.size))
         slope_sizes = slope_share * (term_sizes(self._A.T, y) + np.abs(slope))
-        in_x = self._stationarity(self._f, x, np.abs(x), slope, slope_sizes, share, run.step_x)
-        in_z = self._stationarity(self._g, z, row_sizes, -y, blur * np.abs(y), share, run.step_z)
+        in_x = self._stationarity(
+            self._f, x, np.abs(x), slope, slope_sizes, share, run_step=run.step_x
+        )
+        in_z = self._stationarity(
+            self._g, z, row_sizes, -y, blur * np.abs(y), share, run_step=run.step_z
+        )
         error = max(infeasibility, in_x, in_z)
         if error <= self.tol and y.any():
             return max(error, self.tol * self._excess(point, image, row_sizes, stake))
@@ -241,6 +245,7 @@ class Optimality:
         slope: Array,
         slope_sizes: Array,
         share: float,
+        *,
         run_step: float,
     ) -> float:
         """Return the largest relative move of a proximal step on function + slope'v from v.

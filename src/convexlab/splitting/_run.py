@@ -114,10 +114,14 @@ class Run:
             self._look(has_settled=move <= goal, is_last=is_last)
 
     def last_point(self) -> Point:
-        """Return the latest point or, if that is worse than the start, the best one looked at."""
+        """Return the latest point or, if that is worse than the start, the best one looked at.
+
+        A start outside the domain is worse than any point, so the first inside it takes its place.
+        """
         f, g, A, _ = self._problem
         x, z, _ = self._latest
-        if objective(f.function, g.function, A, z, x) > self._value(self._looked_at[0]):
+        finite_values = (value for value in map(self._value, self._looked_at) if value < np.inf)
+        if objective(f.function, g.function, A, z, x) > next(finite_values, np.inf):
             return self._best_point()
         return self._latest
 

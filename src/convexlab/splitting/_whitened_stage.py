@@ -105,40 +105,49 @@ class WhitenedStage:
         return steps[self._of_x].max(), steps[self._of_z].max()
 
     def successor(self, misfit: Array, condition: float) -> "WhitenedStage":
-        """Return a stage from the latest point, with weights nearer to the curvatures met."""
-        f, g, A, scales = self.problem
+        """Return a stage from the latest point, with weights nearer to the curvatures met.
+
+        `misfit` is the distance of each entry of z from the minimiser of g.
+        """
+        f, _, A, scales = self.problem
         dual = self.state.dual
         start = Point(self.x(), self.z(), dual.next_y[self._of_z])
         sizes = np.concatenate([term_sizes(A, start.x), np.abs(start.x)])
-        move = np.abs(dual.z - self._first_offset) + _LEAST_MOVE * ROUNDING * sizes
-        pull = np.abs(dual.next_y - self._first_multiplier)
-        of_z = whitening.Travel(move[self._of_z], pull[self._of_z])
-        of_x = whitening.Travel(move[self._of_x], pull[self._of_x])
+        travel = whitening.Travel(
+            move=np.abs(dual.z - self._first_offset) + _LEAST_MOVE * ROUNDING * sizes,
+            pull=np.abs(dual.next_y - self._first_multiplier),
+        )
+        common, factors = self._revised_rows(travel, misfit, condition)
 
-        # A square's own weight is the best one, and sets the scale for the other rows.
-        common, factors, x_weights = self._parts
-        row_weights = common * factors
-        if g.terms is None or not g.terms.square_weight.any():
-            change = whitening.change_by_misfit(common, start.y, misfit)
-            change = change or whitening.common_change(self._weights, whitening.Travel(move, pull))
-            common = common * change
-            row_weights = row_weights * change
-        if g.terms is not None:
-            changes = whitening.own_changes(row_weights, of_z)
-            leverages = (self._weights * (self._K**2).sum(axis=1))[self._of_z]
-            factors = whitening.revised_row_factors(g.terms, factors, changes, leverages, condition)
-
+        x_weights = self._parts.of_x
         least = whitening.least_weights(whitening.curvatures(A, common, scales.columns), condition)
         if f.terms is None:
-            x_weights = np.maximum(
-                x_weights * whitening.common_change(x_weights, of_x), least.min()
-            )
+            change = whitening.common_change(x_weights, travel.of(self._of_x))
+            x_weights = np.maximum(change * x_weights, least.min())
         else:
             weighted = np.sqrt(common * factors)[:, None] * A
             x_weights = whitening.weights_of_x(weighted, f.terms, self._is_held(), x_weights, least)
-        weights = Weights(common, factors, x_weights)
+
+        # B u is the origin, since x may rest on a bound that the other entries have yet to follow.
         origin = self.origin + dual.next_image[self._of_x]
+        weights = Weights(common, factors, x_weights)
         return WhitenedStage(self.problem, origin, start, dual.next_y[self._of_x], weights)
+
+    def _revised_rows(
+        self, travel: whitening.Travel, misfit: Array, condition: float
+    ) -> tuple[Array, Array]:
+        """Return the rows' next common weights, and each row's factor on them."""
+        terms = self.problem.g.terms
+        common, factors, _ = self._parts
+        # A square's own weight is the best one, and sets the scale for the other rows.
+        if terms is None or not terms.square_weight.any():
+            change = whitening.change_by_misfit(common, self.state.dual.next_y[self._of_z], misfit)
+            common = common * (change or whitening.common_change(self._weights, travel))
+        if terms is not None:
+            changes = whitening.own_changes(common * factors, travel.of(self._of_z))
+            leverages = (self._weights * (self._K**2).sum(axis=1))[self._of_z]
+            factors = whitening.revised_row_factors(terms, factors, changes, leverages, condition)
+        return common, factors
 
     def _is_held(self) -> NDArray[np.bool_]:
         """Say which entries of x rest on a kink or a bound of a separable f."""

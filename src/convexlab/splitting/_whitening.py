@@ -39,10 +39,13 @@ _SHARE_OF_LEAST_CURVATURE = 0.01
 
 
 class Travel(NamedTuple):
-    """How far each entry of one side has come in a stage."""
+    """How far each entry has come in a stage."""
 
     move: Array
     pull: Array  # the change of its multiplier
+
+    def of(self, part: slice) -> "Travel":
+        return Travel(self.move[part], self.pull[part])
 
 
 def whitened(A: Array, weights: Array) -> Array:
