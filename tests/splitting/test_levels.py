@@ -195,3 +195,18 @@ def test_npcpm_takes_no_flat_line_for_a_fit_to_unix_times():
     result = sp.npcpm(FREE, sp.SquaredDistance(READINGS), A, kernel_x=kernel, max_iter=500)
     assert not result.success
     assert "column 1" in result.message
+
+
+@pytest.mark.parametrize("tol", [1e-2, 1e-4, 1e-12])
+def test_other_tolerances_on_unix_times(tol):
+    result = sp.minimize_composite(FREE, sp.SquaredDistance(READINGS), design("an hour"), tol=tol)
+    assert_solved(result, best_line("squares"), rel=max(tol, 1e-6))
+
+
+@pytest.mark.parametrize("level", [1e3, 1e6])
+def test_a_mixture_of_columns_on_one_level(level):
+    columns = np.random.default_rng(1).normal(size=(40, 6))
+    x = cp.Variable(6)
+    optimum = minimum(cp.sum_squares(columns @ x - SIGNAL) / 2, x >= 0, cp.sum(x) == 1)
+    g = sp.SquaredDistance(SIGNAL + level)
+    assert_solved(sp.minimize_composite(sp.Simplex(), g, columns + level), optimum)

@@ -99,7 +99,8 @@ def advice_on_levels(A: Any, g: Function | Smooth, level: float) -> str:
     if levels[column] > _HARMFUL_LEVEL:
         return (
             f"The entries of column {column} of A are about {levels[column]:.0e} times their "
-            "spread. Subtract its mean from each such column, and let a column of ones take it up."
+            "spread. Subtract the level from such columns, and let a column of ones take it up or, "
+            "on a simplex, subtract it from the data too."
         )
     if level > _HARMFUL_LEVEL_OF_X:
         return (

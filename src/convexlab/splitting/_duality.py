@@ -69,7 +69,7 @@ def duality_gap(problem: Problem, point: Point, tol: float | None) -> Gap:
     steepness = np.maximum(np.abs(y), g.terms.l1_weight)
     if not y.any() or value <= 2 * EPSILON * steepness @ term_sizes(A, x):
         return Gap(bound, value)  # the objective is zero, but for rounding
-    if f.terms is None or bound <= _TIGHT * tol * value + 2 * rounding:
+    if f.terms is None or bound <= min(_TIGHT * tol * value + 2 * rounding, allowed):
         return Gap(bound, value, allowed)
     repaired = _with_subgradients(problem, x, y, slope)
     if repaired is None:

@@ -33,6 +33,9 @@ _STRICTER_AT_ZERO = 1e-5
 _ORDINARY_LEVEL = 100.0
 _ORDINARY_CONDITION = 1e3
 
+# With a loose tol, the condition may cost no more than this share of a slope.
+_LARGEST_LOSS = 0.1
+
 # The difference of A x and z may move the objective by this share of what depends on the point, or
 # by the root of tol if that is more. On a level of 1e12, the rounding of x alone comes near it.
 _LARGEST_EXCESS = 3e-4
@@ -110,6 +113,9 @@ class Optimality:
         self._g_terms = terms_of(_exact_part(g), A.shape[0])
         self._is_users = self._g_terms is None or isinstance(g, Smooth)
         self._strictness = self._attainable(_STRICTER_AT_ZERO, 10 * ROUNDING)
+        self._ordinary_condition = _ORDINARY_CONDITION
+        if tol * _ORDINARY_CONDITION > _LARGEST_LOSS:
+            self._ordinary_condition = max(_LARGEST_LOSS / tol, 1.0)
         self._measured: tuple[Point, Detail, Detail] | None = None
 
     def level(self, point: Point, run: RunSizes) -> float:
@@ -207,7 +213,7 @@ class Optimality:
             return infeasibility
 
         slope = self._A.T @ y
-        slope_share = min(max(_ORDINARY_CONDITION, blur) / self._condition(), blur)
+        slope_share = min(max(self._ordinary_condition, blur) / self._condition(), blur)
         if slope_share < 1:
             slope_share = self._attainable(slope_share, slope_rounding(y.size))
         slope_sizes = slope_share * (term_sizes(self._A.T, y) + np.abs(slope))

@@ -13,7 +13,7 @@ from convexlab.splitting._conditioning import MAX_DENSE_ENTRIES, condition, dens
 from convexlab.splitting._duality import duality_gap
 from convexlab.splitting._guarded import objective
 from convexlab.splitting._optimality import Optimality, Point, RunSizes
-from convexlab.splitting._stage import Problem, ScaledStage
+from convexlab.splitting._stage import Problem, ScaledStage, without_shared_level
 from convexlab.splitting._whitened_stage import WhitenedStage, first_whitened_stage
 
 Stage = ScaledStage | WhitenedStage
@@ -86,6 +86,7 @@ class Run:
         self._largest_x = np.abs(start.x).max()
         self._largest_y = np.abs(start.y).max()
         self._largest_in_earlier_stages = self._sizes()
+        self._centred: Problem | None = None
         self._stage_start = 0
         self._whitened_steps = 0
         self._next_look = _FIRST_LOOK
@@ -175,12 +176,18 @@ class Run:
             self._check(point)
         if self.solution is not None or is_last:
             return
-        if self._should_whiten():
-            problem = self._problem._replace(A=self._dense)
-            self._condition = self._exact_condition
-            self._begin(first_whitened_stage(problem, self._best_point(), self._condition))
+        if self._centred is None and self._should_whiten():
+            self._begin(self._stage_for_dependent_columns(point))
         elif stands_on_a_level:
-            self._begin(ScaledStage(self._problem, point, origin=point.x))
+            self._begin(ScaledStage(self._problem, point, point.x, self._centred))
+
+    def _stage_for_dependent_columns(self, point: Point) -> Stage:
+        self._condition = self._exact_condition
+        self._centred = without_shared_level(self._problem, self._dense)
+        if self._centred is not None:
+            return ScaledStage(self._problem, point, point.x, self._centred)
+        problem = self._problem._replace(A=self._dense)
+        return first_whitened_stage(problem, self._best_point(), self._condition)
 
     def _begin(self, stage: Stage) -> None:
         self._largest_in_earlier_stages = self._possible_sizes()

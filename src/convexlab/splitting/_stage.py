@@ -14,7 +14,8 @@ from scipy.sparse.linalg import LinearOperator
 from convexlab.core.checks import Array
 from convexlab.core.rounding import ROUNDING
 from convexlab.splitting import _halpern as halpern
-from convexlab.splitting._equilibration import SquaredScales, first_balance
+from convexlab.splitting._equilibration import SquaredScales, first_balance, squared_scales
+from convexlab.splitting._functions import Simplex
 from convexlab.splitting._matrix import as_matrix, squared_norm
 from convexlab.splitting._optimality import Point
 from convexlab.splitting._separable import Terms
@@ -23,6 +24,9 @@ from convexlab.splitting.norm import norm_from_above
 
 # The method needs tau sigma |A|^2 < 1 strictly, and the norm of a small A is computed exactly.
 _NORM_MARGIN = 1.01
+
+# Columns share a level if centring the rows leaves at most this share of the matrix.
+_SHARE_BESIDE_A_LEVEL = 0.1
 
 
 class Problem(NamedTuple):
@@ -35,13 +39,18 @@ class Problem(NamedTuple):
 
 
 class ScaledStage:
-    """Steps with a length for each coordinate, on the offset from `origin`."""
+    """Steps with a length for each coordinate, on the offset from `origin`.
 
-    def __init__(self, problem: Problem, start: Point, origin: Array) -> None:
-        f, g, A, scales = problem
+    `moving` may give a better conditioned problem, whose A acts alike on every possible offset.
+    """
+
+    def __init__(
+        self, problem: Problem, start: Point, origin: Array, moving: Problem | None = None
+    ) -> None:
+        f, g, A, scales = moving or problem
         self.problem = problem
         self.origin = origin
-        self._origin_image = A @ origin if origin.any() else np.zeros(A.shape[0])
+        self._origin_image = problem.A @ origin if origin.any() else np.zeros(A.shape[0])
         f_terms = f.terms_from(origin)
         g_terms = g.terms_from(self._origin_image)
         if f_terms is None or g_terms is None or isinstance(A, LinearOperator):
@@ -76,6 +85,19 @@ class ScaledStage:
         offset = np.abs(self.state.primal.next_x / units).max()
         size = np.abs(self.x() / units).max()
         return offset / max(size, ROUNDING * offset) if offset else 0.0
+
+
+def without_shared_level(problem: Problem, matrix: Array) -> Problem | None:
+    """Return the problem with each row centred, if x lies on a simplex and that removes a level.
+
+    Offsets within a simplex sum to zero, so they do not see what all columns share.
+    """
+    if type(problem.f.function) is not Simplex:
+        return None
+    centred = matrix - matrix.mean(axis=1, keepdims=True)
+    if np.linalg.norm(centred) > _SHARE_BESIDE_A_LEVEL * np.linalg.norm(matrix):
+        return None
+    return problem._replace(A=centred, scales=squared_scales(centred, None, problem.g.terms))
 
 
 class Loop(NamedTuple):
