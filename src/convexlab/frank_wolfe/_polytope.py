@@ -107,7 +107,7 @@ class Polytope(Domain):
         widths = _first_units(self._rows, self._upper - self._lower)
         axes = np.vstack([np.eye(n), -np.eye(n)])
         for _ in range(_MAX_RESCALINGS):
-            self._origin = self.center
+            self._origin: Array = self.center
             self._units = widths
             self._program = self._scaled_program()
             extremes = np.array([self._vertex(cost) for cost in axes])
