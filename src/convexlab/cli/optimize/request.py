@@ -58,7 +58,11 @@ def _parse_bound(text: str) -> tuple[str, float, float]:
 
 def _column_named(option: str, name: str, numbers: pd.DataFrame) -> str:
     """Return the name of a numeric setting as the file spells it."""
-    columns = {name_key(column): column for column in numbers}
-    if name_key(name) not in columns:
+    if name in numbers:
+        return name
+    similar = [column for column in numbers if name_key(column) == name_key(name)]
+    if not similar:
         raise ExplainedError(f"{option}: {name!r} is not among the settings {listed(numbers)}")
-    return columns[name_key(name)]
+    if len(similar) > 1:
+        raise ExplainedError(f"{option}: {name!r} could be {listed(similar)}; give it exactly")
+    return similar[0]

@@ -1,7 +1,6 @@
 """From a table or a LIBSVM file to samples with classes."""
 
 import shlex
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,6 @@ from convexlab.readers.reading import (
     ReadOptions,
     SampleRoles,
     lines,
-    quoted,
 )
 from convexlab.readers.samples.columns import (
     ADVICE,
@@ -25,9 +23,11 @@ from convexlab.readers.samples.columns import (
     MAX_CATEGORIES,
     NUMBER,
     TARGET,
+    categories,
     column_roles,
     explain_left_out,
     most_categories,
+    with_declared_roles,
 )
 from convexlab.readers.samples.labelled import Labelled
 from convexlab.readers.samples.libsvm import has_sparse_row, looks_like_libsvm, parse_libsvm
@@ -94,7 +94,7 @@ def _from_table(table: Table, given: SampleRoles, notify: Notify) -> tuple[Label
         target = _guess_target(table, notify)
     else:
         target = table.find(given.target, "--target")
-    given = _with_declared_roles(table, target, given, notify)
+    given = with_declared_roles(table, target, given, notify)
     roles = column_roles(table, target, given, is_designed=False)
     explain_left_out(table.name, roles, notify)
     blocks = _feature_blocks(table, roles, given, notify)
@@ -103,41 +103,12 @@ def _from_table(table: Table, given: SampleRoles, notify: Notify) -> tuple[Label
 
     # Classes such as 1 and 1.0 are one, but 1, 2 and 3+ are words.
     numbers = table.numbers_or_none(target)
-    targets = _categories(table, target, given, notify) if numbers is None else pd.Series(numbers)
+    targets = categories(table, target, given, notify) if numbers is None else pd.Series(numbers)
     has_class = targets.notna().to_numpy()
     if not has_class.all():
         notify(f"{table.name}: left out {lines(table.lines[~has_class])}, without a {target!r}.")
     data = Labelled.of(np.hstack(blocks)[has_class], np.array(targets[has_class].tolist()))
     return data, Reading(table.name, len(data.labels), roles, table.place)
-
-
-def _with_declared_roles(
-    table: Table, target: str, given: SampleRoles, notify: Notify
-) -> SampleRoles:
-    """Leave out the columns that the file declares to be no features, unless options use them."""
-    used = {target, *map(table.lookup, [*given.numeric, *given.categorical])}
-    is_declared_target = table.declared(target).role == "target"
-    left_out = ("unused", "target") if is_declared_target else ("unused",)
-    unused = [
-        column
-        for column in table.columns
-        if table.declared(column).role in left_out and column not in used
-    ]
-    if unused:
-        notify(
-            f"{table.name}: left out {quoted(unused)}, as the file declares "
-            "(see --numeric and --categorical)."
-        )
-    return replace(given, ignore=[*given.ignore, *unused])
-
-
-def _categories(table: Table, column: str, given: SampleRoles, notify: Notify) -> pd.Series:
-    """Return a column's categories, and tell the user what became of similar spellings."""
-    as_written = column in map(table.lookup, given.categorical)
-    values, note = read_categories(table, column, as_written=as_written)
-    if note:
-        notify(note)
-    return values
 
 
 def _guess_target(table: Table, notify: Notify) -> str:
@@ -177,7 +148,7 @@ def _feature_blocks(
             blocks.append(table.numbers(column, ADVICE)[:, None])
         elif role == CATEGORY:
             notify(f"{table.name}: {column!r} is text, and gets a 0/1 feature for each value.")
-            values = _categories(table, column, given, notify)
+            values = categories(table, column, given, notify)
             indicator_cells += values.nunique() * len(values)
             if indicator_cells > MAX_CELLS:
                 raise DataError(

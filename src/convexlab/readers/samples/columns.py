@@ -1,11 +1,13 @@
 """The role of each column of samples: a number, a category, or mere bookkeeping."""
 
-import numpy as np
+from dataclasses import replace
+
 import pandas as pd
 
-from convexlab.readers.names import name_key, tidy_name, value_key
+from convexlab.readers.names import name_key
 from convexlab.readers.reading import Notify, SampleRoles, quoted
 from convexlab.readers.samples.identifiers import identifies_rows
+from convexlab.readers.tabular.categories import read_categories
 from convexlab.readers.tabular.numbers import is_number
 from convexlab.readers.tabular.table import Table
 
@@ -35,20 +37,35 @@ _MAX_LEVELS = 20
 _ROWS_PER_TYPING_ERROR = 10
 # Whole numbers among more different words than this are codes, such as 113803 beside A/5 21171.
 _MAX_STRAY_WORDS = 2
-# Among words, fewer cells are gaps than among numbers: "none" and "-" are values like any other.
-_GAPS_AMONG_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "?"})
 
 
-def categories(table: Table, column: str) -> pd.Series:
-    """Return each row's value in its first spelling, so that Yes and yes are one; None at gaps."""
-    gaps = _GAPS_AMONG_WORDS.union(map(name_key, table.options.missing))
-    codes, distinct = table.coded(column)
-    first_spellings: dict[str, str] = {}
-    values = []
-    for cell in distinct:
-        key = value_key(cell)
-        values.append(None if key in gaps else first_spellings.setdefault(key, tidy_name(cell)))
-    return pd.Series(np.array(values, object)[codes], dtype=object)
+def with_declared_roles(
+    table: Table, target: str, given: SampleRoles, notify: Notify
+) -> SampleRoles:
+    """Leave out the columns that the file declares to be no features, unless options use them."""
+    used = {target, *map(table.lookup, [*given.numeric, *given.categorical])}
+    is_declared_target = table.declared(target).role == "target"
+    left_out = ("unused", "target") if is_declared_target else ("unused",)
+    unused = [
+        column
+        for column in table.columns
+        if table.declared(column).role in left_out and column not in used
+    ]
+    if unused:
+        notify(
+            f"{table.name}: left out {quoted(unused)}, as the file declares "
+            "(see --numeric and --categorical)."
+        )
+    return replace(given, ignore=[*given.ignore, *unused])
+
+
+def categories(table: Table, column: str, given: SampleRoles, notify: Notify) -> pd.Series:
+    """Return a column's categories, and tell the user what became of similar spellings."""
+    as_written = column in map(table.lookup, given.categorical)
+    values, note = read_categories(table, column, as_written=as_written)
+    if note:
+        notify(note)
+    return values
 
 
 def most_categories(rows: int) -> float:
@@ -109,7 +126,7 @@ def _guess_role(table: Table, column: str, *, is_designed: bool) -> str:
 
 
 def _role_of_text(table: Table, column: str, limit: float) -> str:
-    return CATEGORY if categories(table, column).nunique() <= limit else FREE_TEXT
+    return CATEGORY if read_categories(table, column).values.nunique() <= limit else FREE_TEXT
 
 
 def _role_of_numbers(table: Table, column: str, *, is_designed: bool) -> str:

@@ -35,6 +35,7 @@ from convexlab.readers.samples.columns import (
     column_roles,
     columns_with,
     explain_left_out,
+    with_declared_roles,
 )
 from convexlab.readers.samples.derived import DERIVED, remove_derived
 from convexlab.readers.samples.identifiers import is_named_as_a_counter, is_shuffled_count
@@ -80,17 +81,20 @@ class Measurements(NamedTuple):
 def read_measurements(
     path: Path, given: SampleRoles, options: ReadOptions, notify: Notify, named: Sequence[str] = ()
 ) -> Measurements:
-    """Read a log, whose response is the given target or else the last column.
+    """Read a log, whose response is the given or the declared target, or else the last column.
 
     `named` holds the values of --settings. Without any, the settings are told from the columns.
     """
     table = read_table(path, options, notify)
-    target = table.find(given.target or table.columns[-1], "--target")
+    table.tells_case_apart = True
+    declared = (column for column in table.columns if table.declared(column).role == "target")
+    target = table.find(given.target or next(declared, table.columns[-1]), "--target")
     chosen = _chosen_columns(table, named, target)
     table, state_column = _finished_rows(table, chosen, notify)
     if chosen:
         roles = _chosen_roles(table, target, given, chosen)
     else:
+        given = with_declared_roles(table, target, given, notify)
         roles = _guessed_roles(table, target, given, state_column, notify)
     if not columns_with(roles, NUMBER, CATEGORY):
         message = f"{table.name} has no column of settings beside {target!r}"
@@ -98,7 +102,7 @@ def read_measurements(
             message += "; --settings can name those that were left out"
         raise DataError(message)
 
-    settings = _settings(table, roles)
+    settings = _settings(table, roles, given, notify)
     response = pd.Series(table.numbers(target), table.lines, name=target)
     is_complete = _complete_rows(settings, response, table.name, notify)
     shown = {column: _SHOWN_ROLES.get(role, role) for column, role in roles.items()}
@@ -106,13 +110,15 @@ def read_measurements(
     return Measurements(settings[is_complete], response[is_complete], reading)
 
 
-def _settings(table: Table, roles: dict[str, str]) -> pd.DataFrame:
+def _settings(
+    table: Table, roles: dict[str, str], given: SampleRoles, notify: Notify
+) -> pd.DataFrame:
     columns = {}
     for column, role in roles.items():
         if role == NUMBER:
             columns[column] = table.numbers(column, ADVICE)
         elif role == CATEGORY:
-            columns[column] = categories(table, column)
+            columns[column] = categories(table, column, given, notify)
     return pd.DataFrame(columns, pd.RangeIndex(len(table))).set_axis(table.lines)
 
 
@@ -268,7 +274,7 @@ def _judge_by_values(
     are_marked: bool,
 ) -> dict[str, str]:
     """Return the roles of the columns whose values show them to be no settings, or ask."""
-    settings = _settings(table, roles)
+    settings = _settings(table, roles, SampleRoles(), notify=lambda _: None)
     response = pd.Series(table.numbers(target), table.lines, name=target)
     candidates = Candidates(settings, response, table.columns, certain)
     if candidates.response.nunique() < 2:
