@@ -78,7 +78,7 @@ class Monitor:
         x: Array,
         fun: float | Callable[[Array], float],
         is_feasible: Callable[[Array], bool] | None = None,
-        gap: gates.Gap | float | None = None,
+        gap: gates.Gap | None = None,
         **fields: Any,
     ) -> OptimizeResult:
         """Take x through the gate out, and build the result.
@@ -86,9 +86,6 @@ class Monitor:
         `success` is the solver's opinion, which `gates.examine` may overrule. Without a message,
         the run ended at max_iter or by the callback.
         """
-        if isinstance(gap, float):
-            fields["gap"] = gap
-            gap = None
         finding = gates.examine(x, fun, is_feasible, gap)
         fields = {"x": x, "fun": finding.fun, **fields}
         if finding.gap is not None:
