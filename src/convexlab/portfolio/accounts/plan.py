@@ -80,6 +80,8 @@ def prepare(files: Files, mandate: Mandate, notify: Notify) -> Task:
         raise ExplainedError("--value gives the orders of one portfolio, and --frontier many")
     account = read_account(files, wanted_columns(mandate), most_invested(mandate), notify)
     readings = list(account.readings)
+    for doubt in account.holdings.cautions if account.holdings else ():
+        caution(doubt)
 
     # The orders' prices come first, as they settle the weights that everything else starts from.
     arguments: Arguments = {}

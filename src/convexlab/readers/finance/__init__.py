@@ -10,7 +10,7 @@ Prices: start at prices.py, which takes each file through these stages to one `H
     series.py         the tests of the numbers by which fields.py tells them
     returns.py        whether the values are prices, returns or per cent
     joining.py        one row for each date, from repeated rows and from several files
-    gaps.py           assets that end early or start late, and rows that lack a value
+    gaps.py           assets that end early or start late, and rows or months that lack a value
     splits.py         the splits that the user names
     moves.py          moves that no market made: stray values, and splits that nobody named
     frequency.py      how many rows make a year
@@ -22,6 +22,7 @@ Holdings: start at holdings.py, which gives weights by asset
     shifts.py         which rows have their cells under the wrong headings
     holding_rows.py   what a row says of itself, and whether it is cash
     totals.py         which rows are totals
+    doubts.py         signs that the table means something else, each as a caution
 
 assets.py reads a table of groups, limits, costs and estimates. currencies.py lists currency codes.
 """

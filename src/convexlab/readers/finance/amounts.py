@@ -26,7 +26,8 @@ _KINDS = {
     "other": Vocabulary(
         "cost basis book purchase paid avg average gain gains loss profit pl pnl p unrealized "
         "unrealised realized change chg yield dividend income return target model benchmark prior "
-        "outstanding previous fee fees rate fx mult multiplier number id code einstand "
+        "outstanding previous fee fees rate fx mult multiplier number id code einstand invested "
+        "entry "
         "取得 損益 簿価 前日比 騰落 買付 コード"
     ),
     "price": Vocabulary(
@@ -41,12 +42,15 @@ _KINDS = {
         "valor 評価額 時価 金額"
     ),
     "shares": Vocabulary(
-        "shares quantity qty units position stück anzahl aantal quantité cantidad 株数 数量 口数"
+        "shares quantity qty units count position stück anzahl aantal quantité cantidad 株数 数量 "
+        "口数"
     ),
     "amount": Vocabulary("amount holding holdings"),
 }
 _LOCAL_CURRENCY = Vocabulary("local lokale native 現地 外貨")
 _PER_CENT = Vocabulary("% percent pct")
+# These only lead up to the word for a count: "Number of Units" is no number of an account.
+_BEFORE_A_COUNT = re.compile(r"^(number of|share) (?=(shares|units|count|quantity|qty)\b)")
 _CAPITALS = re.compile("[A-Z]+")
 
 # Products are sought among this many columns, as their triples grow with the cube.
@@ -73,6 +77,8 @@ class Amounts(NamedTuple):
     money: Array
     was_shifted: Mask  # the row's numbers were found under other headings
     seems_shifted: Mask  # its cells do not fit their headings, and its numbers were not found
+    shares_column: str  # empty if there is none
+    is_unit_guessed: bool  # neither the user nor the heading gave it
 
     @property
     def misses_product(self) -> Mask:
@@ -114,6 +120,7 @@ def find_amounts(
     numbers[chosen] = _numbers_among_words(table, chosen)
     has_prices = "price" in map(kinds.get, numbers)
     unit = roles.amounts or _unit(table, chosen, numbers[chosen], kinds.get(chosen), has_prices)
+    is_unit_guessed = roles.amounts is None and unit == "value" and kinds.get(chosen) != "value"
     if not (unit == "value" and kinds.get(chosen) == "weight"):  # weights never count money
         kinds[chosen] = unit
 
@@ -122,23 +129,28 @@ def find_amounts(
     if products:
         numbers, was_shifted = _realigned(table, numbers, products[0])
     preferred = [chosen, *(products[0] if products else ())]
-    shares = _numbers_of_kind("shares", preferred, kinds, numbers)
-    prices = _numbers_of_kind("price", preferred, kinds, numbers)
-    money = _numbers_of_kind("value", preferred, kinds, numbers)
+    found = [_column_of(kind, preferred, kinds, numbers) for kind in ("shares", "price", "value")]
+    shares, prices, money = (numbers.get(column, np.full(len(table), np.nan)) for column in found)
     is_doubtful = seems_shifted(table, chosen, is_known, _differ(shares * prices, money))
     is_doubtful &= ~was_shifted
-    return Amounts(chosen, unit, numbers[chosen], shares, prices, money, was_shifted, is_doubtful)
+    return Amounts(
+        column=chosen,
+        unit=unit,
+        values=numbers[chosen],
+        shares=shares,
+        prices=prices,
+        money=money,
+        was_shifted=was_shifted,
+        seems_shifted=is_doubtful,
+        shares_column=found[0],
+        is_unit_guessed=is_unit_guessed,
+    )
 
 
-def _numbers_of_kind(
-    kind: str, preferred: list[str], kinds: Kinds, numbers: dict[str, Array]
-) -> Array:
-    """Return the first column of a kind, or all NaN if there is none."""
+def _column_of(kind: str, preferred: list[str], kinds: Kinds, numbers: dict[str, Array]) -> str:
+    """Return the first column of a kind, or an empty name if there is none."""
     others = [column for column, values in numbers.items() if not _is_a_rank(values)]
-    for column in preferred + others:
-        if kinds.get(column) == kind:
-            return numbers[column]
-    return np.full_like(numbers[preferred[0]], np.nan)
+    return next((column for column in preferred + others if kinds.get(column) == kind), "")
 
 
 def _is_a_rank(values: Array) -> bool:
@@ -176,7 +188,7 @@ def _numbers_among_words(table: Table, column: str) -> Array:
 
 
 def _kind_of(column: str) -> str | None:
-    if words_of(column)[:3] == ("number", "of", "shares"):  # unlike an account's number
+    if _BEFORE_A_COUNT.match(" ".join(words_of(column))):
         return "shares"
     return next((kind for kind, words in _KINDS.items() if words.occurs_in(column)), None)
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
 from convexlab.readers.finance.amounts import find_amounts
+from convexlab.readers.finance.doubts import doubts_on_amounts, doubts_on_rows
 from convexlab.readers.finance.holding_rows import (
     ASSET,
     CASH,
@@ -57,6 +58,7 @@ class Holdings(NamedTuple):
     shares: pd.Series  # of the assets whose shares the file counts
     worth: float | None  # of all holdings and the cash, if the file counts money or shares
     converted: list[str]  # the assets whose value in the file is not their shares times their price
+    cautions: list[str]
 
 
 def read_holdings(
@@ -108,6 +110,12 @@ def read_holdings(
     numbers = pd.DataFrame({"weight": weights, "shares": amounts.shares})[found == ASSET]
     by_asset = numbers.groupby(names, sort=False).sum()
     uncounted = names[numbers["shares"].isna()]
+    worth = _worth(money[is_kept], weights[is_kept], amounts.unit, roles.amounts)
+
+    cautions = list(doubts_on_rows(rows, table, found))
+    if roles.amount_column is None:
+        held_prices = np.where(found == ASSET, last_prices, np.nan)
+        cautions += doubts_on_amounts(amounts, held_prices, is_money=worth is not None)
 
     columns = dict.fromkeys(table.columns, "left out")
     columns[asset_column] = "asset's name"
@@ -117,8 +125,9 @@ def read_holdings(
         weights=by_asset["weight"].astype(float).rename(None),
         reading=Reading(table.name, int(is_kept.sum()), columns, form),
         shares=by_asset["shares"].drop(uncounted),
-        worth=_worth(money[is_kept], weights[is_kept], amounts.unit, roles.amounts),
+        worth=worth,
         converted=names[amounts.misses_product[found == ASSET]].tolist(),
+        cautions=cautions,
     )
 
 
