@@ -178,3 +178,17 @@ def test_one_sign_gives_a_caution(write, content):
     found = read(write, content)
     found.assert_returns_of(content)
     assert repr(content.columns[-1]) in found.cautions
+
+
+@pytest.mark.parametrize(
+    "series",
+    [1 + noise(5), 1 + (noise(5) > 0), walk(9, 60, 0.03).rolling(15, min_periods=1).mean()],
+    ids=["a gross return", "a signal", "an average"],
+)
+def test_a_series_that_moves_like_no_price_gets_a_caution(write, series):
+    assert "'Elm' moves like an indicator" in read(write, PRICES.assign(Elm=series)).cautions
+
+
+def test_a_pegged_coin_and_a_deposit_get_none(write):
+    calm = PRICES.assign(Peg=1 + noise(5, 3e-4), Deposit=100 * 1.002 ** np.arange(len(DAYS)))
+    assert not read(write, calm).cautions

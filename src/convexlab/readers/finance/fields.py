@@ -35,6 +35,7 @@ from convexlab.readers.finance.series import (
     is_unrelated,
     moves_like_a_volume,
     signs_in_numbers,
+    unlike_prices,
 )
 from convexlab.readers.names import Vocabulary, words_of
 from convexlab.readers.reading import DataError, quoted
@@ -107,7 +108,7 @@ def _suspects(panel: Panel, sample: Array) -> list[_Suspect]:
     found = [
         *_among_related_names(panel.assets, logs, is_used),
         *_beside_a_bare_price(names, used_logs),
-        *_volumes(names, used_logs),
+        *_by_themselves(names, used_logs),
         *_among_few(names, used_logs),
         *_copies(names, sample[:, is_used]),
     ]
@@ -253,10 +254,13 @@ def _names_a_class(rest: Words) -> bool:
 # The signs that need no related names
 
 
-def _volumes(names: Sequence[str], logs: Array) -> Iterator[_Suspect]:
+def _by_themselves(names: Sequence[str], logs: Array) -> Iterator[_Suspect]:
     for column in np.flatnonzero(could_be_volumes(logs)).tolist():
         if moves_like_a_volume(logs[:, column]):
             yield _Suspect(_QUESTION, names[column], "jumps up and down like a volume")
+    for column in np.flatnonzero(unlike_prices(logs)).tolist():
+        reason = "moves like an indicator, an average or 1 plus a return, and not like a price"
+        yield _Suspect(_CAUTION, names[column], reason)
 
 
 def _among_few(names: Sequence[str], logs: Array) -> Iterator[_Suspect]:

@@ -18,6 +18,11 @@ _FLAT_RATIO = 3  # times the longest earlier spell without a move
 _MIN_MOVING_SHARE = 0.8  # of the earlier rows must have moved; cash and illiquid assets rest often
 # A gap at the end is a holiday if the asset has had one as long, but only up to a week.
 _MAX_HOLIDAY_ROWS = 5
+# A span between two prices is long if it is many rows' time, and more than a long weekend.
+_LONG_SPAN_IN_STEPS = 3
+_LONG_WEEKEND_DAYS = 5
+_LONGEST_CLOSURE_DAYS = 14  # an exchange's holidays are shorter
+_MAX_LONG_SHARE = 0.25  # of a history may lie in long spans, before it has two frequencies
 # A caution spells out the option for this many assets, so that it stays short.
 _SUGGESTED_OPTIONS = 3
 
@@ -107,6 +112,33 @@ def late_start_cautions(panel: Panel, is_gap: Mask, *, are_prices: bool) -> list
         f"Values for {listed(latest)} start on {panel.when(last_start, 0)}, which cuts every "
         f"asset's history from {whole:,} returns to {with_latest:,}. With {' '.join(options)} "
         f"there would be {without_latest:,}."
+    ]
+
+
+def span_cautions(panel: Panel, is_gap: Mask) -> list[str]:
+    """Say where prices lie far more than a row's time apart, since that gives a single return."""
+    if not panel.is_dated or len(panel.times) < 2:
+        return []
+    days = ((panel.times - panel.times[0]) / pd.Timedelta(days=1)).to_numpy()
+    least = max(_LONG_SPAN_IN_STEPS * np.median(np.diff(days)), _LONG_WEEKEND_DAYS)
+    first_used = np.argmin(is_gap, axis=0).max()
+    longest = {}
+    for asset, lacks in zip(panel.assets, is_gap.T, strict=True):
+        rows = np.flatnonzero(~lacks)
+        spans = np.diff(days[rows]) * (rows[1:] > first_used)
+        long = spans[spans > least]
+        if (
+            long.max(initial=0) > _LONGEST_CLOSURE_DAYS
+            or long.sum() > _MAX_LONG_SHARE * spans.sum()
+        ):
+            longest[asset] = panel.times[rows[spans.argmax() :][:2]]
+    if not longest:
+        return []
+    start, end = max(longest.values(), key=lambda ends: ends[1] - ends[0])
+    return [
+        f"The prices of {listed(longest)} skip many periods, the most from {start:%Y-%m-%d} to "
+        f"{end:%Y-%m-%d}, and each such move counts as one period's. Check those dates, cut the "
+        "history to one frequency, or see --ignore."
     ]
 
 

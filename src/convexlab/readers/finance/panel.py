@@ -25,7 +25,7 @@ class Panel:
     rows: int = 0  # in the file
     form: str = ""  # such as "long", for the user
     headings: str = ""  # the text above the values, which may name their unit
-    has_per_cent_signs: bool = False
+    with_per_cent_signs: frozenset[str] = frozenset()  # these assets were read as fractions
     is_wide: bool = False  # each asset is a column of the file
     is_long: bool = False  # each value is a row of the file
     # Asset -> why it is not used. A cell of such an asset that is no number was read as a gap.
@@ -38,6 +38,10 @@ class Panel:
     @property
     def is_used(self) -> Mask:
         return np.array([asset not in self.unused for asset in self.assets], bool)
+
+    @property
+    def has_per_cent_signs(self) -> bool:
+        return self.with_per_cent_signs.issuperset(self.used_assets)
 
     @property
     def used_assets(self) -> list[str]:
@@ -76,8 +80,8 @@ class Panel:
         return f"line {self.lines[row, column]}"
 
     def where(self, rows: Mask) -> str:
-        """Name rows for a message: by their lines, or by their dates if files were joined."""
-        if self.lines[0, 0]:
+        """Name rows for a message: by their lines, or by their dates if lines tell none apart."""
+        if not self.is_dated or self.lines[0, 0] != self.lines[-1, 0]:
             return lines(self.lines[rows, 0].tolist())
         dates = listed(f"{date:%Y-%m-%d}" for date in self.times[rows])
         return f"{rows.sum():,} dates ({dates})"

@@ -231,6 +231,8 @@ def _history(
     # Fill or drop the rows with gaps. A panel without any is not copied.
     values = panel.values
     is_gap = np.isnan(values)
+    if are_prices:
+        cautions += gaps.span_cautions(panel, is_gap)
     if is_gap.any():
         cautions += gaps.late_start_cautions(panel, is_gap, are_prices=are_prices)
         values = gaps.complete_rows(panel, notify, are_prices=are_prices)

@@ -45,11 +45,9 @@ def interpret(panel: Panel, values: str | None, notify: Notify, *, has_gap_codes
         _blank_outer_zeros(panel, notify)
         panel.refuse(panel.values <= 0, f"is not a positive price; {_ADVICE}")
         return "prices"
-    if (
-        values == "percent" and not panel.has_per_cent_signs
-    ):  # those were converted as they were read
+    if values == "percent":
         panel.refuse(panel.values < -100, "is a return below -100%; see --missing")
-        panel.values /= 100
+        panel.values /= [1 if asset in panel.with_per_cent_signs else 100 for asset in panel.assets]
     panel.refuse(panel.values < -1, "is a return below -100%; see --values percent and --missing")
     return "returns"
 

@@ -1,6 +1,7 @@
 """What numbers alone say of a series: that it follows a price, or moves as no price does."""
 
 import numpy as np
+import pandas as pd
 
 from convexlab.core.checks import Array
 from convexlab.readers.tabular.column import Mask
@@ -25,6 +26,12 @@ _MIN_REVERSAL = 0.2
 _MIN_COUNT = 1000  # smaller whole numbers are as likely rounded prices
 _MAX_MOVE_IN_MEDIANS = 3  # two standard deviations of a normal law
 _REVERSAL_IN_ERRORS = 2.5  # standard errors, which a price exceeds once in 160 times
+
+# A price stays near the one before it, so their ranks correlate by nearly 1.
+_MIN_MEMORY = 0.3
+_MIN_MEMORY_ROWS = 50  # on fewer, a random walk falls short of that too often
+_MIN_LIVELY_MOVE = 1e-3  # on average; a pegged coin or a money fund only trembles or creeps
+_MIN_FALLING_SHARE = 0.25  # of the moves; interest accrues smoothly, but only upwards
 
 # A row's range is a few of its typical moves. Distinct assets that kept one order would be many
 # moves apart. Both bounds are on log(high / low), and both are generous.
@@ -56,6 +63,21 @@ def is_smooth(series: Array) -> bool:
     """Tell whether each move is much like the one before it, as those of a moving average are."""
     moves = np.diff(series[~np.isnan(series)])
     return len(moves) >= MIN_ROWS and _persistence(moves) > _MIN_SMOOTHNESS
+
+
+def unlike_prices(logs: Array) -> Mask:
+    """Mark the columns that forget their level at once, as 1 + r does, or glide as averages do."""
+    frame = pd.DataFrame(logs)
+    moves = frame.diff()
+    is_judged = (moves.count() >= _MIN_MEMORY_ROWS) & (moves.abs().mean() > _MIN_LIVELY_MOVE)
+    is_judged &= (moves < 0).sum() > _MIN_FALLING_SHARE * (moves.abs() > 0).sum()
+    ranks = frame.rank()
+    # The variance of the steps is twice that of the ranks, times what their correlation lacks of 1.
+    forgets = ranks.diff().var() > 2 * (1 - _MIN_MEMORY) * ranks.var()
+    # A penny stock does so too, between a few ticks; but unlike a signal's, those are fractions.
+    forgets &= (frame.nunique() > MIN_ROWS) | (np.exp(frame).round(9) % 1).sum().eq(0)
+    glides = moves.diff().var() < 2 * (1 - _MIN_SMOOTHNESS) * moves.var()
+    return np.asarray(is_judged & (forgets | glides))
 
 
 def is_unrelated(series: Array, price: Array) -> bool:

@@ -47,7 +47,7 @@ _LONG_REPEAT_SHARE = 0.25
 _MIN_ROWS_PER_ASSET = 3
 # Of the rows that repeat a date, this share may repeat the asset too: two assets, pasted in twice.
 _MAX_PASTED_SHARE = 0.7
-# The last headings are tested for dates, as the first may describe the asset.
+# So many headings are tested for dates. The first ones may describe the asset, and so may the last.
 _PROBED_HEADINGS = 3
 # A table of quotes leaves out many columns, of which a few show the kind.
 _LISTED_COLUMNS = 4
@@ -167,7 +167,7 @@ def _wide(table: Table, times: pd.Index, assets: dict[str, str], selection: Sele
         else:
             unused.append(column)
     table.refuse_repeated(used)
-    has_per_cent_signs = all(map(table.has_per_cent_signs, used))
+    signed = frozenset(assets[column] for column in used if table.has_per_cent_signs(column))
     values = table.release_numbers(used, _ADVICE)
     if unused:
         values = np.vstack([values.T, *(_readable_numbers(table, column) for column in unused)]).T
@@ -181,7 +181,7 @@ def _wide(table: Table, times: pd.Index, assets: dict[str, str], selection: Sele
         rows=len(table),
         form=table.place,
         headings=_headings(table, used),
-        has_per_cent_signs=has_per_cent_signs,
+        with_per_cent_signs=signed,
         is_wide=True,
         unused={assets[column]: _IGNORED for column in unused},
     )
@@ -290,7 +290,7 @@ def _long(
         rows=len(table),
         form=comma_joined(table.place, "long"),
         headings=_headings(table, [price_column]),
-        has_per_cent_signs=has_per_cent_signs,
+        with_per_cent_signs=frozenset(assets if has_per_cent_signs else ()),
         is_long=True,
         unused=dict.fromkeys(compress(assets, ~is_used), _IGNORED),
     )
@@ -300,11 +300,12 @@ def _long(
 
 
 def _has_dates_across(table: Table) -> bool:
-    """Tell whether the last headings are dates, while the first cell of data is none."""
+    """Tell whether the last or middle headings are dates, while the first cell of data is none."""
     columns = table.columns
     if len(columns) <= _PROBED_HEADINGS:
         return False
-    if not all(_is_date_heading(_as_written(column)) for column in columns[-_PROBED_HEADINGS:]):
+    probes = (columns[-_PROBED_HEADINGS:], columns[(len(columns) - 1) // 2 :][:_PROBED_HEADINGS])
+    if not any(all(map(_is_date_heading, map(_as_written, probe))) for probe in probes):
         return False
     return not is_date(table.text(columns[0])[0])
 
@@ -318,15 +319,34 @@ def _as_written(column: str) -> str:
     return _NUMBER_OF_A_REPEAT.sub("", column)
 
 
+def _one_row_for_each(table: Table, column: str, dated: list[str], selection: Selection) -> Table:
+    """Drop the rows that repeat an asset. If it is in use, they must repeat its values too."""
+    assets = table.text(column)
+    keys = pd.Index(map(name_key, assets))
+    is_repeat = keys.duplicated()
+    if not is_repeat.any():
+        return table
+    is_copy = (
+        pd.DataFrame({date: table.text(date) for date in dated}, keys).reset_index().duplicated()
+    )
+    for row in np.flatnonzero(is_repeat & ~is_copy).tolist():
+        if selection.keeps(assets[row]):
+            raise DataError(
+                f"{table.name}, line {table.lines[row]}: {assets[row]!r} has an earlier row with "
+                f"other values; delete the wrong row{_ADVICE}"
+            )
+    return table.take(~is_repeat)
+
+
 def _transposed(table: Table, selection: Selection) -> Panel:
     dated = [column for column in table.columns if is_date(_as_written(column))]
     others = [column for column in table.columns if not is_date(_as_written(column))]
     candidates = [column for column in others if SYMBOLS.occurs_in(column)] or others
-    assets = table.text(candidates[0]) if candidates else []
-    if len({name_key(asset) for asset in assets if asset}) < len(table):
-        raise DataError(
-            f"{table.name} has dates across, but no column that names each row's asset once"
-        )
+    if not candidates or "" in table.text(candidates[0]):
+        raise DataError(f"{table.name} has dates across, but no column that names each row's asset")
+    rows = len(table)
+    table = _one_row_for_each(table, candidates[0], dated, selection)
+    assets = table.text(candidates[0])
 
     header_line = table.lines[0] - 1
     dates = [_as_written(column) for column in dated]
@@ -342,9 +362,9 @@ def _transposed(table: Table, selection: Selection) -> Panel:
         values,
         lines=np.broadcast_to(table.lines, values.shape),
         roles=roles,
-        rows=len(table),
+        rows=rows,
         form="dates across",
         headings=table.above,
-        has_per_cent_signs=has_per_cent_signs,
+        with_per_cent_signs=frozenset(assets if has_per_cent_signs else ()),
         unused=dict.fromkeys(compress(assets, ~is_used), _IGNORED),
     )
