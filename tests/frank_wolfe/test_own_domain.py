@@ -27,9 +27,12 @@ class Square(Domain):
         return np.abs(x).max() <= 1
 
 
-def test_a_search_that_maximises_is_refused():
+@pytest.mark.parametrize("center", [(0.0, 0.0), (-1.0, -1.0)], ids=["inner", "highest"])
+def test_a_search_that_maximises_is_refused(center):
+    square = Square(reach=-1)
+    square.center = np.array(center)
     with pytest.raises(ValueError, match="check its sign"):
-        frank_wolfe(distance, True, Square(reach=-1))
+        frank_wolfe(distance, True, square)
 
 
 def test_a_search_that_leaves_the_domain_gives_no_success():

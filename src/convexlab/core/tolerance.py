@@ -4,6 +4,10 @@ from collections.abc import Callable
 
 from convexlab.core import checks
 
+# A relative test names no limit on the gap. So the fresh objective may differ from the solver's by
+# as much as the gap that passed the test, and no more.
+_SLACK_FOR_REEVALUATION = 2
+
 
 class Default(float):
     """Marks a default in a signature, so that we can tell whether the caller gave a tolerance."""
@@ -41,12 +45,9 @@ class Tolerance:
             return "rtol"
         return None
 
-    def allowed_at_the_end(self, error: float, met: str | None) -> float:
-        """Return how large an `error` that met these tolerances may be when it is measured again.
-
-        A relative test names no limit, so there the error may double.
-        """
-        return 2 * error if met == "rtol" else self.tol
+    def max_final_gap(self, gap: float, met: str | None) -> float:
+        """Return how large a `gap` that met these tolerances may be with a fresh objective."""
+        return _SLACK_FOR_REEVALUATION * gap if met == "rtol" else self.tol
 
     def remark(self, error: float, met: str | None, nit: int) -> str:
         """Return a warning for the message if the problem's units may have decided the outcome."""

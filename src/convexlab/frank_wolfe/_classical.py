@@ -14,9 +14,9 @@ from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
 from convexlab.core.smooth import Jacobian, SmoothObjective
 from convexlab.core.tolerance import Default, Tolerance
 from convexlab.frank_wolfe._certificate import Certificate
-from convexlab.frank_wolfe._domains import Domain
+from convexlab.frank_wolfe._domains import Domain, nearly_contains
 from convexlab.frank_wolfe._method import StepRule, searched_iterates
-from convexlab.frank_wolfe._own_domain import checked_domain, nearly_contains
+from convexlab.frank_wolfe._own_domain import checked_domain
 from convexlab.frank_wolfe._poles import guarded_iterates
 from convexlab.frank_wolfe._run import monitored, starting_point
 from convexlab.frank_wolfe._searched_steps import ActiveSetSteps, BacktrackingSteps
@@ -142,7 +142,7 @@ def frank_wolfe(
         x=certificate.best.x,
         fun=smooth.trial_value,
         is_feasible=partial(nearly_contains, domain),
-        gap=gates.Gap(gap, certificate.best.value, tolerance.allowed_at_the_end(gap, met)),
+        gap=gates.Gap(gap, certificate.best.value, tolerance.max_final_gap(gap, met)),
         nit=nit,
         optimality=gap,
     )

@@ -87,6 +87,11 @@ class Domain(ABC):
         return x
 
 
+def nearly_contains(domain: Domain, x: Array) -> bool:
+    """Say whether x is in the domain, even by a user's `contains` that allows for no rounding."""
+    return domain.contains(x) or domain.contains(x + _SLACK * (domain.center - x))
+
+
 class Box(Domain):
     """The box ``lower <= x <= upper``.
 

@@ -15,12 +15,12 @@ from scipy.optimize import OptimizeResult
 from convexlab.core import checks, gates
 from convexlab.core.checks import Array
 from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
-from convexlab.frank_wolfe._domains import Domain
+from convexlab.frank_wolfe._domains import Domain, nearly_contains
 from convexlab.frank_wolfe._method import local_regression_iterates
 from convexlab.frank_wolfe._model_steps import ModelSteps, choose_quadratic_neighbors
 from convexlab.frank_wolfe._neighbors import choose_neighbors
 from convexlab.frank_wolfe._outliers import find_outliers
-from convexlab.frank_wolfe._own_domain import checked_domain, nearly_contains
+from convexlab.frank_wolfe._own_domain import checked_domain
 from convexlab.frank_wolfe._quadratic import LocalQuadratic
 from convexlab.frank_wolfe._run import monitored, starting_point
 from convexlab.frank_wolfe._tangents import Iterate, Tangent
@@ -177,7 +177,7 @@ def local_regression_frank_wolfe(
         x=outcome.last.x,
         fun=float(outcome.last.value),
         is_feasible=partial(nearly_contains, domain),
-        gap=gates.Gap(outcome.gap, outcome.last.value),
+        gap=gates.Gap(outcome.gap, outcome.last.value),  # an estimate, as `fun` is
         fun_is_estimate=True,
         nit=outcome.nit,
         optimality=outcome.optimality,

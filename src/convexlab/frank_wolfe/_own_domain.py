@@ -7,11 +7,10 @@ from convexlab.core.checks import Array
 from convexlab.frank_wolfe._domains import Box, Domain, L1Ball, L2Ball, Simplex
 from convexlab.frank_wolfe._polytope import Polytope
 
-# A point counts as inside if a move of this share of the way to the centre brings it in. A user's
-# `contains` may allow for no rounding, and the iterates of a run can lie on the boundary.
-_ROUNDING_SHARE = 1e-9
 # An iterative search, such as for a singular vector, may miss by this share of the slope's terms.
 _INEXACT_SHARE = 1e-3
+# Two points that agree to this share of their entries differ only by how they were computed.
+_SAME_POINT = 1e-9
 
 
 def checked_domain(domain: Domain) -> Domain:
@@ -21,11 +20,6 @@ def checked_domain(domain: Domain) -> Domain:
     if type(domain) in (Box, Simplex, L1Ball, L2Ball, Polytope, _Guarded):
         return domain
     return _Guarded(domain)
-
-
-def nearly_contains(domain: Domain, x: Array) -> bool:
-    """Say whether x is in the domain, or outside it only by rounding."""
-    return domain.contains(x) or domain.contains(x + _ROUNDING_SHARE * (domain.center - x))
 
 
 class _Guarded(Domain):
@@ -38,9 +32,15 @@ class _Guarded(Domain):
         self._domain = domain
 
     def minimize_linear(self, slope: Array) -> Array:
-        point = self._minimize_linear(slope)
-        point = checks.vector("domain.minimize_linear(slope)", point, slope.size)
-        self._check_not_above_center(slope, point)
+        """Return the user's point, unless it maximises: then any x would seem to have no gap."""
+        point = self._search(slope)
+        # The centre may itself be the highest point, so a tie with it is tested further.
+        is_suspect = slope @ (point - self.center) >= 0 and slope.any()
+        if is_suspect and _is_higher(slope, point, self._search(-slope)):
+            raise ValueError(
+                "domain.minimize_linear(slope) must minimise slope @ x, but it gave a lower point "
+                "for the opposite slope: check its sign"
+            )
         return point
 
     def contains(self, x: Array) -> bool:
@@ -49,15 +49,13 @@ class _Guarded(Domain):
     def _pulled_in(self, x: Array) -> Array:
         return self._domain._pulled_in(x)
 
-    def _check_not_above_center(self, slope: Array, point: Array) -> None:
-        """Refuse an answer that maximises, by which any x would seem to have no gap."""
-        move = point - self.center
-        rise = slope @ move
-        if rise <= 0:
-            return
-        allowed_moves = _INEXACT_SHARE * np.abs(move) + _ROUNDING_SHARE * np.abs(point)
-        if rise > np.abs(slope) @ allowed_moves:
-            raise ValueError(
-                "domain.minimize_linear(slope) must minimise slope @ x, but it gave a point that "
-                "is higher than domain.center: check its sign"
-            )
+    def _search(self, slope: Array) -> Array:
+        point = self._minimize_linear(slope)
+        return checks.vector("domain.minimize_linear(slope)", point, slope.size)
+
+
+def _is_higher(slope: Array, point: Array, other: Array) -> bool:
+    """Say whether ``slope @ point`` clearly exceeds ``slope @ other``."""
+    move = point - other
+    uncertain_moves = _INEXACT_SHARE * np.abs(move) + _SAME_POINT * np.abs(point)
+    return bool(slope @ move > np.abs(slope) @ uncertain_moves)

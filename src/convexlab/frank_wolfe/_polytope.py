@@ -102,7 +102,8 @@ class Polytope(Domain):
             checks.per_coordinate("upper", upper, n, allow_inf=True),
         )
 
-        # HiGHS sees (x - origin) / units. Guess the units, and then measure the widths in them.
+        # HiGHS sees (x - origin) / units. Each round takes the latest guess of the centre and the
+        # widths for those, so that they always match the program, and measures both again.
         self.center = np.zeros(n)
         widths = _first_units(self._rows, self._upper - self._lower)
         axes = np.vstack([np.eye(n), -np.eye(n)])

@@ -138,7 +138,7 @@ def proximal_gradient(
         monitor.notify(point.x)
 
     gap = problem.gap(point)
-    allowed_gap = tolerance.allowed_at_the_end(gap, reason) if target is None else np.inf
+    allowed_gap = tolerance.max_final_gap(gap, reason) if target is None else np.inf
     return monitor.result(
         bool(reason),
         _message(reason, step),
@@ -158,7 +158,7 @@ def _checked_start(x0: ArrayLike | None, n: int) -> Array:
     if x0 is None:
         return np.full(n, 1 / n)
     x = checks.vector("x0", x0, n)
-    if x.min() == 0 or not _is_on_the_simplex(x):
+    if x.min() <= 0 or not _is_on_the_simplex(x):
         raise ValueError("x0 must be positive and sum to 1: entropic steps never leave a zero")
     return x / x.sum()
 
