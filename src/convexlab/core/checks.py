@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.linalg.blas import ddot
-from scipy.sparse.linalg import LinearOperator
 
 Array = NDArray[np.float64]
 
@@ -99,10 +98,8 @@ def matrix(name: str, value: ArrayLike) -> Array:
     return finite(name, array)
 
 
-def linear_map(name: str, value: Any) -> Any:
-    """Return a dense matrix, a CSR matrix or a LinearOperator; all three support `@` and `.T`."""
-    if isinstance(value, LinearOperator):
-        return value
+def dense_or_csr(name: str, value: Any) -> Any:
+    """Return a finite, non-empty matrix: in compressed sparse rows if it is sparse, else dense."""
     if sparse.issparse(value):
         if value.ndim != 2 or 0 in value.shape:
             raise ValueError(f"{name} must be a non-empty 2-D matrix, got shape {value.shape}")
@@ -110,9 +107,6 @@ def linear_map(name: str, value: Any) -> Any:
         compressed.data = finite(f"{name}.data", compressed.data)
         compressed.sum_duplicates()
         return compressed
-    if hasattr(value, "matvec") and hasattr(value, "shape"):
-        transpose = getattr(value, "rmatvec", None)
-        return LinearOperator(value.shape, value.matvec, transpose, dtype=np.float64)
     dense = matrix(name, value)
     return dense if dense.flags.forc else np.ascontiguousarray(dense)
 

@@ -8,7 +8,7 @@ arrays and never returns a complex number:
     array_function   a function that returns an array
     linear_map       a matrix or an operator
 
-On the way out, `Monitor.result` calls `examine`, which has the last word on `fun`, `gap` and
+On the way out, `Monitor.result` calls `check_answer`, which has the last word on `fun`, `gap` and
 `success`.
 """
 
@@ -62,7 +62,7 @@ def linear_map(name: str, value: Any, *, needs_transpose: bool = False) -> Any:
     With `needs_transpose`, an operator must have an `rmatvec` that is the transpose of `matvec`.
     """
     if not (hasattr(value, "matvec") and hasattr(value, "shape")):
-        return checks.linear_map(name, value)
+        return checks.dense_or_csr(name, value)
     if np.dtype(getattr(value, "dtype", None)).kind == "c":
         raise ValueError(f"{name} must be real, but it is an operator of type {value.dtype}")
 
@@ -115,20 +115,20 @@ class Gap(NamedTuple):
     allowed: float = math.inf  # the largest gap that a success may have
 
 
-class Finding(NamedTuple):
-    """What the gate out found at a point."""
+class CheckedAnswer(NamedTuple):
+    """The objective and the gap at the point that a solver returns."""
 
     fun: float
     gap: float | None
-    objection: str | None  # why the point is no success, whatever the solver thinks
+    failure: str | None  # why the point is no success, whatever the solver thinks
 
 
-def examine(
+def check_answer(
     x: Array,
     fun: float | Callable[[Array], float],
     is_feasible: Callable[[Array], bool] | None,
     gap: Gap | None,
-) -> Finding:
+) -> CheckedAnswer:
     """Compute the objective and the gap at x, and look for a reason to deny success.
 
     `fun` is the objective, which is evaluated here. A solver may pass its value instead only if
@@ -136,21 +136,21 @@ def examine(
     """
     if not np.isfinite(x).all():
         unknown_gap = None if gap is None else math.inf
-        return Finding(math.nan, unknown_gap, "The point x is not finite.")
+        return CheckedAnswer(math.nan, unknown_gap, "The point x is not finite.")
 
     value = float(fun(x)) if callable(fun) else float(fun)
     bound = None if gap is None else _gap_at(value, gap)
-    objection = None
+    failure = None
     if not math.isfinite(value):
-        objection = f"The objective is {value} at x."
+        failure = f"The objective is {value} at x."
     elif is_feasible is not None and not is_feasible(x):
-        objection = "The point x does not meet the constraints."
+        failure = "The point x does not meet the constraints."
     elif gap is not None and bound is not None and bound > gap.allowed:
-        objection = (
+        failure = (
             f"The objective at x, computed afresh, is {value:.9g}, and its gap of {bound:.3g} "
             f"does not confirm the tolerance."
         )
-    return Finding(value, bound, objection)
+    return CheckedAnswer(value, bound, failure)
 
 
 def _gap_at(value: float, gap: Gap) -> float:

@@ -83,16 +83,16 @@ class Monitor:
     ) -> OptimizeResult:
         """Take x through the gate out, and build the result.
 
-        `success` is the solver's opinion, which `gates.examine` may overrule. Without a message,
-        the run ended at max_iter or by the callback.
+        `success` is the solver's opinion, which `gates.check_answer` may overrule. Without a
+        message, the run ended at max_iter or by the callback.
         """
-        finding = gates.examine(x, fun, is_feasible, gap)
-        fields = {"x": x, "fun": finding.fun, **fields}
-        if finding.gap is not None:
-            fields["gap"] = finding.gap
-        if success and finding.objection is not None:
+        checked = gates.check_answer(x, fun, is_feasible, gap)
+        fields = {"x": x, "fun": checked.fun, **fields}
+        if checked.gap is not None:
+            fields["gap"] = checked.gap
+        if success and checked.failure is not None:
             success = False
-            message = finding.objection
+            message = checked.failure
 
         if message is None:
             message = STOPPED_BY_CALLBACK if self.stopped else OUT_OF_ITERATIONS

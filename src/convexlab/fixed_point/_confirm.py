@@ -40,7 +40,8 @@ def violations(parts: Sequence[CheckedMap], x: Array) -> Array:
 def is_feasible(parts: Sequence[CheckedMap], x: Array, tolerance: Tolerance, lag: int) -> bool:
     """Say whether every part fixes x, to within the tolerances that decide.
 
-    A part may move x by `lag` times the absolute tolerance, as it does behind an average.
+    `lag` is the number of parts that are averaged. The absolute tolerance limits the move of their
+    average, which is 1 / lag of the move of one part.
     """
     if tolerance.tol_is_enough and violations(parts, x).max() / lag <= tolerance.tol:
         return True

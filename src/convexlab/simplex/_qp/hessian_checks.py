@@ -72,7 +72,7 @@ def _dense_or_sparse(Q: Any, n: int) -> Any:
     """Return Q in compressed sparse rows, or it or its transpose as an array in row order."""
     if type(Q) is not np.ndarray and sparse.issparse(Q):
         _require_shape(Q.shape, n)
-        return checks.linear_map("Q", Q)
+        return checks.dense_or_csr("Q", Q)
     matrix = checks.floats("Q", Q)
     if matrix.ndim == 0 and matrix == 0:
         return sparse.csr_array((n, n))

@@ -197,14 +197,16 @@ def _solve(checked: CheckedHessian, request: _Request, monitor: Monitor) -> Opti
     success = best.is_within(request.tol)
     was_cut_short = monitor.stopped or nit >= request.max_iter
     multipliers = _multipliers_as_given(best, request.limits)
+    # `grade` has computed the objective, the gap and the rows from x alone, so they are not
+    # computed again. It takes the budget and the bounds on trust.
     return monitor.result(
         success,
         _message(best, success=success, was_cut_short=was_cut_short),
         REPAIRED.format("Q") if checked.is_repaired else "",
         x=best.x,
-        fun=best.fun,  # `grade` computed it from x alone, as it did the gap and the violation
+        fun=best.fun,
         is_feasible=lambda x: meets_budget_and_bounds(x, request.pieces.knots),
-        gap=gates.Gap(best.gap, best.fun, request.tol * best.scale),
+        gap=gates.Gap(best.gap, best.fun),
         cost=best.cost,
         scale=best.scale,
         nit=nit,
