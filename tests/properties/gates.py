@@ -1,6 +1,6 @@
 """One least-squares problem, posed to every public solver in awkward ways.
 
-A `Case` draws the problem, moves it to a large level and rescales it. A `Manner` decides how its
+A `Case` draws the problem, moves it to a large level and rescales it. A `Style` decides how its
 arrays and functions are handed over. The oracle sees only the centred and unscaled problem.
 """
 
@@ -84,7 +84,7 @@ def unchanged(value):
 
 
 @dataclass(frozen=True)
-class Manner:
+class Style:
     """How the user hands over arrays and functions."""
 
     array: Callable = unchanged
@@ -111,6 +111,16 @@ def nan_from_call(first):
         return lambda *arguments: function(*arguments) * (1 if next(calls) < first else np.nan)
 
     return wrap
+
+
+def one_spoilt(position, bad_value):
+    """Return a conversion that adds a bad value to only that one of the arrays which it meets."""
+    positions = itertools.count()
+
+    def convert(array):
+        return array + bad_value if next(positions) == position else array
+
+    return convert
 
 
 def complex_valued(function):
@@ -158,27 +168,27 @@ def quadratic(case):
     return case.unit * case.R.T @ case.R, case.unit * (case.level - case.b @ case.R)
 
 
-def of_solve_qp(case, manner):
+def of_solve_qp(case, style):
     Q, q = quadratic(case)
     center = np.eye(case.n)[0]
-    result = solve_qp(*map(manner.array, (Q, q, center)), weight=0)
+    result = solve_qp(*map(style.array, (Q, q, center)), weight=0)
     x = result.x
     return on_the_simplex(case, result, x, x @ Q @ x / 2 + q @ x, 1e-5)
 
 
-def of_rebalance(case, manner):
+def of_rebalance(case, style):
     Q, q = quadratic(case)
-    result = rebalance(mean=manner.array(-q), covariance=manner.array(Q), risk_aversion=1, cost=0)
+    result = rebalance(mean=style.array(-q), covariance=style.array(Q), risk_aversion=1, cost=0)
     x = np.asarray(result.weights)
     return on_the_simplex(case, result, x, x @ Q @ x / 2 + q @ x, 1e-5)
 
 
-def of_proximal_gradient(case, manner):
+def of_proximal_gradient(case, style):
     Q, q = quadratic(case)
     result = proximal_gradient(
-        manner.function(lambda x: x @ Q @ x / 2 + q @ x),
-        manner.function(lambda x: Q @ x + q),
-        manner.array(np.zeros(case.n)),
+        style.function(lambda x: x @ Q @ x / 2 + q @ x),
+        style.function(lambda x: Q @ x + q),
+        style.array(np.zeros(case.n)),
         step=10 / case.unit,
         max_iter=500,
     )
@@ -186,45 +196,53 @@ def of_proximal_gradient(case, manner):
     return on_the_simplex(case, result, x, x @ Q @ x / 2 + q @ x + x.sum(), 1e-2)
 
 
-def operator(matrix, manner):
-    product = manner.function(lambda v: matrix @ v)
-    transposed_product = manner.function(lambda v: matrix.T @ v)
+def finer_on_a_level(case, rtol):
+    """Return the tolerance for a solver whose `rtol` is relative to the data, level and all.
+
+    In small units the absolute default decides nothing, so the user must allow for the level.
+    """
+    in_small_units = case.width < 1 or case.unit < 1
+    return {"rtol": rtol / case.level} if case.level and in_small_units else {}
+
+
+def operator(matrix, style):
+    product = style.function(lambda v: matrix @ v)
+    transposed_product = style.function(lambda v: matrix.T @ v)
     return LinearOperator(matrix.shape, product, transposed_product, dtype=float)
 
 
-def of_extended_bb(case, manner):
-    """Its `rtol` is relative to b, which grows with the level."""
+def of_extended_bb(case, style):
     A = case.unit / case.width**2 * case.R.T @ case.R
     b = A @ case.middle + case.unit / case.width * case.b @ case.R
-    result = extended_bb(operator(A, manner), manner.array(b), max_iter=500)
+    options = finer_on_a_level(case, rtol=1e-6)
+    result = extended_bb(operator(A, style), style.array(b), **options, max_iter=500)
     x = result.x
     error = case.misfit(case.centred(x)) - case.misfit(np.linalg.lstsq(case.R, case.b)[0])
     rounding = 1e-13 * (np.abs(x) @ np.abs(A) @ np.abs(x) + np.abs(b) @ np.abs(x))
-    allowed = 1e-6 + (1e-5 * case.level) ** 2
-    return Graded(result, x @ A @ x / 2 - b @ x, rounding, error, 0.0, allowed)
+    return Graded(result, x @ A @ x / 2 - b @ x, rounding, error, 0.0, 1e-6)
 
 
-def of_spectral_gradient(case, manner):
-    bounds = {"bounds": manner.array(np.column_stack([case.lower, case.upper]))}
-    projection = {"project": manner.function(case.clip)}
+def of_spectral_gradient(case, style):
+    bounds = {"bounds": style.array(np.column_stack([case.lower, case.upper]))}
+    projection = {"project": style.function(case.clip)}
     result = spectral_gradient(
-        manner.function(case.fun),
-        manner.array(case.middle),
-        manner.function(case.jac),
+        style.function(case.fun),
+        style.array(case.middle),
+        style.function(case.jac),
         **(bounds if case.seed % 2 else projection),
         max_iter=500,
     )
     return in_the_box(case, result, 1e-4)
 
 
-def split(case, manner):
+def split(case, style):
     """Return f, g and A, with functions of the user's own in every second case."""
     target = case.b + case.R @ case.middle / case.width
-    f = sp.Box(manner.array(case.lower), manner.array(case.upper))
-    g = sp.SquaredDistance(manner.array(target), case.unit)
+    f = sp.Box(style.array(case.lower), style.array(case.upper))
+    g = sp.SquaredDistance(style.array(target), case.unit)
     if case.seed % 2:
-        g = OwnFunction(manner.function(g.value), manner.function(g.prox))
-    return f, g, operator(case.R / case.width, manner)
+        g = OwnFunction(style.function(g.value), style.function(g.prox))
+    return f, g, operator(case.R / case.width, style)
 
 
 class OwnFunction(sp.Function):
@@ -239,72 +257,66 @@ class OwnFunction(sp.Function):
         return self._prox(point, step)
 
 
-def of_minimize_composite(case, manner):
-    return in_the_box(case, sp.minimize_composite(*split(case, manner), max_iter=1000), 1e-4)
+def of_minimize_composite(case, style):
+    return in_the_box(case, sp.minimize_composite(*split(case, style), max_iter=1000), 1e-4)
 
 
-def of_npcpm(case, manner):
-    return in_the_box(case, sp.npcpm(*split(case, manner), max_iter=1000), 1e-4)
+def of_npcpm(case, style):
+    return in_the_box(case, sp.npcpm(*split(case, style), max_iter=1000), 1e-4)
 
 
-def of_krasnoselskii_mann(case, manner):
-    start = manner.array(case.middle + case.width * case.b[-case.n :])
-    result = fp.krasnoselskii_mann(manner.function(case.clip), start, max_iter=500)
+def of_krasnoselskii_mann(case, style):
+    start = style.array(case.middle + case.width * case.b[-case.n :])
+    result = fp.krasnoselskii_mann(
+        style.function(case.clip), start, **finer_on_a_level(case, rtol=1e-6), max_iter=500
+    )
     residual = np.linalg.norm(result.x - case.clip(result.x))
-    return Graded(result, residual, 0.0, 0.0, residual / case.width, relative_to_x(case, 1e-6))
+    return Graded(result, residual, 0.0, 0.0, residual / case.width, 2e-5)
 
 
-def relative_to_x(case, rtol):
-    """Return the error that the fixed point solvers may have.
-
-    Their `rtol` is relative to the size of x, level and all. In small units it alone decides.
-    """
-    level = case.level if case.width < 1 else 0.0
-    return 20 * rtol * (1 + level)
-
-
-def of_halpern(case, manner):
+def of_halpern(case, style):
     anchor = case.middle + case.width * case.b[-case.n :]
     result = fp.halpern(
-        manner.function(case.clip), manner.array(anchor), **slow_methods_options(case)
+        style.function(case.clip), style.array(anchor), **slow_methods_options(case)
     )
     offset = result.x - anchor
     distance = np.abs(result.x - case.clip(anchor)).max() / case.width
-    return Graded(result, offset @ offset / 2, 0.0, distance, distance, relative_to_x(case, 1e-2))
+    return Graded(result, offset @ offset / 2, 0.0, distance, distance, 0.2)
 
 
 def slow_methods_options(case):
     """Return a short run, in which only a loose tolerance can be met."""
-    return {"max_iter": 600} | ({"tol": 0.03} if case.is_ordinary else {})
+    tolerance = {"tol": 0.03} if case.is_ordinary else finer_on_a_level(case, rtol=1e-2)
+    return {"max_iter": 600} | tolerance
 
 
-def of_hybrid_steepest_descent(case, manner):
+def of_hybrid_steepest_descent(case, style):
     result = fp.hybrid_steepest_descent(
-        *map(manner.function, (case.clip, case.fun, case.jac)),
-        manner.array(case.middle),
+        *map(style.function, (case.clip, case.fun, case.jac)),
+        style.array(case.middle),
         step=fp.Diminishing(2 / case.curvature),
         **slow_methods_options(case),
     )
-    return in_the_box(case, result, relative_to_x(case, 1e-2))
+    return in_the_box(case, result, 0.2)
 
 
-def of_incremental_subgradient(case, manner):
+def of_incremental_subgradient(case, style):
     result = fp.incremental_subgradient(
-        manner.function(case.clip),
-        [manner.function(case.fun)],
-        [manner.function(case.jac)],
-        manner.array(case.middle),
+        style.function(case.clip),
+        [style.function(case.fun)],
+        [style.function(case.jac)],
+        style.array(case.middle),
         step=fp.Diminishing(2 / case.curvature),
         **slow_methods_options(case),
     )
-    return in_the_box(case, result, relative_to_x(case, 1e-2))
+    return in_the_box(case, result, 0.2)
 
 
 class OwnBox(fw.Domain):
-    def __init__(self, case, manner):
-        self.center = manner.array(case.middle)
-        self._vertex = manner.function(lambda slope: np.where(slope > 0, case.lower, case.upper))
-        self._clip = manner.function(case.clip)
+    def __init__(self, case, style):
+        self.center = style.array(case.middle)
+        self._vertex = style.function(lambda slope: np.where(slope > 0, case.lower, case.upper))
+        self._clip = in_place(case.clip)
 
     def minimize_linear(self, slope):
         return self._vertex(slope)
@@ -313,35 +325,45 @@ class OwnBox(fw.Domain):
         return np.array_equal(x.copy(), self._clip(x))
 
 
-def box(case, manner):
+def box(case, style):
     if case.seed % 2:
-        return OwnBox(case, manner)
-    return fw.Box(manner.array(case.lower), manner.array(case.upper))
+        return OwnBox(case, style)
+    return fw.Box(style.array(case.lower), style.array(case.upper))
 
 
-def of_frank_wolfe(case, manner):
+def of_frank_wolfe(case, style):
     result = fw.frank_wolfe(
-        manner.function(case.fun),
-        manner.function(case.jac),
-        box(case, manner),
+        style.function(case.fun),
+        style.function(case.jac),
+        box(case, style),
         steps=("fixed", "backtracking", "away", "pairwise", "pairwise")[case.seed % 5],
         max_iter=1000,
     )
     return in_the_box(case, result, 1e-1)
 
 
-def of_local_regression_frank_wolfe(case, manner):
+def of_local_regression_frank_wolfe(case, style):
     grid = np.random.default_rng(case.seed).integers(-8, 9, (300, case.n)) / 8
     X = case.middle + case.width * grid
     y = np.array([case.fun(row) for row in X])
     result = fw.local_regression_frank_wolfe(
-        manner.array(X), manner.array(y), box(case, manner), degree=2, n_neighbors=100, max_iter=20
+        style.array(X), style.array(y), box(case, style), degree=2, n_neighbors=100, max_iter=20
     )
     return in_the_box(case, result, 1e-2)._replace(fun=None)
 
 
 SOLVERS = {
-    name.removeprefix("of_"): function
-    for name, function in dict(globals()).items()
-    if name.startswith("of_")
+    "solve_qp": of_solve_qp,
+    "rebalance": of_rebalance,
+    "proximal_gradient": of_proximal_gradient,
+    "extended_bb": of_extended_bb,
+    "spectral_gradient": of_spectral_gradient,
+    "minimize_composite": of_minimize_composite,
+    "npcpm": of_npcpm,
+    "krasnoselskii_mann": of_krasnoselskii_mann,
+    "halpern": of_halpern,
+    "hybrid_steepest_descent": of_hybrid_steepest_descent,
+    "incremental_subgradient": of_incremental_subgradient,
+    "frank_wolfe": of_frank_wolfe,
+    "local_regression_frank_wolfe": of_local_regression_frank_wolfe,
 }
