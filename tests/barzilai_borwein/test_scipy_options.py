@@ -103,6 +103,25 @@ def test_the_counts_are_the_calls(has_jac):
     assert result.njev == len(slopes) if has_jac else 0 < result.njev < len(values) / 4
 
 
+def test_fun_is_computed_afresh_at_the_end():
+    iterates = []
+
+    def failing_after_a_step(x):
+        return np.nan if iterates else x @ x, 2 * x
+
+    result = spectral_gradient(failing_after_a_step, [1.0], tol=1e-6, callback=iterates.append)
+    assert result.x == 0
+    assert (result.success, result.status) == (False, 2)
+
+
+@pytest.mark.parametrize("shape", [(2, 1), (1, 2)])
+def test_the_gradient_may_be_a_row_or_a_column(shape):
+    result = minimize(
+        rosen, [0, 0], jac=lambda x: rosen_der(x).reshape(shape), method=spectral_gradient
+    )
+    assert result.x == pytest.approx([1, 1], abs=1e-4)
+
+
 def test_maxfun_ends_the_run():
     result = minimize(
         rosen, [-1, 1], jac=rosen_der, method=spectral_gradient, options={"maxfun": 9}

@@ -78,3 +78,24 @@ def test_an_ordinary_problem_pays_little_for_the_check(rows, dtype):
     assert checked.success
     assert checked.x == pytest.approx(np.linalg.lstsq(A, b)[0], abs=1e-4)
     assert checked.nfev <= unchecked.nfev + 35
+
+
+@pytest.mark.parametrize("level", [1e6, 1e9])
+@pytest.mark.parametrize("has_jac", [True, False])
+@pytest.mark.parametrize("region", ["free", "bounds", "project"])
+def test_small_slopes_on_a_large_level_are_no_minimum(region, has_jac, level):
+    lowest = level + np.array([0.5, -0.25])
+    weights = 1e-9 * np.array([1.0, 3.0])
+    arguments = {
+        "free": {},
+        "bounds": {"bounds": [(level - 1, level + 1)]},
+        "project": {"project": lambda x: np.clip(x, level - 1, level + 1)},
+    }
+    result = spectral_gradient(
+        lambda x: weights @ (x - lowest) ** 2,
+        [level, level],
+        (lambda x: 2 * weights * (x - lowest)) if has_jac else None,
+        **arguments[region],
+    )
+    assert result.success
+    assert result.x == pytest.approx(lowest, abs=1e-2)

@@ -76,8 +76,9 @@ class Objective(SmoothObjective):
 
     def _raw_gradient(self, x: Array) -> Any:
         gradient = super()._raw_gradient(x)
-        # SciPy takes a plain number for the slope of one variable.
-        return np.ravel(gradient) if x.size == 1 else gradient
+        # L-BFGS-B also takes a row, a column, or a plain number for the slope of one variable.
+        is_vector = x.size == 1 or getattr(gradient, "shape", None) in ((1, x.size), (x.size, 1))
+        return np.ravel(gradient) if is_vector else gradient
 
 
 def _asks_for_differences(jac: Any) -> bool:

@@ -88,8 +88,8 @@ def spectral_gradient(
     rtol : float
         The limit on each such entry, relative to how much it changes when the entries of x change
         by their own size. Conjugate gradients must then find the minimum within 100 `rtol` of x,
-        relatively. Any tolerance that you give is enough; if you give neither, both defaults must
-        hold.
+        relatively, and not much lower. Any tolerance that you give is enough; if you give neither,
+        both defaults must hold.
     weights : sequence of float, optional
         The weight of each term of the step, as in `extended_bb`. Without `weights`, `delays` and
         `powers`, the step is adaptive.
@@ -179,14 +179,14 @@ def spectral_gradient(
         f"The projected gradient is within {run.met}." if run.met else run.failure,
         _remark(run, tolerance, objective, optimality),
         x=answer.x,
-        fun=answer.value,  # fun's own value at this very point
+        fun=objective.trial_value,
         is_feasible=lambda point: region.contains(point, search.largest_x),
         jac=answer.gradient,
         nit=run.nit,
-        nfev=objective.nfev,
-        njev=objective.njev,
         optimality=optimality,
     )
+    result.nfev = objective.nfev  # with the call at the gate
+    result.njev = objective.njev
     result.status = _status(run, success=result.success)
     return result
 

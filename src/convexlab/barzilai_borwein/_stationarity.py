@@ -175,7 +175,8 @@ class StationarityTest:
         descent = valley.descend()
         if not descent.has_settled:
             return Verdict(better_x=descent.x)
-        if valley.distance(descent.x) > min(_DISTANCE_OVER_RTOL * rtol, np.sqrt(rtol)):
+        is_far = valley.distance(descent.x) > min(_DISTANCE_OVER_RTOL * rtol, np.sqrt(rtol))
+        if is_far or self._is_much_lower(descent.x, rtol):
             # That should be the minimum, so it is tested at once, but not time after time.
             if nit > self._last_leap + 1:
                 self._next_relative_test = nit + 1
@@ -184,6 +185,18 @@ class StationarityTest:
         if differences is not None and self._is_blurred(valley, differences, rtol):
             return Verdict(is_too_coarse=True)
         return Verdict(met)
+
+    def _is_much_lower(self, x: Array, rtol: float) -> bool:
+        """Say whether x lowers the value by over `rtol` of its size and of its fall so far.
+
+        On a large level every point is near the minimum, relatively, and only the values differ.
+        """
+        search = self._search
+        if np.array_equal(x, search.x):
+            return False
+        gain = search.value - search.objective.trial_value(x)
+        size = max(abs(search.value), self._first_value - search.value)
+        return gain > rtol * size + search.objective.rounding(search.value)
 
     def _is_blurred(self, valley: Valley, differences: Differences, rtol: float) -> bool:
         """Say whether the errors of the differences could move x by over the root of `rtol`."""
