@@ -210,3 +210,12 @@ def test_a_mixture_of_columns_on_one_level(level):
     optimum = minimum(cp.sum_squares(columns @ x - SIGNAL) / 2, x >= 0, cp.sum(x) == 1)
     g = sp.SquaredDistance(SIGNAL + level)
     assert_solved(sp.minimize_composite(sp.Simplex(), g, columns + level), optimum)
+
+
+def test_a_misfit_of_sixty_last_places_is_no_exact_fit():
+    level = 1e14
+    A = np.c_[ONES, PHASE - 0.5] / 8
+    data = READINGS + level
+    result = sp.npcpm(FREE, sp.SquaredDistance(data), A, max_iter=1000)
+    assert result.y.any()
+    assert result.fun == pytest.approx(least_squares(A, data - level), rel=1e-2)

@@ -164,10 +164,6 @@ class Optimality:
         """Return a share of the tolerance, raised to what the relative `rounding` allows."""
         return min(max(share, rounding / self.tol), 1.0) if self.tol else 1.0
 
-    def _share_at_zero(self, share: float) -> float:
-        """Return the share of the sizes that counts where the multiplier is zero."""
-        return self._attainable(min(share, _STRICTER_AT_ZERO), 10 * ROUNDING)
-
     def details(self, point: Point, run: RunSizes) -> tuple[Detail, Detail]:
         """Return the detail of x and of z. That of the last point is kept."""
         if self._measured is None or self._measured[0] is not point:
@@ -259,7 +255,7 @@ class Optimality:
         `sizes` and `slope_sizes` are those of the terms that make up v and the slope. Only `share`
         of the former counts.
         """
-        sizes = np.where(slope_sizes > 0, share, self._share_at_zero(share)) * sizes
+        sizes = np.where(slope_sizes > 0, share, min(share, self._strictness)) * sizes
 
         # A smooth part joins the slope, by its tangent at v.
         if isinstance(function, Smooth):
