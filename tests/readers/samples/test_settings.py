@@ -149,10 +149,54 @@ def test_residuals_are_asked_about(settings_of):
         settings_of(runs)
 
 
+@pytest.mark.parametrize(
+    "extra", [np.repeat([0, 1], 9), np.repeat(["Mon", "Tue"], 9)], ids=["seed", "block"]
+)
+def test_guessed_settings_are_named_in_a_caution(extra, settings_of):
+    notes = []
+    settings_of(runs_at(GRID).assign(extra=extra), notes.append)
+    assert "took 'mins', 'heat', 'extra' for settings" in notes[-1]
+    assert "--settings" in notes[-1]
+
+
 def test_a_column_after_the_target_that_looks_drawn_gets_a_caution(settings_of):
     notes = []
     assert settings_of(runs_at(draws(30))[["mins", "y", "heat"]], notes.append) == ["mins", "heat"]
-    assert "took 'heat' for settings" in " ".join(notes)
+    assert "took 'mins', 'heat' for settings" in " ".join(notes)
+
+
+def test_settings_that_were_named_need_no_caution(write):
+    notes = []
+    log = write(runs_at(GRID))
+    read_measurements(log, SampleRoles("y"), ReadOptions(), notes.append, ["mins,heat"])
+    assert notes == []
+
+
+@pytest.mark.parametrize("name", ["config_id", "param_count", "hp_ratio"])
+def test_one_name_with_the_prefix_of_a_search_tool_does_not_displace_the_settings(
+    name, settings_of
+):
+    runs = runs_at(GRID)
+    runs.insert(0, name, np.repeat([3, 7], 9))
+    assert settings_of(runs)[-2:] == ["mins", "heat"]
+
+
+def test_a_factor_is_no_formula_of_the_outcomes_that_it_causes(settings_of):
+    runs = pd.DataFrame(
+        product([1, 2, 4, 8], [32, 64, 128], [0, 1]), columns=["ways", "line", "on"]
+    )
+    runs["bytes"] = runs.line * np.sqrt(runs.ways + 1)
+    runs["y"] = noise(len(runs))
+    assert settings_of(runs[["ways", "line", "on", "y", "bytes"]]) == ["ways", "line", "on"]
+
+
+def test_a_question_recommends_the_factors_and_no_outcome_with_few_values(settings_of):
+    levels = product([32, 64, 128], [1, 2, 4, 8], range(4))
+    runs = pd.DataFrame(levels, columns=["line", "ways", "banks"])
+    runs["misses"] = (9000 / runs.line + 300 / runs.ways**2).round()
+    runs["stalls"] = np.exp(2 * noise(len(runs)))
+    with pytest.raises(DataError, match=r"--settings line,ways,banks$"):
+        settings_of(runs.assign(y=noise(len(runs), seed=2)))
 
 
 def simplex_search():

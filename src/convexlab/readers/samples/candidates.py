@@ -28,8 +28,6 @@ class Candidates:
         The role of each column that is no setting.
     doubts : dict
         For each column about which the user must be asked, the reason.
-    cautions : set
-        The columns that stay, although something speaks against them.
     """
 
     def __init__(
@@ -48,7 +46,6 @@ class Candidates:
         self.trailing = set(self.header[place + 1 :]) if place else set()
         self.left_out: dict[str, str] = {}
         self.doubts: dict[str, str] = {}
-        self.cautions: set[str] = set()
 
     def leave_out(self, name: str, role: str) -> None:
         self.left_out[name] = role
@@ -59,7 +56,6 @@ class Candidates:
         self._remove(name)
 
     def _remove(self, name: str) -> None:
-        self.cautions.discard(name)
         self.numbers = self.numbers.drop(columns=name, errors="ignore")
         self.categories = self.categories.drop(columns=name, errors="ignore")
 

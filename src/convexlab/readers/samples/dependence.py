@@ -47,12 +47,14 @@ def explain(column: pd.Series, others: pd.DataFrame, *, products: bool = True) -
     Terms are added greedily. Of the fits on the way, that one wins which is least likely by
     chance, with Bonferroni's allowance for all the terms that could have been picked.
     """
-    rows = _independent_rows(column, others)
-    y = column.to_numpy(float)[rows]
+    y = column.to_numpy(float)
+    numbers = others.to_numpy(float)
+    rows = _independent_rows(y, numbers)
+    y = y[rows]
     if y.size <= _MIN_SPARE_ROWS or not np.ptp(y):
         return Fit()
 
-    numbers = others.to_numpy(float)[rows]
+    numbers = numbers[rows]
     varies = np.fmax.reduce(numbers) > np.fmin.reduce(numbers)
     if not varies.any():
         return Fit()
@@ -67,24 +69,20 @@ def explain(column: pd.Series, others: pd.DataFrame, *, products: bool = True) -
     return best if log_chance < np.log(_SIGNIFICANCE) else Fit()
 
 
-def count_pairs(first: pd.Series, second: pd.Series) -> int:
-    """Count the different pairs of values in two columns. A gap counts as a value."""
-    first_codes, _ = pd.factorize(first, use_na_sentinel=False)
-    second_codes, second_values = pd.factorize(second, use_na_sentinel=False)
-    return np.unique(first_codes * len(second_values) + second_codes).size
-
-
-def _independent_rows(column: pd.Series, others: pd.DataFrame) -> Mask:
+def _independent_rows(column: Array, others: Array) -> Mask:
     """Mark the rows with a value. Repeats of one run, as with several seeds, count once."""
-    is_known = column.notna().to_numpy()
-    is_first = ~column.duplicated().to_numpy()
+    is_known = ~np.isnan(column)
+    runs = np.column_stack([column, others[:, :_MAX_COLUMNS_FOR_CURVES]])  # enough to tell apart
+    runs = np.nan_to_num(runs, nan=np.finfo(float).max)  # a gap counts as a value
+    is_first = ~pd.Index(runs[:, 0]).duplicated()
     if is_first.all():
         return is_known
-    most_pairs = _MAX_RUNS_PER_VALUE * is_first.sum()
-    others = others.iloc[:, :_MAX_COLUMNS_FOR_CURVES]  # enough to tell runs apart
-    if any(count_pairs(column, other) <= most_pairs for _, other in others.items()):
+    # A complex number holds a pair, so that one sort counts the pairs with every other column.
+    pairs = np.sort(runs[:, :1] + 1j * runs[:, 1:], axis=0)
+    different_pairs = 1 + (pairs[1:] != pairs[:-1]).sum(axis=0)
+    if (different_pairs <= _MAX_RUNS_PER_VALUE * is_first.sum()).any():
         return is_known & is_first
-    is_new = is_known & ~pd.DataFrame(np.column_stack([column, others])).duplicated().to_numpy()
+    is_new = is_known & ~pd.Series(map(tuple, runs.tolist())).duplicated().to_numpy()
     return is_new if is_new.sum() >= _MIN_DISTINCT_RUNS else is_known
 
 

@@ -10,7 +10,7 @@ from convexlab.core.checks import Array
 from convexlab.readers.names import Vocabulary, name_key
 from convexlab.readers.reading import quoted
 from convexlab.readers.samples.candidates import Candidates
-from convexlab.readers.samples.dependence import count_pairs, explain
+from convexlab.readers.samples.dependence import explain
 from convexlab.readers.samples.design import find_mixture, has_levels, has_regular_levels, levels_of
 
 DERIVED = "derived"
@@ -21,6 +21,8 @@ _LEVEL_WORDS = Vocabulary("low high lo hi l h min max small large short long col
 _ROUNDING_OF_SOURCES = 0.01
 # Its own last digit may leave more, but a miss past this share is no longer taken for rounding.
 _MAX_ROUNDING = 0.1
+# Such rounding leaves a correlation of 0.995, or a little less between ranks.
+_MIN_CORRELATION_OF_COPIES = 0.98
 # Fewer rows than this lie on a line, or rise together, by coincidence.
 _MIN_ROWS = 4
 # Coded factors and standard scores stay this near to zero, and their mean this near for their size.
@@ -32,6 +34,8 @@ _MIN_UNIT_RANGE = 0.8
 _MAX_LETTERS_OF_CODE = 3
 # A copy with less than this share of its original's different values was rounded.
 _MAX_SHARE_OF_VALUES = 0.7
+# A formula keeps this share of each source's different values. A square merges two into one.
+_MIN_SHARE_OF_SOURCE = 0.5
 # People choose levels with up to this many significant digits.
 _ROUND_DIGITS = 3
 
@@ -49,12 +53,15 @@ def remove_derived(candidates: Candidates) -> None:
 
 def _remove_copies(candidates: Candidates) -> None:
     numbers = candidates.numbers
-    # A copy orders the rows much as its original does, which spares the test of most pairs.
-    is_alike = numbers.corr("spearman", _MIN_ROWS).abs() > 1 - _MAX_ROUNDING
+    # A copy is correlated with its original, which spares the test of most pairs.
+    correlations = [numbers.corr(kind, _MIN_ROWS).abs() for kind in ("pearson", "spearman")]
+    is_alike = np.fmax(*correlations) > _MIN_CORRELATION_OF_COPIES
     for first, second in np.argwhere(np.triu(is_alike, 1)):
-        pair = numbers.iloc[:, [first, second]].dropna()
-        is_open = set(pair) <= set(candidates.numbers)
-        if not is_open or not _are_copies(pair) or _are_two_shares(pair):
+        names = numbers.columns[[first, second]]
+        if not all(name in candidates.numbers for name in names):
+            continue
+        pair = numbers[names].dropna()
+        if not _are_copies(pair) or _are_two_shares(pair):
             continue
         copy = _less_natural(pair, candidates)
         (original,) = pair.columns.drop(copy)
@@ -190,7 +197,9 @@ def _has_centre_level(column: pd.Series) -> bool:
 
 def _fixes(key: pd.Series, column: pd.Series) -> bool:
     """Tell whether rows that agree in `key` agree in `column`."""
-    return count_pairs(key, column) == key.nunique(dropna=False)
+    key_codes, keys = pd.factorize(key, use_na_sentinel=False)
+    codes, values = pd.factorize(column, use_na_sentinel=False)
+    return np.unique(key_codes * len(values) + codes).size == len(keys)
 
 
 def _combinations_of(columns: pd.DataFrame) -> pd.Series:
@@ -210,9 +219,12 @@ def _remove_formulas(candidates: Candidates) -> None:
     while True:
         numbers = candidates.numbers
         exempt = candidates.certain.union(candidates.shares())
+        counts = numbers.nunique()
         signs = {}
         for name in suspects:
-            if name not in exempt and (sources := _sources_of_formula(name, numbers)):
+            # Outcomes have so many values that a few of them can reproduce a factor's levels.
+            coarse = numbers.loc[:, _MIN_SHARE_OF_SOURCE * counts <= counts[name]]
+            if name not in exempt and (sources := _sources_of_formula(name, coarse)):
                 correlations = numbers[sources].corrwith(numbers[name]).abs()
                 signs[name] = (
                     name in candidates.trailing,

@@ -105,6 +105,8 @@ def read_measurements(
     settings = _settings(table, roles, given, notify)
     response = pd.Series(table.numbers(target), table.lines, name=target)
     is_complete = _complete_rows(settings, response, table.name, notify)
+    if not chosen:
+        _caution_about_guess(table.name, settings, notify)
     shown = {column: _SHOWN_ROLES.get(role, role) for column, role in roles.items()}
     reading = Reading(table.name, int(is_complete.sum()), shown, table.place)
     return Measurements(settings[is_complete], response[is_complete], reading)
@@ -120,6 +122,16 @@ def _settings(
         elif role == CATEGORY:
             columns[column] = categories(table, column, given, notify)
     return pd.DataFrame(columns, pd.RangeIndex(len(table))).set_axis(table.lines)
+
+
+def _caution_about_guess(name: str, settings: pd.DataFrame, notify: Notify) -> None:
+    """Name the guessed settings, since no values can prove that a column was free to choose."""
+    varying = settings.columns[settings.nunique() > 1]
+    if len(varying) > 1:
+        notify(
+            f"{name}: took {quoted(varying, len(varying))} for settings. If one is an outcome, "
+            "a block or a seed, name the real ones with --settings."
+        )
 
 
 def _as_option(settings: Sequence[str]) -> str:
@@ -236,7 +248,7 @@ def _guessed_roles(
     guessed = [column for column in roles if column not in fixed]
 
     # Outcomes that their names give away.
-    marked = [column for column in roles if _SETTING_PREFIX.match(column)]
+    marked = _marked_settings(table)
     for column in guessed:
         if marked:
             roles[column] = _role_in_a_search(roles[column], is_marked=column in marked)
@@ -254,7 +266,7 @@ def _guessed_roles(
     # What the values give away. Too many settings are refused later, so that need not wait.
     if len(columns_with(roles, NUMBER, CATEGORY)) <= MAX_SETTINGS:
         certain = set(roles).difference(guessed)
-        roles |= _judge_by_values(table, target, roles, certain, notify, are_marked=bool(marked))
+        roles |= _judge_by_values(table, target, roles, certain, are_marked=bool(marked))
     if not marked:
         _refuse_run_order(table, [column for column in guessed if roles[column] == NUMBER])
 
@@ -265,13 +277,7 @@ def _guessed_roles(
 
 
 def _judge_by_values(
-    table: Table,
-    target: str,
-    roles: dict[str, str],
-    certain: set[str],
-    notify: Notify,
-    *,
-    are_marked: bool,
+    table: Table, target: str, roles: dict[str, str], certain: set[str], *, are_marked: bool
 ) -> dict[str, str]:
     """Return the roles of the columns whose values show them to be no settings, or ask."""
     settings = _settings(table, roles, SampleRoles(), notify=lambda _: None)
@@ -289,12 +295,15 @@ def _judge_by_values(
             f"{table.name}: some columns may be outcomes or copies, not settings: {reasons}. "
             f"Name those that you can set, probably with {_as_option(candidates.remaining())}"
         )
-    if cautions := [name for name in settings if name in candidates.cautions]:
-        notify(
-            f"{table.name}: took {quoted(cautions)} for settings, but they could be outcomes; "
-            "if so, name the real ones with --settings."
-        )
     return candidates.left_out
+
+
+def _marked_settings(table: Table) -> list[str]:
+    """Return the columns that a search tool has marked. A lone "config_id" is a name like any."""
+    marks = [mark for mark in map(_SETTING_PREFIX.match, table.columns) if mark]
+    if len(marks) == 1 and marks[0].group().endswith("_"):
+        return []
+    return [mark.string for mark in marks]
 
 
 def _role_in_a_search(role: str, *, is_marked: bool) -> str:

@@ -1,9 +1,12 @@
 """Columns that were measured beside the target, and so are no settings.
 
 Settings are chosen independently of each other, and outcomes depend on them. But an adaptive
-search or a careful hand also moves settings together. So one sign alone leads to a question or a
-caution, and it takes two to leave a column out.
+search or a careful hand also moves settings together. So one sign alone leads at most to a
+question, and it takes two to leave a column out.
 """
+
+import math
+from functools import partial
 
 import pandas as pd
 
@@ -51,7 +54,7 @@ _WILD_SCORE = 3.5
 _RESIDUAL_TOLERANCE = 0.02
 # Fewer names than this are often in alphabetical order by chance.
 _MIN_SORTED_NAMES = 4
-# Blocks and aliased factors have at most this many levels.
+# Aliased factors have at most this many levels.
 _FEW_LEVELS = 3
 # A setting is seldom missing in more than this share of the runs, unless a category lacks it.
 _MAX_SHARE_OF_GAPS = 0.25
@@ -60,7 +63,7 @@ _MAX_LEVELS_WITH_UNITS = 10
 
 
 def remove_outcomes(candidates: Candidates) -> None:
-    """Take out the outcomes and the doubtful columns, and mark those that merit a caution."""
+    """Take out the outcomes and the doubtful columns."""
     _remove_restatements(candidates)
     _remove_unplanned(candidates)
     _remove_dependent(candidates)
@@ -97,8 +100,7 @@ def _remove_unplanned(candidates: Candidates) -> None:
         if name in candidates.trailing and candidates.trailing.isdisjoint(factors):
             candidates.leave_out(name, OUTCOME)
         elif has_levels(numbers[name]):
-            if numbers[name].nunique() > _FEW_LEVELS:
-                candidates.cautions.add(name)
+            continue  # it may be a factor outside the plan
         elif _has_name_of_a_result(candidates, name):
             candidates.leave_out(name, OUTCOME)
         else:
@@ -107,26 +109,17 @@ def _remove_unplanned(candidates: Candidates) -> None:
 
 def _remove_dependent(candidates: Candidates) -> None:
     """Take out the columns that depend on the others, unless a search may have moved them so."""
-    # Set suspects aside until the rest is independent. Outcomes also explain the settings.
-    rest = _predictors(candidates)
-    fits = {name: _fit(name, rest) for name in _open_numbers(candidates)}
-    suspects = {}
-    while fits := {name: fit for name, fit in fits.items() if fit.share >= _DEPENDENT}:
-        suspect = _by_suspicion(candidates, list(fits), fits)[0]
-        suspects[suspect] = fits.pop(suspect)
-        rest = rest.drop(columns=suspect)
-        fits = {
-            name: _fit(name, rest) if suspect in fit.sources else fit for name, fit in fits.items()
-        }
-
-    settings = [name for name in candidates.numbers if name in rest]
+    suspects = _suspects(candidates)
+    settings = [name for name in candidates.numbers if name not in suspects]
     is_walk = _is_walk(candidates, settings)
     is_drawn = not is_walk and all(map(candidates.looks_chosen, settings))
     for name, fit in suspects.items():
         is_named = _has_name_of_a_result(candidates, name)
         is_placed = _is_placed_as_a_result(candidates, name)
         tracks = _agreement(candidates, name) >= _TRACKS
-        is_close = fit.share >= _CLOSELY_DEPENDENT and not _has_levels(candidates, name)
+        # Levels speak for a setting, but too weakly to recommend it in a question.
+        has_excuse = _has_levels(candidates, name) and not candidates.doubts
+        is_close = fit.share >= _CLOSELY_DEPENDENT and not has_excuse
         # In a walk, everything drifts together, so only the steps between runs can tell.
         if is_walk:
             is_telling = is_close and _steps_with_target(candidates, name)
@@ -137,8 +130,23 @@ def _remove_dependent(candidates: Candidates) -> None:
             candidates.leave_out(name, OUTCOME)
         elif is_named or is_placed or is_telling:
             candidates.doubt(name, f"varies with {quoted(fit.sources)}")
+
+
+def _suspects(candidates: Candidates) -> dict[str, Fit]:
+    """Set columns aside until the rest is independent. Outcomes also explain the settings."""
+    rest = _predictors(candidates)
+    ranks = rest.rank()
+    fits = {name: _fit(name, rest, ranks) for name in _open_numbers(candidates)}
+    signs = {name: _signs_of_a_result(candidates, name) for name in fits}
+    suspects: dict[str, Fit] = {}
+    while fits := {name: fit for name, fit in fits.items() if fit.share >= _DEPENDENT}:
+        name = max(reversed(fits), key=lambda name: (signs[name], round(fits[name].share, 1)))
+        if suspects.keys().isdisjoint(fits[name].sources):
+            suspects[name] = fits.pop(name)
+            rest = rest.drop(columns=name)
         else:
-            candidates.cautions.add(name)
+            fits[name] = _fit(name, rest, ranks)
+    return suspects
 
 
 def _doubt_lookalikes(candidates: Candidates) -> None:
@@ -148,12 +156,6 @@ def _doubt_lookalikes(candidates: Candidates) -> None:
             return
         if reason := _resemblance(candidates, name):
             candidates.doubt(name, reason)
-        elif not _has_levels(candidates, name) and (
-            name in candidates.trailing
-            or _has_name_of_a_result(candidates, name)
-            or _agreement(candidates, name) >= _TRACKS
-        ):
-            candidates.cautions.add(name)
 
 
 def _resemblance(candidates: Candidates, name: str) -> str | None:
@@ -223,23 +225,19 @@ def _open_numbers(candidates: Candidates) -> list[str]:
     return [name for name in candidates.numbers if name not in exempt]
 
 
-def _by_suspicion(
-    candidates: Candidates, names: list[str], fits: dict[str, Fit] | None = None
-) -> list[str]:
-    """Sort columns so that the likeliest outcome is the first."""
+def _by_suspicion(candidates: Candidates, names: list[str]) -> list[str]:
+    """Sort columns so that the likeliest outcome is the first, or among equals the latest."""
+    return sorted(names, key=partial(_signs_of_a_result, candidates))[::-1]
 
-    def signs(name: str) -> tuple[float, ...]:
-        column = candidates.numbers[name]
-        return (
-            _has_name_of_a_result(candidates, name),
-            name in candidates.trailing,
-            not has_levels(column),
-            not is_evenly_spread(column),
-            round(fits[name].share, 1) if fits else 0,
-            candidates.numbers.columns.get_loc(name),
-        )
 
-    return sorted(names, key=signs, reverse=True)
+def _signs_of_a_result(candidates: Candidates, name: str) -> tuple[float, ...]:
+    column = candidates.numbers[name]
+    return (
+        _has_name_of_a_result(candidates, name),
+        name in candidates.trailing,
+        column.nunique() if has_levels(column) else math.inf,
+        not is_evenly_spread(column),
+    )
 
 
 def _has_levels(candidates: Candidates, name: str) -> bool:
@@ -298,13 +296,11 @@ def _predictors(candidates: Candidates) -> pd.DataFrame:
     return pd.concat([candidates.numbers, *indicators], axis=1)
 
 
-def _fit(name: str, columns: pd.DataFrame) -> Fit:
-    return _fit_to(columns[name], columns.drop(columns=name))
-
-
-def _fit_to(column: pd.Series, others: pd.DataFrame) -> Fit:
+def _fit(name: str, columns: pd.DataFrame, ranks: pd.DataFrame) -> Fit:
     """Explain a column by the others: by ranks, on which a wild value has no hold, or as it is."""
-    forms = [(column.rank(), others), (column.rank(), others.rank())]
+    column = columns[name]
+    others = columns.drop(columns=name)
+    forms = [(ranks[name], others), (ranks[name], ranks[others.columns])]
     if (column - column.mean()).abs().max() < _WILD_SCORE * column.std():
         forms.append((column, others))
     # A fractional factorial sets a real factor of two or three levels to a product of others.
