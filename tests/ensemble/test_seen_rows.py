@@ -103,6 +103,33 @@ def test_seen_rows_are_found_behind_a_frozen_pipeline():
         fitted(frozen, X[SEEN["most"]], y[SEEN["most"]])
 
 
+@pytest.mark.parametrize(("dtype", "level"), [(np.float32, 1000), (np.float16, 0)])
+@pytest.mark.parametrize(
+    "model",
+    [
+        make_pipeline(StandardScaler(), BaggingClassifier(SVC(), 5, random_state=0)),
+        BaggingClassifier(make_pipeline(StandardScaler(), SVC()), 5, random_state=0),
+    ],
+    ids=["before the members", "within the members"],
+)
+def test_rows_are_known_as_transformers_of_low_precision_rounded_them(model, dtype, level):
+    rows = (X + level).astype(dtype)
+    frozen = FrozenEstimator(model.fit(rows[TRAINING], y[TRAINING]))
+    fitted(frozen, rows[TRAINING], y[TRAINING], outputs="oob")
+    fitted(frozen, rows[HELD_OUT], y[HELD_OUT])
+    with pytest.warns(UserWarning, match="seem to have seen"):
+        fitted(frozen, rows[SEEN["some"]], y[SEEN["some"]])
+
+
+@pytest.mark.filterwarnings("ignore:no member does better")
+def test_huge_codes_in_the_training_rows_make_no_other_rows_look_alike():
+    rows = X[:, :2].copy()
+    rows[:5, 0] = 9_999_999
+    rows[5:10, 1] = 9_999_999
+    bagging = BaggingClassifier(KNeighborsClassifier(), 3, random_state=0)
+    fitted(bagging.fit(rows[TRAINING], y[TRAINING]), rows[HELD_OUT], y[HELD_OUT])
+
+
 def test_neighbours_that_hide_their_rows_are_still_pruned(monkeypatch):
     monkeypatch.setattr("convexlab.ensemble._traces._STORES", ("support_vectors_",))
     fitted(trained("neighbours"), X[TRAINING], y[TRAINING], outputs="oob")

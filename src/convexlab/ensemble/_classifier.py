@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
 from sklearn.base import BaseEstimator, ClassifierMixin, MetaEstimatorMixin, is_classifier
 from sklearn.frozen import FrozenEstimator
 from sklearn.svm import SVC
@@ -19,6 +20,7 @@ from convexlab.ensemble._inputs import (
     AS_GIVEN,
     Form,
     forms_to_try,
+    is_short_of_double,
     normalised,
     numeric_form,
     transformed,
@@ -28,6 +30,7 @@ from convexlab.ensemble._seen_rows import has_seen, pool_on_rows
 from convexlab.ensemble._wrappers import (
     ensemble_to_prune,
     refuse_pairwise,
+    unwrapped,
     warn_of_frozen_classifier,
 )
 from convexlab.ensemble.exact import exact_weights, require_reachable
@@ -298,9 +301,9 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
             return [AS_GIVEN]
         return forms_to_try(self._base(), X)
 
-    def _training_in_form(self, X: Any, y: Any, form: Form, seed: int) -> _Training:
+    def _training_in_form(self, given: Any, y: Any, form: Form, seed: int) -> _Training:
         """Return the pool and its outputs with X in this form, and keep the form if it works."""
-        X, y = validate_data(self, X, y, **form)
+        X, y = validate_data(self, given, y, **form)
         y = column_or_1d(y, warn=True)
         check_consistent_length(X, y)
         check_classification_targets(y)
@@ -308,28 +311,45 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
         fitted = ensemble_to_prune(self.estimator)
         self._steps = [] if fitted is None else fitted.steps
         X = transformed(self._steps, normalised(X))
+        versions = [X, *self._in_own_precision(given, form)]
 
         rng = np.random.default_rng(seed)
-        pool = self._pool(X, y, rng)
+        pool = self._pool(versions, y, rng)
         indices = np.searchsorted(self.classes_, y)
         codes = class_codes(len(self.classes_))
         outputs, rows = training_outputs(
             pool, X, indices, codes, kind=self.outputs, cv=self.cv, n_jobs=self.n_jobs
         )
         on_seen_rows = takes_plain_votes(self.outputs, pool) and (
-            fitted is None or has_seen(fitted.model, X, indices)
+            fitted is None or any(has_seen(fitted.model, each, indices) for each in versions)
         )
         self._form = form
         return _Training(pool, outputs, codes[indices[rows]], rng, on_seen_rows)
 
-    def _pool(self, X: Any, y: NDArray[Any], rng: np.random.Generator) -> Pool:
-        """Set ``classes_``, and return the members to choose from."""
+    def _in_own_precision(self, given: Any, form: Form) -> list[Any]:
+        """Return the members' input from X in its own precision, in a list, if that can differ.
+
+        Transformers round as the type of X does, and members know their rows only as so rounded.
+        """
+        fitted = ensemble_to_prune(self.estimator)
+        if fitted is None or not is_short_of_double(given):
+            return []
+        if not (fitted.steps or unwrapped(fitted.model.estimators_[0]).steps):
+            return []
+        X = validate_data(self, given, reset=False, **form | {"dtype": None})
+        return [transformed(fitted.steps, normalised(X) if sparse.issparse(X) else X)]
+
+    def _pool(self, versions: list[Any], y: NDArray[Any], rng: np.random.Generator) -> Pool:
+        """Set ``classes_``, and return the members to choose from. The first version is X."""
+        X = versions[0]
         fitted = ensemble_to_prune(self.estimator)
         if fitted is not None:
             refuse_pairwise(fitted.model, X)
             self._check_data_suits(fitted.model, X, y)
             self.classes_ = fitted.model.classes_
-            return pool_on_rows(fitted.model, X, np.searchsorted(self.classes_, y))
+            indices = np.searchsorted(self.classes_, y)
+            pools = [pool_on_rows(fitted.model, each, indices) for each in versions]
+            return max(pools, key=lambda pool: pool.draws is not None)
 
         base = self._base()
         refuse_pairwise(base, X)

@@ -93,6 +93,12 @@ def normalised(X: Any) -> Any:
     return X
 
 
+def is_short_of_double(X: Any) -> bool:
+    """Return whether X holds numbers in single or half precision."""
+    dtypes = X.dtypes if isinstance(X, pd.DataFrame) else [getattr(X, "dtype", None)]
+    return any(dtype in (np.float16, np.float32) for dtype in dtypes)
+
+
 def transformed(steps: Sequence[Any], X: Any) -> Any:
     """Return the array or sparse matrix that these fitted transformers make of X."""
     if not steps:

@@ -80,7 +80,7 @@ def _holds_the_samples(pool: Pool, X: Any) -> bool | None:
         if witness.is_tree:
             missing.append(_share_missing_from_leaves(witness, draws))
         elif stored is not None:
-            missing.append(1 - _are_among(stored, witness.X[draws > 0]).mean())
+            missing.append(1 - _are_among(stored, witness.X[draws > 0], witness.X).mean())
         else:
             return None
     return bool(np.mean(missing) <= _MAX_SHARE_MISSING)
@@ -124,15 +124,15 @@ def _is_in_another_order(pool: Pool, X: Any, y: Labels) -> bool:
 
 def _keeps_too_many(witness: Witness, training_rows: int) -> bool:
     """Return whether a member keeps more of the rows than repeats in the data explain."""
-    is_stored = _are_among(witness.X, witness.stored_rows)
+    is_stored = _are_among(witness.X, witness.stored_rows, witness.X)
     twins = _share_with_twins(witness.X, training_rows)
     chance = min(_CHANCE_OF_A_MATCH + 2 * twins, 1)  # doubled, since `twins` is an estimate
     return bool(stats.binom.sf(is_stored.sum() - 1, len(is_stored), chance) < LEVEL)
 
 
-def _are_among(rows: Any, others: Any) -> NDArray[np.bool_]:
-    """Return for each of `rows` whether `others` holds it, but for rounding."""
-    directions = _directions(others)
+def _are_among(rows: Any, others: Any, X: Any) -> NDArray[np.bool_]:
+    """Return for each of `rows` whether `others` holds it, as closely as twins in X agree."""
+    directions = _directions(X)
     known = np.unique(_projected(others, directions), axis=0)
     distances, _ = KDTree(known).query(_projected(rows, directions))
     return distances <= _SAME_ROW_TOLERANCE
