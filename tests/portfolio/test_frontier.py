@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import linprog
 
 from convexlab.portfolio import frontier
 from portfolio.judge import RIGHT, verdict_on
@@ -61,6 +62,26 @@ def test_a_tie_is_broken_where_a_cap_holds_the_safest_point():
     limits = {"benchmark": {"dear": 1.0}, "max_tracking_error": 0.03, "cash_return": 0}
     result = frontier(mean=mean, loadings=loadings, holdings={"dear": 1.0}, cost=0, **limits)
     assert result.weights.iloc[0].tolist() == pytest.approx([0, 0.7], abs=1e-6)
+
+
+def test_the_rounding_in_the_variance_of_a_flat_column_is_no_risk():
+    assets = ["shares", "deposit"]
+    covariance = pd.DataFrame(np.diag([1e-4, 1e-39]), assets, assets)
+    mean = pd.Series([-1e-3, 1e-4], assets)
+    result = frontier(mean=mean, covariance=covariance, cost=0.0, cash_return=0.0)
+    np.testing.assert_allclose(result.weights, [[0, 1]], atol=1e-9)
+
+
+@pytest.mark.parametrize("seed", [28, 29])
+def test_the_safest_point_is_the_best_of_large_perfect_hedges(seed):
+    rng = np.random.default_rng(seed)
+    loadings = pd.DataFrame(rng.normal(0.005, 0.007, (12, 2)))
+    mean = pd.Series(rng.normal(0, 0.002, 12))
+    limits = {"lower": -np.inf, "upper": 3.0, "max_volatility": 0.003}
+    result = frontier(mean=mean, loadings=loadings, cost=0.0, points=2, **limits)
+    rows = np.vstack([loadings.T, np.ones(12)])
+    best_hedge = linprog(-mean, A_eq=rows, b_eq=[0, 0, 1], bounds=(None, 3))
+    assert result.table.expected_return[0] == pytest.approx(-best_hedge.fun, rel=1e-4)
 
 
 def test_a_frontier_without_a_choice_has_one_point():

@@ -92,3 +92,11 @@ def test_a_book_that_sums_to_zero_grows_until_it_meets_a_limit():
 def test_a_ratio_without_a_maximum_is_explained(terms, cause):
     with pytest.raises(ValueError, match=cause):
         best(terms)
+
+
+def test_limits_that_leave_only_cash_have_no_best_ratio():
+    mean = pd.Series([0.19, 0.34, -0.04])
+    cost = pd.Series([0.0002, 0.0003, 0.001])
+    terms = {"mean": mean, "covariance": np.eye(3), "cost": cost, "upper": 0.5}
+    with pytest.raises(ValueError, match="no portfolio earns more than cash"):
+        rebalance(objective="max_sharpe", cash_limits=(1, 1), **terms)

@@ -33,6 +33,10 @@ _TIE_FACTOR = 10.0
 # test holds where the tolerance of a cap blurs the chord.
 _TIE_DISTANCE = 1e-4
 
+# In large positions that hedge each other, the rounding of the variance can drown the return, as
+# the gap then shows. Its weight is raised by this factor, which keeps it below `_TIE_DISTANCE`.
+_TIE_RETREAT = 100.0
+
 # The frontier sets the objective and the risk aversion itself.
 _ACCEPTED_TERMS = set(Terms._fields) - {"objective", "risk_aversion"}
 
@@ -175,8 +179,7 @@ def _undominated(problem: Problem, safest: _Point, boldest: _Point) -> list[_Poi
     """Return both ends, or only the better one if they share their volatility or their return."""
     # A volatility or a return near zero is known only to a share of its terms.
     x = boldest.audit.x
-    unhedged_volatility = np.sqrt(problem.horizon * problem.covariance.diagonal()) @ np.abs(x)
-    if boldest.volatility - safest.volatility <= _SAME_POINT * unhedged_volatility:
+    if boldest.volatility - safest.volatility <= _SAME_POINT * problem.size_of_volatility(x):
         return [boldest]
     if boldest.net_return - safest.net_return <= _SAME_POINT * problem.size_of_return(x):
         return [safest]
@@ -189,6 +192,8 @@ def _best_of_ties(problem: Problem, end: _Point, risk_aversion: float, extent: A
     The neighbour at `risk_aversion` minds both goals, so nothing dominates it.
     """
     neighbour = _efficient_point(problem, risk_aversion, end.audit.x, MIN_TOL)
+    if end.risk_aversion == np.inf and neighbour.audit.gap > _TIE_DISTANCE * extent[1]:
+        neighbour = _efficient_point(problem, risk_aversion / _TIE_RETREAT, end.audit.x, MIN_TOL)
     if not _dominates(neighbour, end, extent):
         return end
     # Started from the neighbour, the solver mostly stops at the exact end beside it.

@@ -87,6 +87,11 @@ class Problem(NamedTuple):
         variance = self.horizon * float(x @ self.covariance.times(x))
         return float(np.sqrt(max(variance, 0.0)))
 
+    def size_of_volatility(self, x: Array) -> float:
+        """Return the volatility that the exposure of `x` would have in the riskiest asset."""
+        highest_variance = self.horizon * self.covariance.diagonal().max()
+        return float(np.sqrt(highest_variance)) * self.gross_exposure(x)
+
     def tracking_error(self, x: Array) -> float:
         """Return the volatility of the difference from the benchmark, or NaN without one."""
         if self.benchmark is None:
@@ -177,7 +182,7 @@ def _holdings(terms: Terms, coordinates: _Coordinates, max_total: float) -> Arra
     if total > max_total:
         raise ValueError(
             f"holdings sum to {total:g}: give weights, which sum to at most 1 unless cash_limits "
-            "allows the borrowing"
+            "allows the borrowing (Rebalancer allows none)"
         )
     return coordinates.vector(held, cash=1 - total)
 

@@ -85,7 +85,8 @@ def maximise_sharpe_ratio(problem: Problem, minimise: Minimiser) -> Solution:
     """Return the boldest portfolio of the best ratio, with a gap that bounds the ratio's error."""
     search = _TangentSearch(problem, minimise)
     boldest = search.tangent(0.0)
-    if boldest.ceiling <= boldest.margin:
+    # Cash alone has no terms to measure the rounding by, so the assets' returns do that.
+    if boldest.ceiling <= boldest.margin + _RETURN_NOISE * np.abs(problem.mean).max():
         raise ValueError(
             "no portfolio earns more than cash once its costs are paid, so none has a best Sharpe "
             "ratio: see horizon, cost and cash_return"
@@ -124,8 +125,6 @@ class _TangentSearch:
         self._problem = problem
         self._minimise = minimise
         self._tangents: dict[float, _Tangent] = {}
-        highest_variance = problem.horizon * problem.covariance.diagonal().max()
-        self._highest_volatility = np.sqrt(highest_variance)
 
     def run(self) -> list[_Tangent]:
         """Bracket the root, narrow it down, and return all the tangents that were met."""
@@ -162,7 +161,7 @@ class _TangentSearch:
         margin = noise + _LEAST_INTERCEPT * abs(excess_return)
         tangent = _Tangent(solution, risk_aversion, problem.volatility(x), excess_return, margin)
 
-        most_volatility = self._highest_volatility * problem.gross_exposure(x)
+        most_volatility = problem.size_of_volatility(x)
         if tangent.clearance > 0 and tangent.volatility <= _RISKLESS_VOLATILITY * most_volatility:
             raise _unbounded_ratio(problem, x)
         self._tangents[risk_aversion] = tangent
