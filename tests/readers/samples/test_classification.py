@@ -42,6 +42,107 @@ def test_a_wrong_target(write, target, message):
         read_labelled(write(UNTIDY), SampleRoles(target), ReadOptions(), print)
 
 
+def labelled(write, header, rows, roles=None, **options):
+    notes = []
+    path = write("\n".join([*header, *rows]) + "\n")
+    data, reading = read_labelled(
+        path, roles or SampleRoles(), ReadOptions(**options), notes.append
+    )
+    return data, reading, " ".join(notes)
+
+
+def samples(*classes, delimiter=",", count=30):
+    numbers = np.random.default_rng(1).uniform(1, 9, (count, 3)).round(2).astype(str)
+    return [delimiter.join([*row, classes[k % len(classes)]]) for k, row in enumerate(numbers)]
+
+
+@pytest.mark.parametrize("alike", [("1.1", "1.10"), ("1", "01"), ("2", "2.0")])
+def test_classes_that_are_equal_as_numbers_are_not_joined_in_silence(write, alike):
+    rows = samples(*alike, "7")
+    data, _, said = labelled(write, ["a,b,c,kind"], rows)
+    assert len(data.classes) == 2
+    assert f"each of {alike} is one value" in said
+
+    data, _, _ = labelled(write, ["a,b,c,kind"], rows, SampleRoles(categorical=["kind"]))
+    assert set(data.classes) == {*alike, "7"}
+
+    declared = [f"@attribute {name} real" for name in "abc"]
+    declared += [f"@attribute kind {{7,{','.join(alike)}}}", "@data"]
+    data, _, _ = labelled(write, declared, rows)
+    assert set(data.classes) == {*alike, "7"}
+
+
+def test_long_codes_of_classes_are_shown_in_full(write):
+    data, _, _ = labelled(write, [], samples("1000001", "1000002"))
+    assert [data.class_name(0), data.class_name(1)] == ["1000001", "1000002"]
+
+
+def test_a_coordinate_named_y_is_a_doubtful_class(write):
+    rows = [f"{k % 7},{k % 3},{'ab'[k % 2]}" for k in range(30)]
+    assert "set --target kind" in labelled(write, ["x,y,kind"], rows)[2]
+    assert "caution" not in labelled(write, ["age,y,sex"], rows)[2]
+
+
+@pytest.mark.parametrize("names", ["0,1,2", "400,450,500", "4000.5,3998.6,3996.6"])
+def test_a_scale_of_numbers_beside_a_word_is_a_header(write, names):
+    data, reading, _ = labelled(write, [f"{names},kind"], samples("a", "b"))
+    assert list(reading.roles) == [*names.split(","), "kind"]
+    assert data.classes.tolist() == ["a", "b"]
+    assert labelled(write, [f"{names},a"], samples("a", "b"))[1].rows == 31
+
+
+def test_unknown_types_above_a_table_of_words_are_no_sample(write):
+    rows = ["red,big,p", "blue,big,q", "red,small,q"] * 5
+    data, _, _ = labelled(write, ["colour,size,kind", "enum,ordinal,binary"], rows)
+    assert data.classes.tolist() == ["p", "q"]
+
+
+def test_a_spaced_row_may_be_of_the_class_of_a_comment_mark(write):
+    rows = [f"{'a#%b'[k % 4]} {k % 5} {k % 7}" for k in range(32)]
+    data, reading, _ = labelled(write, ["# 32 2"], rows, SampleRoles("1"))
+    assert data.classes.tolist() == ["#", "%", "a", "b"]
+    assert reading.rows == 32
+
+
+@pytest.mark.parametrize(("first", "second"), [",;", ",\t", ", ", ";,", " ,", "\t|"])
+@pytest.mark.parametrize("count", [3, 25, 300])
+def test_rows_with_another_delimiter_are_refused(write, first, second, count):
+    rows = samples("a", "b", delimiter=first) + samples("a", "b", delimiter=second, count=count)
+    with pytest.raises(DataError, match="delimiter"):
+        labelled(write, [], rows)
+
+
+@pytest.mark.slow
+def test_the_format_is_that_of_the_rows_below_a_mebibyte_of_comments(write):
+    comments = ["# a remark, " + "and more " * 50] * 2500
+    rows = [f"{k % 2},5;{k % 3},5;{k % 4},5" for k in range(40)]
+    data, _, _ = labelled(write, comments, rows)
+    assert data.features[:2].tolist() == [[0.5, 0.5], [1.5, 1.5]]
+
+    sparse = [f"{k % 2} 1:{k % 3} 2:{k % 4}" for k in range(40)]
+    assert labelled(write, comments, sparse)[1].form == "LIBSVM"
+    declared = ["@attribute a {0,1}", "@attribute b {0,1}", "@data"]
+    _, reading, _ = labelled(write, comments + declared, ["0,1", "1,0"] * 9)
+    assert reading.roles == {"a": "category", "b": "target"}
+
+
+def test_the_row_names_of_a_resample_are_no_feature(write):
+    names = [f"{7 * (k - 1) % 31}.1" if k % 5 == 1 else str(7 * k % 31) for k in range(30)]
+    rows = map(",".join, zip(names, samples("a", "b"), strict=True))
+    assert labelled(write, ["a,b,c,kind"], rows)[1].roles["column 1"] == "identifier"
+
+
+def test_a_header_one_name_short_that_begins_with_a_counter_is_not_shifted(write):
+    rows = [f"{k},{row}" for k, row in enumerate(samples("a", "b"))]
+    assert "id" not in labelled(write, ["id,a,b,c"], rows)[1].roles
+
+
+def test_a_header_one_name_short_can_be_named(write):
+    rows = [f"{k},{row}" for k, row in enumerate(samples("a", "b"))]
+    _, reading, _ = labelled(write, ["time,b,c,kind"], rows, header_line=1)
+    assert list(reading.roles) == ["column 1", "time", "b", "c", "kind"]
+
+
 RNG = np.random.default_rng(0)
 FRUIT = pd.DataFrame({"size": RNG.normal(size=40).round(2), "kind": ["ripe", "raw"] * 20})
 

@@ -29,6 +29,11 @@ def read(path):
     return data
 
 
+def test_a_row_on_the_line_of_data_is_not_lost(write):
+    with pytest.raises(DataError, match="line 7: a row must begin on a line below @data"):
+        read(write(HEADER.rstrip() + " " + 2 * ROWS))
+
+
 def test_strings_gaps_accents_and_sparse_rows(write):
     data = read(write(HEADER + 2 * ROWS))
     np.testing.assert_array_equal(data.features[:3], [[1.5, 1, 0], [np.nan, 0, 1], [3, 1, 0]])

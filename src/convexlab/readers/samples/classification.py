@@ -16,6 +16,8 @@ from convexlab.readers.reading import (
     ReadOptions,
     SampleRoles,
     lines,
+    listed,
+    quoted,
 )
 from convexlab.readers.samples.columns import (
     ADVICE,
@@ -101,14 +103,33 @@ def _from_table(table: Table, given: SampleRoles, notify: Notify) -> tuple[Label
     if not blocks:
         raise DataError(f"{table.name} has no column of features beside {target!r}")
 
-    # Classes such as 1 and 1.0 are one, but 1, 2 and 3+ are words.
-    numbers = table.numbers_or_none(target)
-    targets = categories(table, target, given, notify) if numbers is None else pd.Series(numbers)
+    targets = _targets(table, target, given, notify)
     has_class = targets.notna().to_numpy()
     if not has_class.all():
         notify(f"{table.name}: left out {lines(table.lines[~has_class])}, without a {target!r}.")
     data = Labelled.of(np.hstack(blocks)[has_class], np.array(targets[has_class].tolist()))
     return data, Reading(table.name, len(data.labels), roles, table.place)
+
+
+def _targets(table: Table, target: str, given: SampleRoles, notify: Notify) -> pd.Series:
+    """Return each row's class: a number if all are, unless that joins classes declared apart."""
+    numbers = table.numbers_or_none(target)
+    if numbers is None:
+        return categories(table, target, given, notify)
+    targets = pd.Series(numbers)
+    written = read_categories(table, target, as_written=True).values
+    if written.nunique() == targets.nunique():
+        return targets
+    if table.declared(target).is_literal or target in map(table.lookup, given.categorical):
+        return written
+    joined = [forms for forms in written.groupby(targets).unique() if len(forms) > 1]
+    if joined:
+        groups = listed(f"({quoted(forms)})" for forms in joined)
+        notify(
+            f"{table.name}: in {target!r}, each of {groups} is one value; "
+            "--categorical keeps them apart."
+        )
+    return targets
 
 
 def _guess_target(table: Table, notify: Notify) -> str:
@@ -119,7 +140,8 @@ def _guess_target(table: Table, notify: Notify) -> str:
     ]
     target = named[0] if named else table.columns[-1]
     notify(f"{table.name}: took {target!r} as the target (see --target).")
-    if not named and table.holds_numbers(target):
+    is_coordinate = name_key(target) == "y" and "x" in map(name_key, table.columns)
+    if (not named or is_coordinate) and table.holds_numbers(target):
         _caution_about_lone_text(table, notify)
     return target
 

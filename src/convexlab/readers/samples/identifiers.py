@@ -3,6 +3,7 @@
 import numpy as np
 
 from convexlab.readers.names import words_of
+from convexlab.readers.tabular.cells import mostly
 from convexlab.readers.tabular.counters import (
     COUNTERS,
     MIN_COUNTED_ROWS,
@@ -28,7 +29,7 @@ def identifies_rows(table: Table, column: str, *, is_designed: bool) -> bool:
 
     In a designed experiment a setting may rise or be shuffled by design, so more is asked there.
     """
-    if counts_rows(table, column):
+    if counts_rows(table, column) or _has_row_names(table, column):
         return True
     values = whole_numbers(table, column)
     if values is None:
@@ -53,6 +54,17 @@ def identifies_rows(table: Table, column: str, *, is_designed: bool) -> bool:
         return False
     has_long_codes = is_distinct and bool(np.median(values) >= _MIN_LONG_CODE)
     return rises or (has_long_codes and column in table.unnamed)
+
+
+def _has_row_names(table: Table, column: str) -> bool:
+    """Tell whether a header leaves a column of distinct numbers blank, most of them whole.
+
+    R names the rows of a resample so, with 7.1 for a second copy of row 7.
+    """
+    if not table.has_header or column not in table.unnamed:
+        return False
+    labels = table.distinct(column)
+    return len(labels) == len(table) and mostly(str.isdecimal, labels)
 
 
 def is_named_as_a_counter(table: Table, column: str) -> bool:

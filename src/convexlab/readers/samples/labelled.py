@@ -25,4 +25,4 @@ class Labelled:
     def class_name(self, index: int) -> str:
         """Return a class as it is shown to the user: 1.0 is "1"."""
         value = self.classes[index].item()
-        return f"{value:g}" if isinstance(value, float) else str(value)
+        return f"{value:.15g}" if isinstance(value, float) else str(value)

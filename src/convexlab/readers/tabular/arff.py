@@ -101,13 +101,15 @@ def arff_table(text: str, name: str, options: ReadOptions, notify: Notify) -> Ta
 
 def _read_header(lines: Lines, name: str) -> tuple[list[_Attribute], dict[str, Role]]:
     """Take the lines up to @data, and return the attributes and the roles that some are given."""
-    attributes = []
+    attributes: list[_Attribute] = []
     inputs: list[str] = []
     outputs: list[str] = []
     for line, row in lines:
         keyword, *tokens = _tokens(row)
         keyword = keyword.lower()
         if keyword == "@data":
+            if len(_spaced_values(tokens)) >= max(len(attributes), 1):
+                raise DataError(f"{name}, line {line}: a row must begin on a line below @data")
             break
         if keyword == "@attribute":
             attributes.append(_attribute(tokens, f"{name}, line {line}"))
@@ -115,7 +117,7 @@ def _read_header(lines: Lines, name: str) -> tuple[list[_Attribute], dict[str, R
             inputs += _spaced_values(tokens)
         elif keyword in ("@output", "@outputs"):
             outputs += _spaced_values(tokens)
-        elif keyword != "@relation":
+        elif keyword != "@relation" and not keyword.startswith("#"):
             shown = row[:_QUOTED_CHARACTERS]
             raise DataError(f"{name}, line {line}: {shown!r} is no declaration, but precedes @data")
 

@@ -23,6 +23,7 @@ class _Table(NamedTuple):
     widths: set[int]  # the numbers of cells that a row of it may have
     has_values: bool
     is_spaced: bool
+    continues: bool  # it has a row just above the marked lines too
 
 
 def sort_out_comments(records: Records, header_line: int | None) -> None:
@@ -44,9 +45,9 @@ def sort_out_comments(records: Records, header_line: int | None) -> None:
     has_marked_header = False
     for run, entry, cells in zip(runs, neighbours, records.rows(neighbours), strict=True):
         widths = {int(entry["width"]), int(entry["cells"]), usual_width}
-        table = _Table(cells, widths, has_values, records.is_spaced)
         lines = {int(line): next(rows) for line in index["line"][run]}
         is_amid_rows = run[0] > 0 and index["width"][run[0] - 1] == entry["width"]
+        table = _Table(cells, widths, has_values, records.is_spaced, is_amid_rows)
 
         header = {}
         if header_line in lines:
@@ -143,7 +144,8 @@ def _is_row(cells: Cells, count: int, table: _Table) -> bool:
     if len(cells) == 1 or table.widths.isdisjoint([len(cells), count]):
         return False
     if not first:
-        return not table.is_spaced
+        has_same_kinds = list(map(is_value, cells)) == list(map(is_value, table.row))
+        return not table.is_spaced or (table.continues and table.has_values and has_same_kinds)
     if table.has_values and is_row_of_words(cells):
         return False
     return not (is_value(first) and is_value(table.row[0]))

@@ -6,6 +6,7 @@ from collections import Counter
 from itertools import islice
 
 from convexlab.readers.reading import DataError
+from convexlab.readers.tabular.cells import Cells, is_value, is_word
 from convexlab.readers.tabular.spacing import aligned_rows
 
 # In order of preference: where two fit, the commas are inside numbers.
@@ -34,6 +35,16 @@ def choose_delimiter(given: str | None, start: str) -> str:
     if len(delimiter) != 1 or delimiter in '"\n\r':
         raise DataError(f"--delimiter must be one character, 'tab' or 'space', got {delimiter!r}")
     return delimiter
+
+
+def is_row_by_another_delimiter(line: str, usual: Cells) -> bool:
+    """Tell whether some delimiter splits a line into values and words where `usual` has them."""
+    kinds = list(map(is_word, usual))
+    for delimiter in (*_DELIMITERS, None):
+        cells = [cell.strip() for cell in line.split(delimiter)]
+        if len(cells) == len(usual) and list(map(is_word, cells)) == kinds:
+            return sum(map(is_value, cells)) > 1  # with one value, it may be a title
+    return False
 
 
 def _detect(start: str) -> str:

@@ -14,7 +14,13 @@ from convexlab.readers.tabular.encoding import as_utf8, decode
 from convexlab.readers.tabular.layout import Layout, find_tables
 from convexlab.readers.tabular.parquet import parquet_table
 from convexlab.readers.tabular.records import Records
-from convexlab.readers.tabular.streams import Opener, content_of, first_chunk, unpacked
+from convexlab.readers.tabular.streams import (
+    Opener,
+    content_of,
+    first_chunk,
+    text_below_comments,
+    unpacked,
+)
 from convexlab.readers.tabular.summaries import without_summaries
 from convexlab.readers.tabular.table import Table
 from convexlab.readers.tabular.workbook import sheet_as_csv
@@ -36,7 +42,7 @@ class Format(Enum):
 
 
 class Source(NamedTuple):
-    """An opened file. `opener` gives UTF-8 unless it is Parquet, and `start` begins a text."""
+    """An opened file. `opener` gives UTF-8 unless it is Parquet, and `start` samples a text."""
 
     name: str
     format: Format
@@ -83,7 +89,7 @@ def open_file(path: Path, options: ReadOptions, notify: Notify) -> Source:
         return Source(name, Format.SHEET, partial(io.BytesIO, sheet))
 
     opener = as_utf8(opener, name, options.encoding, notify)
-    text = first_chunk(opener, name).decode("utf-8-sig", "ignore")
+    text = text_below_comments(opener) or first_chunk(opener, name).decode("utf-8-sig", "ignore")
     return Source(name, Format.ARFF if is_arff(text) else Format.TEXT, opener, text)
 
 

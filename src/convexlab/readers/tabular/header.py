@@ -6,6 +6,7 @@ The evidence is contrast: a header has words where the rows further down have va
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from convexlab.readers.names import DATES, SYMBOLS, name_key
@@ -80,7 +81,8 @@ def find_header(rows: Sequence[Cells], width: int, where: str, given: int | None
             or _is_data_among_words(rows[start], below, where)
         ):
             return Header.absent(start)
-        return Header(start, start + 1 + count_declarations(below), start)
+        is_described = bool(below) and _is_unlike_categories(below[0], below[1:], values)
+        return Header(start, start + 1 + max(count_declarations(below), is_described), start)
 
     if given is None:
         start = _after_titles(rows, start, full_rows, values, width)
@@ -193,6 +195,8 @@ def _is_header(cells: Cells, below: Sequence[Cells], values: ValueColumns) -> bo
     if is_known_heading(cells[0]):
         return not any(row[0] == cells[0] and row != cells for row in below)
 
+    if _is_a_scale(cells, values) and _heads_categories(cells, below, values):
+        return True
     if below and _has_numbers_like(cells, below[0], values):
         return False
 
@@ -231,6 +235,26 @@ def is_known_heading(cell: str) -> bool:
 def _is_default_labels(cells: Cells) -> bool:
     """Tell whether a row is 0, 1, 2, ..., as pandas labels columns. Just 0, 1 may be data."""
     return len(cells) > 2 and cells == tuple(map(str, range(len(cells))))
+
+
+def _is_a_scale(cells: Cells, columns: Iterable[int]) -> bool:
+    """Tell whether a row's numbers go in even steps, as wavelengths and positions do."""
+    parsed = (parse_number(cell_at(cells, c), ".") for c in columns if c < PROBED_COLUMNS)
+    steps = [right - left for left, right in pairwise(n for n in parsed if n is not None)]
+    if len(steps) < 2 or not steps[0]:
+        return False
+    return all(1 / _MAX_RATIO_IN_DATA < step / steps[0] < _MAX_RATIO_IN_DATA for step in steps)
+
+
+def _heads_categories(cells: Cells, below: Sequence[Cells], values: ValueColumns) -> bool:
+    """Tell whether a row has a word that does not come again, above few words that do."""
+    texts = [column for column in range(len(cells)) if column not in values]
+    ends = {*texts[:PROBED_COLUMNS], *texts[-1:]}
+    for column in _columns_with_new_words(cells, below, ends):
+        words = [word for row in below if (word := cell_at(row, column))]
+        if 0 < 2 * len(set(words)) <= len(words):
+            return True
+    return False
 
 
 def _heads_an_index(cells: Cells, below: Sequence[Cells]) -> bool:

@@ -13,6 +13,7 @@ from convexlab.readers.tabular.cells import Cells, is_row_of_words, is_word
 from convexlab.readers.tabular.column import UNDECLARED, Declared, Mask
 from convexlab.readers.tabular.comments import sort_out_comments
 from convexlab.readers.tabular.declarations import declared_columns
+from convexlab.readers.tabular.delimiter import is_row_by_another_delimiter
 from convexlab.readers.tabular.header import Header, find_header
 from convexlab.readers.tabular.misfit_names import name_row_labels, rejoin_names
 from convexlab.readers.tabular.records import Index, Records
@@ -26,6 +27,8 @@ _MAX_HEAD_ROWS = 200  # more would tell nothing new
 _WIDTH_SAMPLE_ROWS = 2000
 # Footnotes are sought this far from the end, as each costs a split in Python.
 _MAX_FOOTNOTES = 200
+# So many short records are searched for another delimiter, for the same reason.
+_MAX_SHORT_ROWS = 200
 # A cell with this many spaces is a sentence. Names have up to three words.
 _SENTENCE_SPACES = 3
 
@@ -152,22 +155,25 @@ def _layout(records: Records, block: Index, header_line: int | None) -> Layout:
             "do not show which; the last ones are taken for gaps."
         )
 
+    sample = [row for row, kept in zip(head.rows, is_data[head.offset :], strict=False) if kept]
+    not_passed_over = block[is_below] if header_line else block
     return Layout(
         titles=titles,
         declared=declared,
         spans=np.column_stack([block[field][is_data] for field in ("line", "start", "end")]),
         width=width,
         cells=int(block["cells"][is_data].max(initial=width)),
-        sample=[row for row, kept in zip(head.rows, is_data[head.offset :], strict=False) if kept],
+        sample=sample,
         above=" ".join(chain.from_iterable(head.rows[: header.start])),
         notes=notes,
-        fault=_too_wide_fault(block, is_data, width, records.name),
+        fault=_too_wide_fault(block, is_data, width, records.name)
+        or _mixed_delimiters_fault(records, not_passed_over, max(sample, key=len, default=())),
     )
 
 
 def _usual_width(block: Index) -> int:
     """Return the commonest width above 1, and the larger in a tie. Width 1 is that of titles."""
-    counts = np.bincount(block["width"][:_WIDTH_SAMPLE_ROWS])
+    counts = np.bincount(block["width"][~block["commented"]][:_WIDTH_SAMPLE_ROWS])
     counts[:2] = 0
     if not counts.any():
         return 1
@@ -205,13 +211,12 @@ def _header_of(
     numbers = head.entries["line"].tolist()
     counts = head.entries["cells"].tolist()
     where = f"{records.name}: the first row"
-    given = name_row_labels(head.rows, counts, width, where, is_spaced=records.is_spaced)
+    given = numbers.index(header_line) if header_line else None
+    short = name_row_labels(head.rows, counts, width, where, given, is_spaced=records.is_spaced)
     notes = []
-    if given is not None:
-        notes.append(f"line {numbers[given]} is one name short, so the first column has none.")
-    if header_line:
-        given = numbers.index(header_line)
-    return find_header(head.rows, width, where, given), notes
+    if short is not None:
+        notes.append(f"line {numbers[short]} is one name short, so the first column has none.")
+    return find_header(head.rows, width, where, short if given is None else given), notes
 
 
 def _notes_on_header(
@@ -288,6 +293,26 @@ def _is_footnote(cells: Cells, width: int) -> bool:
         return width > 1
     # In a table of two columns, a lone name is rather a row that lacks its value.
     return width > 2
+
+
+def _mixed_delimiters_fault(records: Records, block: Index, usual: Cells) -> str | None:
+    """Return the message for short records that are whole rows, but with another delimiter.
+
+    The delimiter is chosen from a sample. This holds the choice against the rest of the table.
+    """
+    short = block[(block["cells"] < len(usual)) & ~block["commented"]]
+    probed = short[:: len(short) // _MAX_SHORT_ROWS + 1]
+    found = [
+        line
+        for line, cells in zip(probed["line"].tolist(), records.rows(probed), strict=True)
+        if is_row_by_another_delimiter(records.delimiter.join(cells), usual)
+    ]
+    if len(found) < 2:  # one alone may be a title or a note
+        return None
+    return (
+        f"{records.name}, line {found[0]}: this row and others have another delimiter than the "
+        "rest; save the file with one, or set --header-line if they are above the table"
+    )
 
 
 def _too_wide_fault(block: Index, is_data: Mask, width: int, name: str) -> str | None:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from itertools import takewhile
 
-from convexlab.readers.tabular.cells import Cells, is_row_of_words, is_units, is_word
+from convexlab.readers.tabular.cells import Cells, is_row_of_words, is_units, is_word, mostly
+from convexlab.readers.tabular.counters import COUNTERS
 from convexlab.readers.tabular.declarations import is_row_of_types
 from convexlab.readers.tabular.header import FRACTION, find_header, is_known_heading
 from convexlab.readers.tabular.numbers import is_number
@@ -32,13 +33,25 @@ def rejoin_names(rows: list[Cells], width: int) -> None:
 
 
 def name_row_labels(
-    rows: list[Cells], counts: Sequence[int], width: int, where: str, *, is_spaced: bool
+    rows: list[Cells],
+    counts: Sequence[int],
+    width: int,
+    where: str,
+    given: int | None,
+    *,
+    is_spaced: bool,
 ) -> int | None:
     """Put a blank name in front of a header that is one short, and return its row if one is.
 
     `counts` has each row's number of cells, with the empty ones at its end. `where` starts a
-    message about the first row.
+    message about the first row, and `given` is the row that the user named.
     """
+    if given is not None and set(counts[given + 1 :]) == {width} == {counts[given] + 1}:
+        labels = [cells[0] for cells in rows[given + 1 :]]
+        if len(set(labels)) == len(labels) and not mostly(FRACTION.fullmatch, labels):
+            rows[given] = ("", *rows[given])
+            return given
+
     # Spaces split a title too, so there a full row of words may precede the header.
     full_rows = (
         row
@@ -72,8 +85,10 @@ def _lacks_first_name(names: Cells, data: Sequence[Cells]) -> bool:
         return False
     if is_known_heading(names[0]):  # it heads dates or symbols, which may follow a row's number
         return data[0][0].isdecimal() and not is_number(data[0][1])
+    if COUNTERS.is_all_of(names[0]) and FRACTION.fullmatch(data[0][1]):
+        return False
     labels = [cells[0] for cells in data]
     if len(set(labels)) == len(labels):
-        return not any(map(FRACTION.fullmatch, labels))
+        return not mostly(FRACTION.fullmatch, labels)  # R labels a second copy of row 7 as 7.1
     # Labels that recur are classes, if the last column could not be.
     return all(map(is_word, labels)) and not any(is_word(cells[-1]) for cells in data)

@@ -24,7 +24,13 @@ from convexlab.readers.tabular.spacing import (
     has_spaced_numbers,
     looser_delimiter,
 )
-from convexlab.readers.tabular.streams import CHUNK_BYTES, Opener, chunks, first_chunk
+from convexlab.readers.tabular.streams import (
+    CHUNK_BYTES,
+    Opener,
+    chunks,
+    first_chunk,
+    text_below_comments,
+)
 
 _RECORD = np.dtype(
     [
@@ -81,7 +87,7 @@ class Records:
             self._offset = len(hint[0].encode())
             self._first_line = 2
 
-        self._index_by(choose_delimiter(delimiter, text))
+        self._index_by(choose_delimiter(delimiter, text_below_comments(opener) or text))
         is_guessed_tab = not delimiter and self.written_delimiter == "\t"
         if is_guessed_tab and (looser := self._looser_than_tabs()):
             self._index_by(looser)

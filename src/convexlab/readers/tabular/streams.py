@@ -6,7 +6,10 @@ import io
 import lzma
 import re
 import zlib
+from codecs import BOM_UTF8
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import dropwhile
 from pathlib import Path
 from typing import IO, Any
 
@@ -64,8 +67,17 @@ def chunks(opener: Opener, name: str) -> Iterator[bytes]:
 
 
 def first_chunk(opener: Opener, name: str) -> bytes:
-    """Return the start of the content, from which its form is detected."""
+    """Return the start of the content, from which its kind is detected."""
     return next(chunks(opener, name), b"")
+
+
+def text_below_comments(opener: Opener) -> str:
+    """Return a chunk of UTF-8 from below any comments at its top, if that has several lines."""
+    with opener() as stream:
+        lines = iter(partial(stream.readline, CHUNK_BYTES), b"")
+        rows = dropwhile(lambda line: line.removeprefix(BOM_UTF8)[:1] in b"#%\r\n", lines)
+        content = next(rows, b"") + stream.read(CHUNK_BYTES)
+    return content.decode("utf-8-sig", "ignore") if b"\n" in content.rstrip() else ""
 
 
 def content_of(opener: Opener, name: str) -> bytes:
