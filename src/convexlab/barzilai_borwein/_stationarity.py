@@ -6,7 +6,7 @@ import numpy as np
 
 from convexlab.barzilai_borwein._differences import Differences
 from convexlab.barzilai_borwein._line_search import LineSearch
-from convexlab.barzilai_borwein._valley import Valley
+from convexlab.barzilai_borwein._conjugate_gradients import Valley
 from convexlab.core.checks import Array
 from convexlab.core.rounding import ROUNDING
 from convexlab.core.tolerance import Tolerance
