@@ -76,6 +76,12 @@ def test_nan_is_not_taken_for_negative_curvature(role, good_calls):
         solve_with(role, failing)
 
 
+def test_nan_is_not_taken_for_asymmetry():
+    finite_at_zero = operator(lambda v: np.where(v == 0, 0.0, np.nan))
+    with pytest.raises(ValueError, match=r"A.* must be finite"):
+        extended_bb(finite_at_zero, B, max_iter=0)
+
+
 @either_role
 def test_asymmetry_is_named_as_the_cause_of_a_failure(role):
     result = solve_with(role, aslinearoperator(A + 20 * SKEW), max_iter=200)

@@ -103,6 +103,24 @@ def test_the_counts_are_the_calls(has_jac):
     assert result.njev == len(slopes) if has_jac else 0 < result.njev < len(values) / 4
 
 
+@pytest.mark.parametrize("is_renamed", [False, True])
+def test_scipys_wrapper_for_jac_true_hides_no_call(is_renamed):
+    calls = []
+
+    def both(x):
+        calls.append(x)
+        return distance(x), slope(x)
+
+    def method(fun, x0, **options):
+        if is_renamed:
+            fun.__class__ = type("Renamed", (type(fun),), {})
+        return spectral_gradient(fun, x0, **options)
+
+    result = minimize(both, [0, 0], jac=True, method=method)
+    assert result.x == pytest.approx(TARGET)
+    assert (result.nfev == len(calls)) != is_renamed
+
+
 def test_fun_is_computed_afresh_at_the_end():
     iterates = []
 

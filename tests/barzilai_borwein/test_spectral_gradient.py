@@ -115,6 +115,16 @@ def test_no_success_without_a_minimum_or_a_true_gradient(fun):
     assert not spectral_gradient(fun, [1.0, 2.0], max_iter=3000).success
 
 
+@pytest.mark.parametrize("start", [1.0, 5.0], ids=["at once", "later"])
+def test_the_trace_of_a_stalled_run_has_a_row_for_each_iterate(start):
+    def undefined_below_one(x):
+        return x[0] if x[0] >= 1 else np.inf, np.ones(1)
+
+    result = spectral_gradient(undefined_below_one, [start], trace=True)
+    assert "No step makes progress" in result.message
+    assert len(result.trace["fun"]) == result.nit + 1
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

@@ -149,7 +149,7 @@ def extended_bb(
     x = np.zeros(b.size) if x0 is None else checks.vector("x0", x0, b.size)
     tolerance = Tolerance(tol, rtol)
     max_iter = checks.count("max_iter", max_iter)
-    monitor = Monitor(callback, trace)
+    monitor = Monitor(callback, trace=False)  # the batches keep the trace, as arrays
     A = _checked_matrix(A, b.size)
     rule = step_rule(weights, delays, powers, average)
     if adaptive:
@@ -178,7 +178,8 @@ def extended_bb(
     if not monitor.stopped:
         remark = _asymmetry(A, M, is_solved=met is not None) or remark
 
-    result = monitor.result(
+    optional_fields: dict[str, Any] = {"trace": _trace(run.batches)} if trace else {}
+    return monitor.result(
         met is not None,
         message,
         remark,
@@ -186,10 +187,8 @@ def extended_bb(
         fun=float(iteration.x @ (iteration.gradient - b)) / 2,  # from the fresh product
         nit=run.nit,
         optimality=iteration.norm,
+        **optional_fields,
     )
-    if monitor.tracing:
-        result.trace = _trace(run.batches)
-    return result
 
 
 def _checked_matrix(A: Any, n: int) -> Any:
@@ -208,9 +207,9 @@ def _asymmetry(A: Any, M: Any, *, is_solved: bool) -> str:
 
     Neither is refused, because a small residual proves x right all the same.
     """
-    if isinstance(A, LinearOperator) and not operators.seems_symmetric(A):
+    if isinstance(A, LinearOperator) and not operators.seems_symmetric("A", A):
         return _SOLVED_THOUGH_ASYMMETRIC if is_solved else _ASYMMETRIC.format("A")
-    if not is_solved and M is not None and M.ndim == 2 and not operators.seems_symmetric(M):
+    if not is_solved and M is not None and M.ndim == 2 and not operators.seems_symmetric("M", M):
         return _ASYMMETRIC.format("M")
     return ""
 

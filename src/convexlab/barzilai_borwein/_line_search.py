@@ -53,6 +53,17 @@ class LineSearch:
     def is_out_of_evaluations(self) -> bool:
         return self.objective.nfev >= self._options.max_evaluations
 
+    def optimality(self) -> float:
+        """Return the largest entry of the projected gradient."""
+        return self.region.optimality(self.x, self.gradient)
+
+    def optimality_beyond_error(self) -> float:
+        """Return the part of that which the error of the differences cannot explain."""
+        return self.region.optimality(self.x, self.objective.beyond_error(self.gradient))
+
+    def is_feasible(self, x: Array) -> bool:
+        return self.region.contains(x, self.largest_x)
+
     def fit_differences(self) -> bool:
         """Fit any differences to x, unless that is done. Say whether the gradient is new."""
         differences = self.objective.differences
@@ -64,7 +75,7 @@ class LineSearch:
             self.gradient = gradient
         return True
 
-    def leap(self, x: Array, *, must_fall: bool) -> bool:
+    def jump_to(self, x: Array, *, must_fall: bool) -> bool:
         """Go to x and say so, unless the value rises, or stays where it `must_fall`."""
         value = self.objective.trial_value(x)
         rounding = self.objective.rounding(self.value)
@@ -79,7 +90,7 @@ class LineSearch:
         self.value = value
         self.gradient = gradient
         self.largest_x = np.maximum(self.largest_x, np.abs(x))
-        # The higher values before the leap would let the next steps undo it.
+        # The higher values before the jump would let the next steps undo it.
         self._recent_values = deque([value], _MEMORY)
         return True
 

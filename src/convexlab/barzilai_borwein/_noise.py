@@ -12,11 +12,13 @@ from numpy.polynomial import chebyshev
 from convexlab.core.checks import Array
 from convexlab.core.rounding import EPSILON
 
-# Where a line is sampled. Even spacing could fall in step with the rounding, and hide it.
+# Where a line is sampled: at about twice as many points as the polynomial below has coefficients.
+# Even spacing could fall in step with the rounding and hide it, which a power near 1 prevents.
 _POSITIONS = np.linspace(0.0, 1.0, 12) ** 1.3
 
 # The lengths of the lines, as shares of x. Shorter ones tell fine detail from noise, down to the
-# rounding of x. Longer ones find the steps of a function that is constant nearby.
+# rounding of x (5e-14). Longer ones, up to 2e10, find the steps of a function that is constant
+# nearby. With a ratio of 30, each line begins about where the last has its first sample.
 _SHORTER_LINES = 1e-3 / 30.0 ** np.arange(8)
 _LONGER_LINES = 1e-3 * 30.0 ** np.arange(1, 10)
 

@@ -1,6 +1,5 @@
 """The user's function as `spectral_gradient` sees it: counted, and with a gradient of some kind."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -34,28 +33,14 @@ class Objective(SmoothObjective):
         self.nfev = 0
         self.njev = 0
         self.differences = None
-
-        def counted_fun(x: Array) -> Any:
-            self.nfev += 1
-            self.njev += jac is True
-            return fun(x, *args)
-
-        def counted(gradient: Callable[..., Any], *arguments: Any) -> Callable[[Array], Any]:
-            def counted_jac(x: Array) -> Any:
-                self.njev += 1
-                return gradient(x, *arguments)
-
-            return counted_jac
-
-        if callable(jac):
-            super().__init__(counted_fun, counted(jac, *args))
-        elif _asks_for_differences(jac):
+        if _asks_for_differences(jac):
             self.differences = Differences(
                 self.trial_value, region.lower, region.upper, first_steps
             )
-            super().__init__(counted_fun, counted(self.differences.gradient))
-        else:
-            super().__init__(counted_fun, jac)
+            jac = self.differences.gradient
+        elif callable(jac):
+            jac = _with_args(jac, args)
+        super().__init__(_with_args(fun, args), jac)
 
     def rounding(self, value: float) -> float:
         """Return by how much another value must differ from `value` to be truly different."""
@@ -74,11 +59,23 @@ class Objective(SmoothObjective):
             return gradient
         return gradient - np.clip(gradient, -self.differences.errors, self.differences.errors)
 
+    def _raw_value(self, x: Array) -> float:
+        self.nfev += 1
+        if self._jac is True:
+            self.njev += 1
+        return super()._raw_value(x)
+
     def _raw_gradient(self, x: Array) -> Any:
+        if self._jac is not True:
+            self.njev += 1
         gradient = super()._raw_gradient(x)
         # L-BFGS-B also takes a row, a column, or a plain number for the slope of one variable.
         is_vector = x.size == 1 or getattr(gradient, "shape", None) in ((1, x.size), (x.size, 1))
         return np.ravel(gradient) if is_vector else gradient
+
+
+def _with_args(function: Any, args: tuple[Any, ...]) -> Any:
+    return lambda x: function(x, *args)
 
 
 def _asks_for_differences(jac: Any) -> bool:
@@ -88,9 +85,10 @@ def _asks_for_differences(jac: Any) -> bool:
 
 
 def _unwrapped(fun: Any, jac: Any) -> tuple[Any, Any]:
-    """Undo the wrapper that SciPy puts around `fun` for jac=True, which copies x twice a call.
+    """Undo the wrapper that SciPy puts around `fun` for jac=True.
 
-    The wrapper is no public class. If it is not as expected, it is used as it comes.
+    Through it, a gradient would be a call of `fun` that `nfev` misses, and the last value would not
+    be computed afresh. The wrapper is no public class. If it has changed, it is used as it comes.
     """
     is_wrapper = type(fun).__name__ == "MemoizeJac" and getattr(jac, "__self__", None) is fun
     if is_wrapper and hasattr(fun, "fun"):

@@ -17,11 +17,7 @@ def linear_map(name: str, value: Any, n: int) -> Any:
     return checked
 
 
-def seems_symmetric(square: Any) -> bool:
-    """Say whether a matrix or operator passes the gate as its own transpose."""
+def seems_symmetric(name: str, square: Any) -> bool:
+    """Say whether a matrix or operator passes for its own transpose."""
     both_ways = LinearOperator(square.shape, square.dot, square.dot, dtype=float)
-    try:
-        gates.linear_map("it", both_ways, needs_transpose=True)
-    except ValueError:
-        return False
-    return True
+    return gates.has_true_transpose(name, both_ways)

@@ -4,7 +4,7 @@ Both kinds of region have the same methods, which `Box` documents. `lower` and `
 bounds that differences keep to. They cannot keep to a set that ties the variables together.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -87,23 +87,37 @@ def _low_and_high(bounds: Any) -> tuple[ArrayLike, ArrayLike]:
     if isinstance(bounds, Bounds):
         return bounds.lb, bounds.ub
     try:
-        limits = _limits(list(bounds) if isinstance(bounds, Iterator) else bounds)
+        limits = _limits(bounds)
         pairs = limits.reshape(-1, 2)
-    except (TypeError, ValueError):
-        raise ValueError(_NOT_BOUNDS) from None
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{_NOT_BOUNDS}: {error}") from None
     if limits.ndim > 1 and limits.shape[1] != 2:
         raise ValueError(_NOT_BOUNDS)
-    # NumPy has read each None as NaN.
+    # NaN is no bound, since that is what None becomes in an array of floats.
     low, high = np.where(np.isnan(pairs), [-np.inf, np.inf], pairs).T
     return low, high
 
 
 def _limits(bounds: Any) -> Array:
-    """Return the bounds as an array. As in SciPy, a limit may stand in an array of one entry."""
-    try:
-        return np.array(bounds, float)
-    except (TypeError, ValueError):
-        return np.array([[np.asarray(limit).item() for limit in pair] for pair in bounds], float)
+    """Return one pair or many as floats. NumPy alone would drop masks and imaginary parts."""
+    if isinstance(bounds, Mapping | Set):
+        raise TypeError(f"got a {type(bounds).__name__}")
+    if hasattr(bounds, "__array__"):
+        bounds = np.asanyarray(bounds)
+        if np.issubdtype(bounds.dtype, np.number):
+            return checks.floats("bounds", bounds)
+    return np.array([list(map(_limit, row)) if _is_pair(row) else _limit(row) for row in bounds])
+
+
+def _is_pair(row: Any) -> bool:
+    return np.iterable(row) and not isinstance(row, str)
+
+
+def _limit(limit: Any) -> float:
+    """Return one limit as a float. As in SciPy, it may stand in an array of one entry."""
+    if limit is None:
+        return np.nan
+    return float(limit) if isinstance(limit, (int, str)) else checks.number("a bound", limit)
 
 
 class ConvexSet:
@@ -118,8 +132,11 @@ class ConvexSet:
         return checks.vector("project(x)", self._project(x), x.size)
 
     def contains(self, x: Array, largest_x: Array) -> bool:
+        # Near zero, x says nothing of the set's size. The run's does, up to 1 for a distant start.
+        largest = largest_x.max() or 1.0
+        size = max(np.abs(x).max(), min(largest, 1.0))
         distance = np.abs(self.project(x) - x).max()
-        return bool(distance <= _PROJECTION_ERROR * (largest_x.max() or 1.0))
+        return bool(distance <= _PROJECTION_ERROR * size + ROUNDING * largest)
 
     def gradient_move(self, x: Array, gradient: Array, steps: Array) -> Array:
         return self.project(x - steps * gradient) - x

@@ -5,7 +5,7 @@ and change of gradient y, the paper's quotients of powers 0 and 1 become s'y / s
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,33 +15,27 @@ from convexlab.barzilai_borwein import _scipy_options as scipy_options
 from convexlab.barzilai_borwein._line_search import LineSearch
 from convexlab.barzilai_borwein._objective import Objective
 from convexlab.barzilai_borwein._regions import Box, ConvexSet, Region
-from convexlab.barzilai_borwein._stationarity import Progress, StationarityTest, Verdict
+from convexlab.barzilai_borwein._spectral_loop import (
+    OUT_OF_EVALUATIONS,
+    TOO_COARSE,
+    Run,
+    run_spectral_steps,
+)
+from convexlab.barzilai_borwein._stationarity import StationarityTest
 from convexlab.barzilai_borwein._step_rule import (
     StepRule,
     adaptive_rule,
     has_secant_form,
-    step_length,
     step_rule,
 )
-from convexlab.core import checks
+from convexlab.core import checks, gates
 from convexlab.core.checks import Array
 from convexlab.core.monitor import Callback, Monitor
 from convexlab.core.smooth import Jacobian
 from convexlab.core.tolerance import Default, Tolerance
 
-# Beyond this size the objective is taken to fall without end. It leaves room before an overflow.
-_ENDLESS_VALUE = 1e200
-
 _DEFAULT_TOL = Default(1e-6)
 
-_NO_MINIMUM = "The objective seems to have no minimum."
-_STALLED = "No step makes progress: check jac, or rescale the variables. For large data, give rtol."
-_OUT_OF_EVALUATIONS = "Stopped at maxfun before reaching tol."
-_TOO_COARSE = (
-    "The gradient is lost in the rounding or noise of fun, so differences cannot place the minimum "
-    "within the tolerance. Give jac, or compute fun in float64 and without a large constant. "
-    "A larger rtol accepts a rougher answer."
-)
 _WITHIN_ERROR = "That is to within the error of the differences, which is up to {:.1e}."
 
 
@@ -80,16 +74,17 @@ def spectral_gradient(
         None, False or one of SciPy's names such as "2-point", it comes from central differences,
         whose steps are fitted to each variable and to the precision of `fun`.
     bounds : scipy.optimize.Bounds or sequence of (low, high), optional
-        Bounds on the variables. None stands for no bound, and a single pair serves all variables.
+        Bounds on the variables. In a pair, None or NaN means no bound. One pair serves them all.
     project : callable, optional
         The Euclidean projection onto a closed convex set, instead of `bounds`.
     tol : float
-        The absolute limit on each entry of the projected gradient.
+        The absolute limit on each entry of the projected gradient. If the error of the differences
+        exceeds it, the minimum must also be near, as for `rtol`.
     rtol : float
         The limit on each such entry, relative to how much it changes when the entries of x change
-        by their own size. Conjugate gradients must then find the minimum within 100 `rtol` of x,
-        relatively, and not much lower. Any tolerance that you give is enough; if you give neither,
-        both defaults must hold.
+        by their own size. Conjugate gradients must then find the minimum not much lower, and within
+        ``min(100 * rtol, sqrt(rtol))`` of x, relatively. Any tolerance that you give is enough; if
+        you give neither, both defaults must hold.
     weights : sequence of float, optional
         The weight of each term of the step, as in `extended_bb`. Without `weights`, `delays` and
         `powers`, the step is adaptive.
@@ -170,25 +165,27 @@ def spectral_gradient(
     objective = Objective(fun, jac, args, region, options.first_steps)
     search = LineSearch(objective, region, region.project(x), options)
     monitor = Monitor(scipy_options.callback_of_x(callback, lambda: search.value), trace)
-    run = _run(search, rule, StationarityTest(tolerance, search), options.max_iter, monitor)
+    test = StationarityTest(tolerance, search)
+    run = run_spectral_steps(search, rule, test, options.max_iter, monitor)
 
-    answer = search if run.met else run.best
-    optimality = region.optimality(answer.x, answer.gradient)
-    result = monitor.result(
+    # The gate out comes first, since the status and the counts depend on it.
+    checked = gates.check_answer(run.x, objective.trial_value, search.is_feasible, None)
+    if run.met and checked.failure:
+        run = run._replace(met=None, failure=checked.failure)
+    optimality = region.optimality(run.x, run.gradient)
+    return monitor.result(
         run.met is not None,
         f"The projected gradient is within {run.met}." if run.met else run.failure,
-        _remark(run, tolerance, objective, optimality),
-        x=answer.x,
-        fun=objective.trial_value,
-        is_feasible=lambda point: region.contains(point, search.largest_x),
-        jac=answer.gradient,
+        "" if checked.failure else _remark(run, tolerance, objective, optimality),
+        x=run.x,
+        fun=checked.fun,
+        jac=run.gradient,
         nit=run.nit,
         optimality=optimality,
+        nfev=objective.nfev,
+        njev=objective.njev,
+        status=_status(run),
     )
-    result.nfev = objective.nfev  # with the call at the gate
-    result.njev = objective.njev
-    result.status = _status(run, success=result.success)
-    return result
 
 
 def _secant_rule(
@@ -208,99 +205,9 @@ def _secant_rule(
     return rule
 
 
-class _Run(NamedTuple):
-    nit: int
-    best: Progress
-    met: str | None  # the tolerances that the last iterate meets
-    failure: str | None  # the message, if the run could not go on
-
-
-def _run(
-    search: LineSearch, rule: StepRule, test: StationarityTest, max_iter: int, monitor: Monitor
-) -> _Run:
-    """Advance `search` until its iterate passes `test`, or the run must end."""
-    best = Progress(search)
-    steps = _SpectralSteps(search, rule)
-    nit = 0
-    failure = None
-    while True:
-        # Judge the iterate. After a failure it gets one last test.
-        optimality = search.region.optimality(search.x, search.gradient)
-        if monitor.tracing:
-            monitor.record(fun=search.value, optimality=optimality, nfev=search.objective.nfev)
-        best.update(search, optimality, nit)
-        if best.has_stalled:
-            failure = _STALLED
-        is_cut_short = nit == max_iter or monitor.stopped or search.is_out_of_evaluations
-        must_end = is_cut_short or failure is not None
-        verdict = test.verdict(optimality, nit, is_last_chance=must_end)
-        if verdict.met:
-            return _Run(nit, best, verdict.met, None)
-
-        # Move: to a better point that a test has found, or else by a spectral step.
-        better_x = None if is_cut_short else verdict.better_x
-        if better_x is not None and search.leap(better_x, must_fall=must_end):
-            failure = None
-        elif must_end or verdict.is_too_coarse:
-            best.update(search, optimality, nit)  # the test may have refined the gradient
-            return _Run(nit, best, None, _cause(failure, verdict, search))
-        elif not steps.take():
-            failure = _STALLED
-            continue
-        nit += 1
-        if abs(search.value) > _ENDLESS_VALUE:
-            failure = _NO_MINIMUM
-        monitor.notify(search.x)
-
-
-class _SpectralSteps:
-    """Moves `search` by steps whose lengths `rule` computes from the moves before."""
-
-    def __init__(self, search: LineSearch, rule: StepRule) -> None:
-        self._search = search
-        self._rule = rule
-        self._powers = rule.powers.tolist()
-        self._count = 0
-
-    def take(self) -> bool:
-        """Take a step and remember its quotients, or say that none makes progress."""
-        search = self._search
-        if self._count:
-            quotients = search.advance(step_length(self._rule, self._count))
-        else:
-            quotients = search.advance(_first_step(search.x, search.gradient))
-        if quotients is None and search.fit_differences():
-            quotients = search.advance(_first_step(search.x, search.gradient))
-        if quotients is None:
-            return False
-        ring = self._rule.quotients
-        ring[self._count % len(ring)] = [quotients[power] for power in self._powers]
-        self._count += 1
-        return True
-
-
-def _first_step(x: Array, gradient: Array) -> float:
-    """Return the step that moves the steepest coordinate by 1, or by 1% of x if that is more."""
-    move = max(1.0, np.abs(x).max() / 100)
-    return move / (np.abs(gradient).max() or 1.0)
-
-
-def _cause(failure: str | None, verdict: Verdict, search: LineSearch) -> str | None:
-    """Return why a run failed, or None if it ended at max_iter or by the callback."""
-    if verdict.is_too_coarse:
-        return _TOO_COARSE
-    if failure == _STALLED and search.objective.differences is not None:
-        slopes = search.objective.beyond_error(search.gradient)
-        if search.region.optimality(search.x, slopes) <= np.max(search.objective.gradient_errors):
-            return _TOO_COARSE
-    if failure is None and search.is_out_of_evaluations:
-        return _OUT_OF_EVALUATIONS
-    return failure
-
-
-def _remark(run: _Run, tolerance: Tolerance, objective: Objective, optimality: float) -> str:
+def _remark(run: Run, tolerance: Tolerance, objective: Objective, optimality: float) -> str:
     """Return what the user should know about the tolerances."""
-    if run.failure == _TOO_COARSE:
+    if run.failure == TOO_COARSE:
         return ""
     if run.met and objective.differences is not None:
         error = objective.differences.errors.max()
@@ -309,9 +216,8 @@ def _remark(run: _Run, tolerance: Tolerance, objective: Objective, optimality: f
     return tolerance.remark(optimality, run.met, run.nit)
 
 
-def _status(run: _Run, *, success: bool) -> int:
+def _status(run: Run) -> int:
     """Return the status code, as SciPy's L-BFGS-B counts them."""
-    if success:
+    if run.met:
         return 0
-    is_cut_short = run.met is None and run.failure in (None, _OUT_OF_EVALUATIONS)
-    return 1 if is_cut_short else 2
+    return 1 if run.failure in (None, OUT_OF_EVALUATIONS) else 2

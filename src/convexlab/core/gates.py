@@ -73,7 +73,11 @@ def linear_map(name: str, value: Any, *, needs_transpose: bool = False) -> Any:
         raise _lacks_transpose(name)
     transposed_product = array_function(f"{name}.rmatvec", value.rmatvec)
     operator = LinearOperator(value.shape, product, transposed_product, dtype=np.float64)
-    _check_transpose(name, operator)
+    if not has_true_transpose(name, operator):
+        raise ValueError(
+            f"{name}.rmatvec is not the transpose of {name}.matvec: for random u and v, "
+            f"v @ matvec(u) differs from u @ rmatvec(v)"
+        )
     return operator
 
 
@@ -85,8 +89,8 @@ def _lacks_transpose(name: str) -> ValueError:
     return ValueError(f"{name} must define rmatvec, the product with its transpose")
 
 
-def _check_transpose(name: str, operator: LinearOperator) -> None:
-    """Raise a ValueError unless <Au, v> equals <u, A'v> for one random pair of vectors."""
+def has_true_transpose(name: str, operator: LinearOperator) -> bool:
+    """Say whether <Au, v> equals <u, A'v> for one random pair. Refuse products that are NaN."""
     rows, columns = operator.shape
     generator = np.random.default_rng(0)
     u = generator.standard_normal(columns)
@@ -97,14 +101,9 @@ def _check_transpose(name: str, operator: LinearOperator) -> None:
     except NotImplementedError:
         raise _lacks_transpose(name) from None
 
-    forward = forward_terms.sum()
-    backward = backward_terms.sum()
     size = np.hypot.reduce(forward_terms) + np.hypot.reduce(backward_terms)
-    if abs(forward - backward) > _TRANSPOSE_TOLERANCE * abs(size):
-        raise ValueError(
-            f"{name}.rmatvec is not the transpose of {name}.matvec: for random u and v, "
-            f"v @ matvec(u) is {forward:.6g}, but u @ rmatvec(v) is {backward:.6g}"
-        )
+    difference = abs(forward_terms.sum() - backward_terms.sum())
+    return bool(difference <= _TRANSPOSE_TOLERANCE * abs(size))
 
 
 class Gap(NamedTuple):
