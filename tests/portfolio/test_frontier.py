@@ -4,6 +4,7 @@ import pytest
 from scipy.optimize import linprog
 
 from convexlab.portfolio import frontier
+from convexlab.portfolio._solve import solve
 from portfolio.judge import RIGHT, verdict_on
 from portfolio.markets import BENCHMARK, LIMITS, LOADINGS, MEAN, TERMS, case_of
 from portfolio.reference import Program
@@ -82,6 +83,23 @@ def test_the_safest_point_is_the_best_of_large_perfect_hedges(seed):
     rows = np.vstack([loadings.T, np.ones(12)])
     best_hedge = linprog(-mean, A_eq=rows, b_eq=[0, 0, 1], bounds=(None, 3))
     assert result.table.expected_return[0] == pytest.approx(-best_hedge.fun, rel=1e-4)
+
+
+def test_a_flat_column_is_the_safest_point_under_a_tight_gross_cap():
+    covariance = np.array([[3e-4, -1e-37], [-1e-37, 1e-39]])
+    terms = {"cost": 0.005, "lower": -1.0, "max_gross": 1.0, "holdings": {0: 0.3, 1: 0.6}}
+    result = frontier(mean=pd.Series([-1e-3, 1e-4]), covariance=covariance, points=2, **terms)
+    assert result.success
+    np.testing.assert_allclose(result.weights, [[0, 1], [0.3, 0.7]], atol=1e-6)
+
+
+def test_an_end_that_was_not_found_is_not_dropped_in_silence(monkeypatch):
+    def stuck_at_the_boldest(problem, start, tol):
+        boldest = solve(problem._replace(objective="utility", risk_aversion=0.0))
+        return boldest._replace(success=problem.objective == "utility")
+
+    monkeypatch.setattr("convexlab.portfolio._frontier.solve", stuck_at_the_boldest)
+    assert not frontier(**TERMS).success
 
 
 def test_a_frontier_without_a_choice_has_one_point():

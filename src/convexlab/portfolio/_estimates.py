@@ -17,6 +17,9 @@ from convexlab.simplex import FactorModel
 # because the returns of cash vary a little when they come from rounded prices.
 _RISKLESS_DEVIATION = 0.01
 
+# A deviation below this share of the greatest is the rounding in a constant column's returns.
+_ROUNDING_DEVIATION = 1e-12
+
 # The Ledoit-Wolf estimate sums fourth powers of the returns, which must not overflow.
 _MAX_RETURN = 1e50
 
@@ -46,6 +49,17 @@ class Covariance(NamedTuple):
         if self.specific is None:
             return multiple * self.matrix
         return FactorModel(np.sqrt(multiple) * self.matrix, multiple * self.specific)
+
+    def without_rounding(self) -> "Covariance":
+        """Return the covariance with exact zeros for the assets whose risk is only rounding."""
+        variances = np.abs(self.diagonal())
+        is_flat = (variances > 0) & (variances < _ROUNDING_DEVIATION**2 * variances.max())
+        if not is_flat.any():
+            return self
+        rows = self.matrix * ~is_flat[:, None]
+        if self.specific is None:
+            return Covariance(rows * ~is_flat)
+        return Covariance(rows, self.specific * ~is_flat)
 
     def with_cash(self) -> "Covariance":
         """Return the covariance with a last row and column of zeros."""

@@ -176,13 +176,16 @@ def _ends(problem: Problem) -> list[_Point]:
 
 
 def _undominated(problem: Problem, safest: _Point, boldest: _Point) -> list[_Point]:
-    """Return both ends, or only the better one if they share their volatility or their return."""
+    """Return both ends, or only the better one if they share their volatility or their return.
+
+    An end that is not certified proves no such tie, so it stays to show the failure.
+    """
     # A volatility or a return near zero is known only to a share of its terms.
     x = boldest.audit.x
     if boldest.volatility - safest.volatility <= _SAME_POINT * problem.size_of_volatility(x):
-        return [boldest]
+        return [boldest if safest.audit.success else safest]
     if boldest.net_return - safest.net_return <= _SAME_POINT * problem.size_of_return(x):
-        return [safest]
+        return [safest if boldest.audit.success else boldest]
     return [safest, boldest]
 
 

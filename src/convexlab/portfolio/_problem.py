@@ -137,7 +137,7 @@ def checked_problem(terms: Terms, estimates: Estimates) -> Problem:
     # Returns and risk.
     cash_return = horizon * _cash_return(terms)
     mean = np.zeros(len(assets)) if estimates.mean is None else horizon * estimates.mean
-    covariance = estimates.covariance.with_cash() if has_cash else estimates.covariance
+    covariance = estimates.covariance.without_rounding()
 
     # Limits.
     lower, upper = _bounds(terms, coordinates)
@@ -150,7 +150,7 @@ def checked_problem(terms: Terms, estimates: Estimates) -> Problem:
         has_mean=estimates.mean is not None,
         mean=coordinates.vector(mean, cash=cash_return),
         cash_return=cash_return,
-        covariance=covariance,
+        covariance=covariance.with_cash() if has_cash else covariance,
         remark=estimates.remark,
         objective=terms.objective,
         risk_aversion=checks.positive("risk_aversion", terms.risk_aversion, allow_zero=True),
