@@ -189,6 +189,37 @@ def test_a_series_that_moves_like_no_price_gets_a_caution(write, series):
     assert "'Elm' moves like an indicator" in read(write, PRICES.assign(Elm=series)).cautions
 
 
+RETURNS = PRICES.pct_change()[1:]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        pytest.param(PRICES.assign(Mine=(PRICES @ [10, 25, 3]).round(2)), id="fixed shares"),
+        pytest.param(PRICES.assign(Mine=PRICES @ [2, 5, 0]).iloc[:, ::-1], id="of two, in front"),
+        pytest.param(
+            PRICES.assign(Mine=(1 + RETURNS.mean(axis=1)).cumprod())[1:], id="fixed weights"
+        ),
+        pytest.param(RETURNS.assign(Mine=RETURNS @ [0.5, 0.3, 0.2]), id="among returns"),
+    ],
+)
+def test_a_portfolio_of_the_assets_gets_a_caution(write, content):
+    assert "'Mine' is a weighted sum" in read(write, content).cautions
+
+
+@pytest.mark.parametrize("roles", [{}, {"only": ["Alder", "Birch"]}, {"layout": "wide"}])
+def test_prices_beside_returns_ask_even_if_they_are_named(write, roles):
+    content = PRICES[1:].assign(Birch=RETURNS["Birch"])
+    with pytest.raises(DataError, match=r"'Birch' returns.*--values and --only"):
+        read(write, content, **roles)
+    assert read(write, content, only=list(content), values="percent").assets == list(content)
+
+
+def test_a_field_in_a_file_of_its_own_keeps_its_last_price(write):
+    found = read(write, LAYOUTS["a file for each asset"](with_each("{} Yield", a_yield)))
+    assert "Alder Yield" in found.history.last_prices
+
+
 def test_a_pegged_coin_and_a_deposit_get_none(write):
     calm = PRICES.assign(Peg=1 + noise(5, 3e-4), Deposit=100 * 1.002 ** np.arange(len(DAYS)))
     assert not read(write, calm).cautions

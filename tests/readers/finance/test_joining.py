@@ -64,7 +64,8 @@ def ending_early(rows, prices=PRICES):
 def test_files_that_end_days_apart_stop_together(write, rows):
     found = read(write, ending_early(rows))
     found.assert_returns_of(PRICES[:-rows])
-    assert "Birch.csv ends" in found.cautions
+    assert "Birch.csv ends, and holdings and orders are valued on that day" in found.cautions
+    assert found.history.last_prices.to_dict() == PRICES.iloc[-rows - 1].to_dict()
 
     ended, carried = map(int, advised(found.cautions, "--stale"))
     assert read(write, ending_early(rows), stale=ended).history.left_out == {"Birch": "ended"}

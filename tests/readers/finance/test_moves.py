@@ -18,6 +18,13 @@ def scaled(rows, factor, prices=PRICES):
     return changed
 
 
+def from_the_middle(factors):
+    """Return the prices of four assets, multiplied from the day of the split on."""
+    prices = PRICES.assign(Dogwood=walk(6, 9))
+    prices.iloc[40:] *= factors
+    return prices
+
+
 def before_a_split(ratio, prices=PRICES):
     return scaled(slice(40), ratio, prices)
 
@@ -177,16 +184,40 @@ def test_a_crash_runs_as_it_is(write, fall):
             PRICES.assign(Birch=[0.01] * 20 + [0.02, 0.01, 0.01] * 20), id="a penny stock"
         ),
         pytest.param(scaled(slice(40, None), 0.75), id="bad news"),
-        pytest.param(
-            PRICES.assign(Dogwood=walk(6, 9)).mul([1] * 40 + [0.5] * 40, axis=0),
-            id="a market crash",
-        ),
+        pytest.param(from_the_middle([0.5, 0.45, 0.62, 0.7]), id="a market crash"),
     ],
 )
 def test_what_markets_do_needs_no_caution(write, prices):
     found = read(write, prices)
     found.assert_returns_of(prices)
     assert not found.cautions
+
+
+@pytest.mark.parametrize("factor", [1 / 2, 1 / 5, 2])
+def test_all_prices_changing_by_one_factor_is_no_crash(write, factor):
+    prices = from_the_middle(factor)
+    for content in (prices, prices.pct_change()[1:]):
+        assert SPLIT_DAY in read(write, content).cautions
+
+
+def test_advice_quotes_a_price_as_it_was_before_a_split_was_undone(write):
+    prices = scaled(20, 1.35, before_a_split(5)).round(4)
+    splits = [f"Birch={SPLIT_DAY}:5"]
+    wrong = advised(read(write, prices, splits=splits).cautions, "--missing")
+    assert list(map(float, wrong)) == [prices["Birch"].iloc[20]]
+    assert not read(write, prices, splits=splits, missing=wrong).cautions
+
+
+def test_the_usual_gap_codes_hold_until_one_of_them_is_named(write):
+    prices = scaled(40, 1.35)
+    prices.iloc[60, 1] = -99.99
+    wrong = advised(read(write, prices).cautions, "--missing")
+    read(write, prices, missing=wrong).assert_returns_of(scaled([40, 60], np.nan))
+
+    returns = 100 * PRICES.pct_change()[1:]
+    returns.iloc[30, 1] = -99
+    found = read(write, returns, missing=["-999"], values="percent", splits=["Birch=2024-03-19:1"])
+    assert found.history.returns["Birch"].min() == -0.99
 
 
 def test_a_move_that_is_not_used_stops_nothing(write):

@@ -30,7 +30,15 @@ def test_a_fault_in_an_asset_that_is_left_out_stops_nothing(write, layout, fault
 
 
 def test_a_wild_last_price_does_not_value_an_asset_that_is_left_out(write):
-    assert "Birch" not in read(write, with_cell(4600, -1), ignore=["Birch"]).history.last_prices
+    found = read(write, with_cell(4600, -1), ignore=["Birch"])
+    assert "Birch" not in found.history.last_prices
+    assert "last price of Birch" in found.notes
+
+
+def test_a_code_for_gaps_does_not_value_an_asset_that_is_left_out(write):
+    content = with_cell(55.5, -1, with_cell("halted"))
+    found = read(write, content, missing=["55.5"], ignore=["Birch"])
+    assert found.history.last_prices["Birch"] == PRICES["Birch"].iloc[-2]
 
 
 @pytest.mark.parametrize("choice", WITHOUT_BIRCH)

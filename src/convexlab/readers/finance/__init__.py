@@ -6,9 +6,9 @@ Prices: start at prices.py, which takes each file through these stages to one `H
     price_columns.py  which columns are read, and as which assets
     selection.py      which assets --only and --ignore leave in use
     shapes.py         wide, long and transposed tables, each as a `Panel` (panel.py)
-    fields.py         series that are no assets, but a yield, a ratio or a volume of one
+    fields.py         series that are no assets, but a yield, a ratio, a volume or a sum of them
     series.py         the tests of the numbers by which fields.py tells them
-    returns.py        whether the values are prices, returns or per cent
+    returns.py        whether the values are prices, returns or per cent; and the codes for gaps
     joining.py        one row for each date, from repeated rows and from several files
     gaps.py           assets that end early or start late, and rows or months that lack a value
     splits.py         the splits that the user names

@@ -8,7 +8,7 @@ import pandas as pd
 
 from convexlab.core.checks import Array
 from convexlab.readers.finance.panel import Panel
-from convexlab.readers.reading import Notify, listed
+from convexlab.readers.reading import DataError, Notify, listed
 from convexlab.readers.tabular.column import Mask
 
 # Some programs repeat the last price of an asset that has ended. That is told from a quiet spell by
@@ -37,22 +37,20 @@ def without_blank_end(panel: Panel, notify: Notify) -> Panel:
     return panel.take(np.arange(end))
 
 
-def find_endings(
-    panel: Panel, *, are_prices: bool, is_daily: bool, stale: int | None
-) -> dict[int, int]:
+def find_endings(panel: Panel, stale: int | None, *, is_daily: bool) -> dict[int, int]:
     """Return the column and the last row of each asset that ends before the panel does.
 
     `stale` is the number of rows that the user lets an asset go without a value.
     """
     values = panel.values
-    unmoved = values[-_MIN_FLAT_ROWS:][0] if are_prices else 0
+    unmoved = values[-_MIN_FLAT_ROWS:][0] if panel.are_prices else 0
     is_suspect = np.isnan(values[-1]) | (values[-1] == unmoved)
 
     endings = {}
     for column in np.flatnonzero(is_suspect).tolist():
         row = None
         if stale is None:
-            row = _last_move_before_flat_end(values[:, column], are_prices=are_prices)
+            row = _last_move_before_flat_end(values[:, column], are_prices=panel.are_prices)
         if row is None:
             row = _last_value_before_long_gap(values[:, column], is_daily=is_daily, stale=stale)
         if row is not None:
@@ -85,15 +83,32 @@ def _last_value_before_long_gap(series: Array, *, is_daily: bool, stale: int | N
     return int(known[-1]) if rows_without_value > stale else None
 
 
+def ending_cautions(panel: Panel, endings: dict[int, int], stale: int | None) -> list[str]:
+    """Say which assets have ended. If most have, the others more likely run on too long: ask."""
+    if not endings:
+        return []
+    ended = listed(
+        f"{panel.assets[column]} on {panel.when(row, column)}" for column, row in endings.items()
+    )
+    lasting = [asset for column, asset in enumerate(panel.assets) if column not in endings]
+    if not lasting or (stale is None and len(endings) > len(lasting)):
+        raise DataError(
+            f"{panel.name}: most assets end early ({ended}), while {listed(lasting) or 'nothing'} "
+            "goes on; set --stale 0 if they have ended, --stale to the rows to carry them for, or "
+            "see --ignore"
+        )
+    return [f"Values end for {ended}: not traded (see --stale)."]
+
+
 def last_known_prices(panel: Panel) -> pd.Series:
     """Return each asset's latest price, however old it is."""
-    is_gap = np.isnan(panel.values)
-    last_rows = len(is_gap) - 1 - np.argmin(is_gap[::-1], axis=0)
+    is_price = panel.values > 0
+    last_rows = len(is_price) - 1 - np.argmax(is_price[::-1], axis=0)
     prices = panel.values[last_rows, np.arange(len(panel.assets))]
-    return pd.Series(prices, panel.assets).dropna()
+    return pd.Series(prices, panel.assets)[is_price.any(axis=0)]
 
 
-def late_start_cautions(panel: Panel, is_gap: Mask, *, are_prices: bool) -> list[str]:
+def late_start_cautions(panel: Panel, is_gap: Mask) -> list[str]:
     """Say what the assets that start last cost the history, and how to leave them out."""
     starts = np.argmin(is_gap, axis=0)
     last_start = starts.max()
@@ -101,7 +116,7 @@ def late_start_cautions(panel: Panel, is_gap: Mask, *, are_prices: bool) -> list
         return []
     latest = list(compress(panel.assets, starts == last_start))
 
-    most_returns = len(is_gap) - 1 if are_prices else len(is_gap)
+    most_returns = len(is_gap) - 1 if panel.are_prices else len(is_gap)
     whole = most_returns - starts.min()
     with_latest = most_returns - last_start
     without_latest = most_returns - starts[starts < last_start].max()
@@ -117,7 +132,7 @@ def late_start_cautions(panel: Panel, is_gap: Mask, *, are_prices: bool) -> list
 
 def span_cautions(panel: Panel, is_gap: Mask) -> list[str]:
     """Say where prices lie far more than a row's time apart, since that gives a single return."""
-    if not panel.is_dated or len(panel.times) < 2:
+    if not (panel.are_prices and panel.is_dated) or len(panel.times) < 2:
         return []
     days = ((panel.times - panel.times[0]) / pd.Timedelta(days=1)).to_numpy()
     least = max(_LONG_SPAN_IN_STEPS * np.median(np.diff(days)), _LONG_WEEKEND_DAYS)
@@ -142,10 +157,10 @@ def span_cautions(panel: Panel, is_gap: Mask) -> list[str]:
     ]
 
 
-def complete_rows(panel: Panel, notify: Notify, *, are_prices: bool) -> Array:
+def complete_rows(panel: Panel, notify: Notify) -> Array:
     """Carry prices forward over gaps, and return the rows that then have a value for each asset."""
     frame = pd.DataFrame(panel.values, columns=panel.assets, copy=False)
-    if are_prices:
+    if panel.are_prices:
         was_gap = frame.isna()
         frame = frame.ffill()
         is_carried = was_gap & frame.notna()

@@ -96,7 +96,8 @@ def join_panels(panels: Sequence[Panel]) -> Panel:
 
     name = f"{panels[0].name} and {len(panels) - 1} more"
     no_lines = np.zeros_like(values, np.int64)
-    return Panel(name, dates, list(spellings.values()), values, no_lines)
+    assets = list(spellings.values())
+    return Panel(name, dates, assets, values, no_lines, are_prices=panels[0].are_prices)
 
 
 def until_common_end(joined: Panel, panels: Sequence[Panel]) -> tuple[Panel, list[str]]:
@@ -114,9 +115,10 @@ def until_common_end(joined: Panel, panels: Sequence[Panel]) -> tuple[Panel, lis
         is_close = lost == 1 or latest.times[-1] - panel.times[-1] <= _MAX_DOWNLOAD_LAG
         if is_close and not is_continued and 0 < lost < kept:
             caution = (
-                f"The history stops on {panel.times[-1]:%Y-%m-%d}, where {panel.name} ends, "
-                f"although {latest.name} goes on to {latest.times[-1]:%Y-%m-%d}. Set --stale 0 if "
-                f"its assets have ended, or --stale {lost} to carry their prices forward."
+                f"The history stops on {panel.times[-1]:%Y-%m-%d}, where {panel.name} ends, and "
+                f"holdings and orders are valued on that day, although {latest.name} goes on to "
+                f"{latest.times[-1]:%Y-%m-%d}. For the latest values, set --stale 0 if the assets "
+                f"of {panel.name} have ended, or --stale {lost} to carry their prices forward."
             )
             return joined.take(np.arange(kept)), [caution]
     return joined, []

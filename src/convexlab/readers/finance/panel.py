@@ -26,6 +26,7 @@ class Panel:
     form: str = ""  # such as "long", for the user
     headings: str = ""  # the text above the values, which may name their unit
     with_per_cent_signs: frozenset[str] = frozenset()  # these assets were read as fractions
+    are_prices: bool = True  # or else returns
     is_wide: bool = False  # each asset is a column of the file
     is_long: bool = False  # each value is a row of the file
     # Asset -> why it is not used. A cell of such an asset that is no number was read as a gap.

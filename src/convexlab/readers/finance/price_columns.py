@@ -29,6 +29,7 @@ _MAX_CHANCE_QUOTES = 2
 # A saved total may be that of rounded values. One per cent allows for that.
 _TOTAL_TOLERANCE = 1e-2
 
+OR_LAYOUT_WIDE = ", or --layout wide if each column is an asset"
 _COMPRESSION_SUFFIX = re.compile(r"\.(gz|bz2|xz)$")
 
 
@@ -52,7 +53,7 @@ def choose_price_columns(
         chosen = [column for column in numeric if quotes[column].kind == kind]
         return _assets_of_quotes(table, chosen, quotes, roles, is_long=is_long)
     if not is_long and not roles.only and _is_mostly_ranges(quotes):
-        raise _unclear_price(table, numeric, ", or --layout wide if each is an asset")
+        raise unclear_price(table.name, numeric, OR_LAYOUT_WIDE)
     return _columns_as_assets(table, quotes, is_long=is_long, among_several=among_several)
 
 
@@ -63,16 +64,17 @@ def _columns_as_assets(
     numeric = list(quotes)
     chosen = [column for column in numeric if quotes[column] != Quote(OTHER, "")] or numeric
     if len(chosen) > 1 and is_long:
-        raise _unclear_price(table, chosen)
+        raise unclear_price(table.name, chosen)
     is_unnamed = quotes[numeric[0]].kind or chosen[0] in table.unnamed
     if len(chosen) == 1 and among_several and is_unnamed:
         return {chosen[0]: _lone_asset(table)}
     return {column: column for column in _without_total(table, chosen)}
 
 
-def _unclear_price(table: Table, columns: list[str], advice: str = "") -> DataError:
+def unclear_price(file: str, columns: list[str], advice: str = "") -> DataError:
+    """Return the question which of these columns is the price."""
     return DataError(
-        f"{table.name}: any of {quoted(columns)} could be the price; set --price-column{advice}"
+        f"{file}: any of {quoted(columns)} could be the price; set --price-column{advice}"
     )
 
 
@@ -102,7 +104,7 @@ def _assets_of_quotes(
     ]
     has_repeats = len(set(map(name_key, used))) < len(used)
     if has_repeats or (is_long and len(chosen) > 1):
-        raise _unclear_price(table, chosen)
+        raise unclear_price(table.name, chosen)
     if is_long:
         return assets
     return {column: asset or _lone_asset(table) for column, asset in assets.items()}

@@ -1,13 +1,18 @@
 """Whether a panel holds prices, returns or returns in per cent, and its codes for gaps."""
 
 import re
+from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from convexlab.readers.finance.frequency import periods_per_year
 from convexlab.readers.finance.panel import Panel
-from convexlab.readers.reading import DataError, Notify, listed
+from convexlab.readers.finance.selection import only_option
+from convexlab.readers.finance.series import MIN_ROWS
+from convexlab.readers.reading import DataError, Notify, PriceRoles, listed, quoted
+from convexlab.readers.tabular.numbers import parse_number
 
 # Data vendors write these for a missing return.
 _GAP_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
@@ -16,6 +21,10 @@ _ADVICE = "see --missing, --ignore and --values"
 
 # About half of all returns are negative. Below this share, negative values are faults in prices.
 _MIN_NEGATIVE_SHARE = 0.05
+# A return changes its sign on about half of the rows, and a price is many returns in size.
+_MIN_SIGN_CHANGES = 0.2
+_MIN_PRICE_IN_RETURNS = 5
+_LAST_ROWS = 250  # a year of trading days, in which all assets have begun
 
 # The unit is judged by a corner of the panel, which bounds the time.
 _SAMPLE_ROWS = 2000
@@ -31,33 +40,53 @@ _MAX_VOLATILITY = 1.5  # beyond that of most speculative assets
 _MAX_TYPICAL_RETURN = 0.2
 
 
-def interpret(panel: Panel, values: str | None, notify: Notify, *, has_gap_codes: bool) -> str:
-    """Return "prices" or "returns", and in place turn codes into gaps and per cent into fractions.
+def blank_gap_codes(panel: Panel, missing: Sequence[str], notify: Notify) -> None:
+    """Turn the usual codes into gaps in place, unless --missing names those that the file uses."""
+    if any(parse_number(code, ".") in _GAP_CODES for code in missing):
+        return
+    is_code = np.isin(panel.values, _GAP_CODES)
+    if codes := set(panel.values[is_code & panel.is_used]):
+        written = listed(f"{code:g}" for code in sorted(codes))
+        notify(f"{panel.name}: took {written} for a gap (see --missing).")
+    panel.values[is_code] = np.nan
 
-    `values` is the user's word on the unit. With `has_gap_codes`, the user has named the codes.
-    """
-    if not has_gap_codes:
-        _blank_gap_codes(panel, notify)
+
+def interpret(panel: Panel, roles: PriceRoles, notify: Notify) -> None:
+    """Set `panel.are_prices`, turn per cent into fractions in place, and refuse what cannot be."""
+    values = roles.values
+    if not (values and roles.only):  # with both, the user has said what each column is
+        _refuse_prices_beside_returns(panel)
     if values is None:
         values = "prices" if _look_like_prices(panel) else _unit_of_returns(panel, notify)
 
-    if values == "prices":
+    panel.are_prices = values == "prices"
+    if panel.are_prices:
         _blank_outer_zeros(panel, notify)
         panel.refuse(panel.values <= 0, f"is not a positive price; {_ADVICE}")
-        return "prices"
+        return
     if values == "percent":
         panel.refuse(panel.values < -100, "is a return below -100%; see --missing")
         panel.values /= [1 if asset in panel.with_per_cent_signs else 100 for asset in panel.assets]
     panel.refuse(panel.values < -1, "is a return below -100%; see --values percent and --missing")
-    return "returns"
 
 
-def _blank_gap_codes(panel: Panel, notify: Notify) -> None:
-    codes = np.intersect1d(panel.values[panel.values < 0], _GAP_CODES)
-    if codes.size:
-        written = listed(f"{code:g}" for code in codes)
-        notify(f"{panel.name}: took {written} for a gap (see --missing).")
-        panel.values[np.isin(panel.values, codes)] = np.nan
+def _refuse_prices_beside_returns(panel: Panel) -> None:
+    values = panel.values[-_LAST_ROWS:]
+    if len(values) < MIN_ROWS:
+        return
+    is_return = (values[1:] * values[:-1] < 0).mean(axis=0) > _MIN_SIGN_CHANGES
+    if not is_return.any():
+        return
+    is_positive = ~(values < 0).any(axis=0)
+    least_price = _MIN_PRICE_IN_RETURNS * np.nanmedian(np.abs(values[:, is_return]))
+    if (is_positive & ((values > least_price).mean(axis=0) > 1 / 2)).any():
+        prices = list(compress(panel.assets, is_positive))
+        returns = list(compress(panel.assets, is_return))
+        raise DataError(
+            f"{panel.name}: {quoted(prices)} could be prices, but {quoted(returns)} returns or "
+            f"changes; name the assets of one kind, as in {only_option(prices)} or "
+            f"{only_option(returns)}, or set --values and --only if all are of one kind"
+        )
 
 
 def _look_like_prices(panel: Panel) -> bool:

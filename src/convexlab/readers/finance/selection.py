@@ -1,10 +1,15 @@
 """Which assets --only and --ignore leave in use."""
 
+import csv
 import difflib
-from collections.abc import Iterable
+import io
+import shlex
+from collections.abc import Iterable, Sequence
 
 from convexlab.readers.names import name_key
 from convexlab.readers.reading import DataError, PriceRoles, quoted
+
+_MAX_SPELLED_NAMES = 12  # in an option that a message suggests, so that it stays short
 
 
 class Selection:
@@ -26,6 +31,15 @@ class Selection:
         if any(map(self.is_ignored, names)):
             return False
         return not self._only or any(map(self.is_named, names))
+
+
+def only_option(assets: Sequence[str]) -> str:
+    """Spell out the option that keeps these assets."""
+    if len(assets) > _MAX_SPELLED_NAMES:
+        return "--only A,B"
+    text = io.StringIO()
+    csv.writer(text, lineterminator="").writerow(assets)
+    return f"--only {shlex.quote(text.getvalue())}"
 
 
 def require_names(option: str, wanted: Iterable[str], known: Iterable[str]) -> None:

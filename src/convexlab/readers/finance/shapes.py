@@ -119,7 +119,9 @@ def _readable_numbers(table: Table, column: str) -> Array:
     codes, cells = table.coded(column)
     marks = table.options.decimal or decimal_shown(cells) or ".,"
     readings = np.array([[parse_number(cell, mark) for cell in cells] for mark in marks], float)
-    return np.where(readings[0] == readings[-1], readings[0], np.nan)[codes]
+    gap_codes = np.array([parse_number(code, ".") for code in table.options.missing], float)
+    is_clear = (readings[0] == readings[-1]) & ~np.isin(readings[0], gap_codes)
+    return np.where(is_clear, readings[0], np.nan)[codes]
 
 
 def _numbers_by_row(table: Table, columns: Sequence[str], is_used: Mask) -> tuple[Array, bool]:

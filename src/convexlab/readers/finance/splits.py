@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from convexlab.readers.finance.moves import moves_of
+from convexlab.readers.finance.moves import log_returns
 from convexlab.readers.finance.panel import Panel
 from convexlab.readers.names import name_key
 from convexlab.readers.reading import DataError, Notify
@@ -51,21 +51,19 @@ def parse_split(text: str) -> Split:
     return Split(text, found["asset"].strip(), time, ratio)
 
 
-def apply_splits(
-    panel: Panel, splits: Sequence[Split], notify: Notify, *, are_prices: bool
-) -> set[tuple[str, int]]:
-    """Adjust the values in place, and return the asset and the row of each move that was named."""
+def apply_splits(panel: Panel, splits: Sequence[Split], notify: Notify) -> set[tuple[str, int]]:
+    """Adjust the values in place, and return the asset and row of each move confirmed as real."""
     columns = {name_key(asset): column for column, asset in enumerate(panel.assets)}
-    named: set[tuple[str, int]] = set()
+    confirmed: set[tuple[str, int]] = set()
     for split in splits:
         column = columns.get(name_key(split.asset))
         if column is None:
             continue  # the asset is not traded
         series = panel.values[:, column]
-        rows, moves = moves_of(series, are_prices=are_prices)
+        rows, moves = log_returns(panel, column)
         near = _moves_at(panel, column, rows, split)
         if split.ratio == 1:
-            named.update((panel.assets[column], int(row)) for row in rows[near])
+            confirmed.update((panel.assets[column], int(row)) for row in rows[near])
             continue
 
         remainders = np.abs(moves[near] + log(split.ratio))
@@ -78,12 +76,12 @@ def apply_splits(
                 f"{when}, but that split would move it by {1 / split.ratio - 1:+.0%}; check the "
                 "date and the ratio, or drop the option if the prices are adjusted already"
             )
-        if are_prices:
+        if panel.are_prices:
             series[:row] /= split.ratio
         else:
             series[row] = (1 + series[row]) * split.ratio - 1
         notify(f"{panel.name}: adjusted {split.asset} for a split of {split.ratio:g} on {when}.")
-    return named
+    return confirmed
 
 
 def _moves_at(panel: Panel, column: int, rows: np.ndarray, split: Split) -> np.ndarray:
