@@ -196,8 +196,8 @@ def test_what_markets_do_needs_no_caution(write, prices):
 @pytest.mark.parametrize("factor", [1 / 2, 1 / 5, 2])
 def test_all_prices_changing_by_one_factor_is_no_crash(write, factor):
     prices = from_the_middle(factor)
-    for content in (prices, prices.pct_change()[1:]):
-        assert SPLIT_DAY in read(write, content).cautions
+    assert SPLIT_DAY in read(write, prices).cautions
+    assert SPLIT_DAY in read(write, prices.pct_change()[1:], values="returns").cautions
 
 
 def test_advice_quotes_a_price_as_it_was_before_a_split_was_undone(write):

@@ -68,11 +68,10 @@ def read_history(
             "(see --date-column and --horizon)."
         )
     periods = periods_per_year(panel.times)
-    traded, left_out, about_endings = _traded(panel, periods, roles.stale, notify)
-    unused = {asset: file.unused.unused[asset] for file in files for asset in file.unused.assets}
-    left_out = {
-        asset: why for asset, why in unused.items() if asset not in traded.assets
-    } | left_out
+    traded, untraded, about_endings = _traded(panel, periods, roles.stale, notify)
+    left_out = {asset: why for file in files for asset, why in file.unused.unused.items()}
+    for asset in traded.assets:
+        left_out.pop(asset, None)  # one file leaves it out, but another has it
     last_prices = _last_prices(panel, files, notify) if panel.are_prices else None
 
     cautions += about_endings + _check_numbers(traded, splits, notify)
@@ -80,7 +79,7 @@ def read_history(
         notify(f"{panel.name}: {caution[0].lower()}{caution[1:]}")
     returns = _returns(traded, cautions, notify)
     readings = [file.reading for file in files]
-    return History(returns, periods, last_prices, left_out, readings, cautions)
+    return History(returns, periods, last_prices, left_out | untraded, readings, cautions)
 
 
 # Each file

@@ -77,7 +77,7 @@ def _refuse_prices_beside_returns(panel: Panel) -> None:
     is_return = (values[1:] * values[:-1] < 0).mean(axis=0) > _MIN_SIGN_CHANGES
     if not is_return.any():
         return
-    is_positive = ~(values < 0).any(axis=0)
+    is_positive = np.asarray(~(values < 0).any(axis=0))
     least_price = _MIN_PRICE_IN_RETURNS * np.nanmedian(np.abs(values[:, is_return]))
     if (is_positive & ((values > least_price).mean(axis=0) > 1 / 2)).any():
         prices = list(compress(panel.assets, is_positive))
