@@ -297,3 +297,73 @@ def test_an_option_for_the_prices_does_not_hide_a_question_on_the_holdings(run):
     Path("three.csv").write_text("Title\nand more\n" + Path("three.csv").read_text())
     hold("asset,value\nAlder,300\nBirch,700\nTotal,950\n")
     assert "--holding Total=skip" in run(*COMMAND.split(), "--header-line", "3").errors
+
+
+@pytest.mark.parametrize(
+    ("content", "option", "is_said"),
+    [
+        ("asset,value\nAlder,800\nBirch,99999\n", "--missing 99999", True),
+        ("asset,value\nAlder,800\nBirch,200\n", "--missing 99999", False),
+        ("asset,value\nAlder,1.500\nBirch,200\n", "--decimal ,", True),
+        ("asset,weight\nAlder,0.75\nBirch,0.25\n", "--decimal ,", False),
+    ],
+)
+def test_an_option_that_would_change_the_holdings_is_named(json_of, content, option, is_said):
+    pd.read_csv("three.csv").to_csv("three.csv", index=False, sep=";", decimal=",")
+    hold(content)
+    assert (option.split()[0] in notes(json_of(f"{COMMAND} {option}"))) == is_said
+
+
+def test_an_option_may_be_for_the_factor_covariance_alone(run):
+    Path("own.csv").write_text(
+        "asset,market,specific_variance\nAlder,1,0.01\nBirch,1,0.02\nCedar,2,0.01\n"
+    )
+    Path("factors.csv").write_text("factor;market\nmarket;1,025\n")
+    line = f"{COMMAND} --assets own.csv --factor market --factor-covariance factors.csv"
+    assert "--decimal ," in run(*line.split()).errors
+    assert run(*line.split(), "--decimal", ",").code == 0
+
+
+def test_per_cent_above_a_hundred_may_be_a_loan(run, json_of):
+    hold("asset,weight\nAlder,70\nBirch,50\n")
+    line = f"{COMMAND} --cash -50%:"
+    assert "--amounts percent if what is above 100 is borrowed" in run(*line.split()).errors
+    assert column(json_of(f"{line} --amounts percent"), "held").sum() == pytest.approx(1.2)
+    assert column(json_of(f"{line} --amounts weight"), "held").sum() == pytest.approx(1)
+
+
+def test_a_value_near_the_statements_total_says_that_it_adds_no_cash(json_of):
+    hold(WORTH_10000["values at old prices"])
+    assert "adds no cash" in notes(json_of(f"{COMMAND} --value 11700"))
+
+
+@pytest.mark.parametrize(
+    "only", [["Alder, Inc", "Birch,Cedar"], ['"Alder, Inc", Birch, Cedar']], ids=["whole", "quoted"]
+)
+def test_a_name_in_only_may_have_a_comma(run, only):
+    prices = pd.read_csv("three.csv").rename(columns={"Alder": "Alder, Inc"})
+    prices.to_csv("three.csv", index=False)
+    finished = run("rebalance", "three.csv", "--json", *(f"--only={text}" for text in only))
+    assert list(column(json.loads(finished.output), "held").index) == list(prices.columns[1:])
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "said"),
+    [
+        (
+            "asset,kind\nAlder,Oak\nBirch,OAK\nCedar,Oil\n",
+            "--limit oak=:50%",
+            "'Oak', 'OAK' as one",
+        ),
+        ("asset,max_weight\nAlder,1.5\n", "", "Alder a max_weight above 100%"),
+    ],
+)
+def test_a_doubt_on_the_assets_is_named(json_of, content, options, said):
+    Path("own.csv").write_text(content)
+    assert said in notes(json_of(f"{COMMAND} --assets own.csv {options}"))
+
+
+def test_a_group_of_frozen_holdings_alone_cannot_miss_its_limit(run):
+    Path("own.csv").write_text("asset,kind\nAlder,Wood\nBirch,Oil\nCedar,Oil\n")
+    line = f"{COMMAND} --ignore Alder --assets own.csv --limit Wood=:50%"
+    assert "also count Alder, left as held" in run(*line.split()).errors

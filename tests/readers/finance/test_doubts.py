@@ -34,6 +34,13 @@ def test_money_that_buys_few_shares_may_count_them(write, header):
     assert not read(path, amounts="value").cautions
 
 
+def test_a_share_that_is_no_part_of_a_whole_may_count_shares(write):
+    path = write("Symbol,Share\nA,100\nB,25\n")
+    assert "--amounts shares" in read(path).cautions[0]
+    assert read(path, amounts="shares").weights.to_dict() == BY_SHARES
+    assert not read(path, amounts="weight").cautions
+
+
 @pytest.mark.parametrize("heading", ["Share Count", "Number of Units", "Number of shares"])
 def test_a_count_of_shares_goes_before_what_was_invested(write, heading):
     path = write(f"Symbol,{heading},Invested Amount\nA,100,900\nB,25,4000\n")
@@ -48,6 +55,13 @@ def test_a_count_of_shares_goes_before_what_was_invested(write, heading):
         (
             "Date,Symbol,Qty\n2024-01-31,A,9\n2024-01-31,B,5\n2024-02-29,A,7\n2024-02-29,B,6\n",
             "all dates",
+        ),
+        ("Symbol,Type,Qty\nA,Stock,100\nB,Put,2\n", "line 3 for shares"),
+        ("Symbol,Name,Qty\nA,Alder,100\nA,CALL A 60 JAN,2\n", "line 3 for shares"),
+        ("Symbol,Qty,Price,Value\nA,100,50,5000\nB,5,120,600\nA,2,1.5,300\n", "line 4 for shares"),
+        (
+            "Symbol,Value\nA,5000\nB,1230\nCash,300\nBuying power,600\nNet liquidation,6530\n",
+            "--holding 'Net liquidation=skip'",
         ),
         ("Symbol,Shares\nA,100\nEUR,1000\nJPY,90000\n", "EUR, JPY one for one"),
     ],
@@ -67,6 +81,11 @@ def test_rows_that_may_not_add_up_get_a_caution(write, content, words):
         "Symbol,Shares,Price,Value\nA,100,20,2000\nB,25,200,5000\n",
         "Symbol,Amount\nA,5000\nB,3000\n",
         "A,60\nB,40\n",
+        "Symbol,Share\nA,60\nB,40\n",
+        "Symbol,Share\nA,60%\nB,30%\n",
+        "Symbol,Name,Qty\nA,Covered Call Fund,100\nA,Covered Call Fund,30\n",
+        "Symbol,Qty,Value\nA,100,5000\nA,30,1500\nA,0,0\n",
+        "Symbol,Value\nCash,100\n",
     ],
 )
 def test_ordinary_holdings_get_none(write, content):

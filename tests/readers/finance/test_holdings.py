@@ -209,6 +209,32 @@ def test_round_subtotals_are_asked_about_one_by_one(write):
     assert weights(path, rows=rows) == {"A": 0.3, "B": 0.5, "Steel": 0.2}
 
 
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        ("asset,value\nA,1500\nB,2250\nGold,3750\n", "Gold"),
+        ("asset,value\nHouse,187500\nA,62500\nB,125000\n", "House"),
+        ("asset,qty,price\nA,125,50\nA,250,50\nA,375,50\nB,10,120\n", "line 4"),
+    ],
+)
+def test_a_sum_of_round_amounts_may_be_a_holding(write, content, name):
+    path = write(content)
+    with pytest.raises(DataError, match=f"{name}=asset"):
+        weights(path)
+    assert weights(path, rows={name: "asset"}) != weights(path, rows={name: "skip"})
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "asset,value\nA,1500\nB,2250\nAccount value,3750\n",
+        "asset,qty,price,value\nA,30,50,1500\nB,18,125,2250\nStocks,,,3750\n",
+    ],
+)
+def test_a_sum_of_round_amounts_is_a_total_by_a_second_sign(write, content):
+    assert weights(write(content)) == {"A": 0.4, "B": 0.6}
+
+
 def test_a_chance_sum_among_a_funds_rounded_weights_is_no_total(write):
     path = write("asset,weight %\nA,60.11\nB,38.97\nTin,0.45\nZinc,0.24\nLead,0.21\n")
     assert weights(path)["Tin"] == pytest.approx(0.0045)
@@ -216,7 +242,7 @@ def test_a_chance_sum_among_a_funds_rounded_weights_is_no_total(write):
 
 def test_an_assets_row_above_its_lots_is_not_counted_twice(write):
     path = write(
-        "asset,qty,price,value\nA,7,50.5,353.5\nA,3,50.5,151.5\nA,4,50.5,202\n"
+        "asset,qty,price,value\nA,101,3.5,353.5\nA,37,3.5,129.5\nA,64,3.5,224\n"
         "B,5,129.3,646.5\nB,5,129.3,646.5\n"
     )
     assert weights(path) == pytest.approx({"A": 0.3535, "B": 0.6465})

@@ -21,18 +21,12 @@ def run(files: Files, mandate: Mandate, notify: Notify) -> Answer:
     task = plan.prepare(files, mandate, notify)
     with working_on("Solving"):
         if mandate.frontier_points:
-            frontier = plan.efficient_frontier(task, mandate.frontier_points)
-            answer = _frontier_answer(task, frontier)
-            missed = frontier.missed
+            answer = _frontier_answer(task, plan.efficient_frontier(task, mandate.frontier_points))
         else:
-            trades = plan.best_trades(task)
-            answer = _trades_answer(task, trades)
-            missed = trades.missed
+            answer = _trades_answer(task, plan.best_trades(task))
 
     # A caution is a note, which the JSON keeps, and is said again below the answer.
-    for sentence in missed:
-        notify(sentence)
-    cautions = [f"Caution: {sentence}" for sentence in task.cautions + missed]
+    cautions = [f"Caution: {sentence}" for sentence in task.cautions]
     return replace(answer, remarks=[*answer.remarks, *cautions])
 
 

@@ -1,6 +1,5 @@
 """The options and the help of `convexlab rebalance`."""
 
-import csv
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
@@ -218,9 +217,9 @@ def rebalance(
             asset_columns=asset_column or (),
             ignore=ignore or (),
             stale=stale,
-            only=_names_in(only or ()),
             splits=split or (),
         ),
+        only=only or (),
         holding_roles=HoldingRoles(
             asset_columns=asset_column or (),
             amount_column=amount_column,
@@ -249,15 +248,6 @@ def rebalance(
         frontier_points=frontier,
     )
     output.deliver(run(files, mandate, output.notify))
-
-
-def _names_in(texts: Sequence[str]) -> list[str]:
-    """Split each --only A,B at its commas. A name that has a comma goes in double quotes."""
-    rows = csv.reader(texts, skipinitialspace=True)
-    names = [name.strip() for row in rows for name in row if name.strip()]
-    if texts and not names:
-        raise ExplainedError("--only needs the names of assets, as A,B")
-    return names
 
 
 def _roles_of_rows(texts: Sequence[str]) -> dict[str, str]:

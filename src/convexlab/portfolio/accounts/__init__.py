@@ -8,7 +8,7 @@ that share on their way to `rebalance`, and its figures are multiplied by it on 
   `file_reader` decides which of those files the reading options are for.
 - `valuation` reconciles the holdings with the account's value, and checks the orders against them.
 - `mandate` holds the options, and turns costs and estimates into arguments of `rebalance`.
-- `limits` does so for the limits, and checks the answer against them, with `groups` for limits on
-  groups and `notation` for texts such as 10bp.
+- `limits` does so for the limits, and names those that frozen holdings escape. It uses `groups` for
+  limits on groups, and `notation` for texts such as 10bp.
 - `plan` joins these, solves, and states the answer for the whole account.
 """

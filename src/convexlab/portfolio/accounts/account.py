@@ -1,9 +1,11 @@
 """An account as its files describe it: the history of prices, the holdings and the assets."""
 
+import csv
 import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain, product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,6 +40,7 @@ class Files(NamedTuple):
     factor_covariance: Path | None
     options: ReadOptions
     price_roles: PriceRoles
+    only: Sequence[str]  # each text of --only, which is a list A,B or one name
     holding_roles: HoldingRoles
     holdings_table: str | None
 
@@ -50,8 +53,7 @@ class Account(NamedTuple):
     """What is held, as weights of the whole account, and what is known about the assets."""
 
     history: History
-    held: pd.Series  # of each asset that has returns
-    frozen: pd.Series  # of each holding that has none
+    given_weights: pd.Series  # of the assets that the holdings list
     holdings: Holdings | None
     asset_table: Assets | None
     readings: list[Reading]
@@ -60,6 +62,16 @@ class Account(NamedTuple):
     def assets(self) -> pd.Index:
         """The assets that can be traded."""
         return self.history.returns.columns
+
+    @property
+    def held(self) -> pd.Series:
+        """The weight of each asset that has returns."""
+        return self.given_weights.reindex(self.assets, fill_value=0.0)
+
+    @property
+    def frozen(self) -> pd.Series:
+        """The weight of each holding that has none."""
+        return self.given_weights.drop(self.assets, errors="ignore")
 
     @property
     def traded_share(self) -> float:
@@ -71,12 +83,10 @@ class Account(NamedTuple):
         """The weights of the traded assets, and then of the frozen ones."""
         return pd.concat([self.held, self.frozen])
 
-    def with_weights(self, weights: pd.Series) -> "Account":
-        """Return the account that holds these. Holdings without returns are frozen."""
-        return self._replace(
-            held=weights.reindex(self.assets, fill_value=0.0),
-            frozen=weights.drop(self.assets, errors="ignore"),
-        )
+    @property
+    def frozen_names(self) -> str:
+        """The frozen holdings that are not zero, listed for a message."""
+        return listed(self.frozen.index[self.frozen != 0])
 
     @property
     def known_columns(self) -> pd.DataFrame:
@@ -109,23 +119,22 @@ def without_gaps(column: pd.Series) -> pd.Series:
     """Return a column of --assets for the traded assets, all of which need a number in it."""
     lacking = column.index[column.isna()]
     if not lacking.empty:
-        ignored = listed(f"--ignore {shlex.quote(asset)}" for asset in lacking).replace(
-            ", --", " --"
-        )
+        ignored = " ".join(f"--ignore {shlex.quote(asset)}" for asset in lacking)
         raise DataError(
             f"--assets: no {column.name} for {listed(lacking)}; fill it in, or set {ignored}"
         )
     return column
 
 
-def read_account(files: Files, wanted: Wanted, most_invested: float, notify: Notify) -> Account:
+def read_account(
+    files: Files, reader: FileReader, wanted: Wanted, most_invested: float, notify: Notify
+) -> Account:
     """Read the files, and say which assets one of them has and another lacks.
 
     `wanted` has the columns of --assets to read, and weights may sum to `most_invested`.
     """
-    reader = FileReader(files.options, notify)
-    read_prices = partial(read_history, files.prices, files.price_roles)
-    history = reader.read_prices(read_prices, is_alone=not (files.holdings or files.assets))
+    is_alone = not (files.holdings or files.assets)
+    history = reader.read_prices(partial(_read_prices, files), is_alone=is_alone)
     assets = history.returns.columns
     readings = list(history.readings)
 
@@ -153,12 +162,37 @@ def read_account(files: Files, wanted: Wanted, most_invested: float, notify: Not
         lacking = listed(assets.difference(table.known.index, sort=False))
         if lacking:
             notify(f"{files.assets.name} lacks {lacking}: the options hold for those.")
-    reader.require_options_used()
     _require_asset_columns(files.price_roles.asset_columns, readings)
 
-    account = Account(history, weights, weights, holdings, table, readings).with_weights(weights)
+    account = Account(history, weights, holdings, table, readings)
     _report_frozen(account, files, notify)
     return account
+
+
+def _read_prices(files: Files, options: ReadOptions, notify: Notify) -> History:
+    """Read the prices. Each --only is a list; or, if that fails, one name that has a comma."""
+    errors = []
+    for lists in product(*map(_meanings_of_only, files.only)):
+        roles = replace(files.price_roles, only=list(chain(*lists)))
+        notes: list[str] = []
+        try:
+            history = read_history(files.prices, roles, options, notes.append)
+        except DataError as error:
+            errors.append(error)
+            continue
+        for note in notes:
+            notify(note)
+        return history
+    raise errors[0]
+
+
+def _meanings_of_only(text: str) -> list[list[str]]:
+    """Return the names in a text, split as a row of CSV; and then the whole text as one name."""
+    cells = chain(*csv.reader(text.splitlines(), skipinitialspace=True))
+    names = [cell.strip() for cell in cells if cell.strip()]
+    if not names:
+        raise ExplainedError("--only needs the names of assets, as A,B")
+    return [names] if len(names) == 1 else [names, [text]]
 
 
 def _read_holdings(

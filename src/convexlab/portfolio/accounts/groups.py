@@ -12,7 +12,7 @@ from convexlab.errors import ExplainedError
 from convexlab.portfolio.accounts.account import Account, without_gaps
 from convexlab.portfolio.accounts.notation import parse_range
 from convexlab.readers.names import name_key, value_key
-from convexlab.readers.reading import Notify, listed
+from convexlab.readers.reading import Notify, listed, quoted
 
 
 class GroupLimit(NamedTuple):
@@ -28,7 +28,7 @@ def limit_name(text: str) -> str:
 
 
 def group_limits(
-    texts: Sequence[str], account: Account, reach: float, caution: Notify
+    texts: Sequence[str], account: Account, implausible: float, caution: Notify
 ) -> dict[str, GroupLimit]:
     """Return the limit of each name. A name that is limited twice keeps the tighter of each end."""
     limits: dict[str, GroupLimit] = {}
@@ -42,7 +42,10 @@ def group_limits(
             without_gaps(values[account.assets])
             coefficients = values.fillna(0.0)
         else:
-            coefficients = _is_member(name, column, values).astype(float)
+            is_member = _is_member(name, column, values)
+            coefficients = is_member.astype(float)
+            if values[is_member].nunique() > 1:
+                caution(f"--limit {name} counts {quoted(values[is_member].unique())} as one group.")
 
         # A frozen holding counts too, so it matters where one that is held belongs.
         is_unplaced = values.isna() | (values == "")
@@ -52,7 +55,7 @@ def group_limits(
 
         ends = text.rpartition("=")[2]
         option = f"--limit {name}"
-        low, high = parse_range(option, ends, np.inf if is_weighted_sum else reach, caution)
+        low, high = parse_range(option, ends, np.inf if is_weighted_sum else implausible, caution)
         if name in limits:
             low = max(limits[name].low, low)
             high = min(limits[name].high, high)

@@ -1,4 +1,4 @@
-"""The user's limits on the whole account: as its traded part must keep them, and as checks."""
+"""The user's limits on the whole account, and what its traded part must keep of them."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,8 +12,8 @@ from convexlab.portfolio.accounts.account import Account
 from convexlab.portfolio.accounts.groups import GroupLimit, group_limits
 from convexlab.portfolio.accounts.mandate import Arguments, Mandate
 from convexlab.portfolio.accounts.notation import (
-    LEVERAGED_REACH,
-    PLAIN_REACH,
+    IMPLAUSIBLE_LEVERAGE,
+    IMPLAUSIBLE_WEIGHT,
     parse_ceiling,
     parse_floor,
     parse_range,
@@ -22,10 +22,10 @@ from convexlab.readers.reading import Notify, listed
 
 # Bounds may miss a sum of 1 by this much: ten times 0.1 is not 1 in floating point.
 _BUDGET_TOLERANCE = 1e-12
-# A limit counts as met within this share of the account, which is far below a printed digit.
+# A frozen holding keeps its bounds within this share of the account, far below a printed digit.
 _LIMIT_TOLERANCE = 1e-6
 # A bare cap on a risk is questioned from here on, as hardly an asset swings by all its worth.
-_RISK_REACH = 1.0
+_IMPLAUSIBLE_RISK = 1.0
 _RISK_CAPS = ("max_volatility", "max_tracking_error")
 
 
@@ -52,39 +52,57 @@ def most_invested(mandate: Mandate) -> float:
 def read_limits(mandate: Mandate, account: Account, caution: Notify) -> Limits:
     """Parse the limits. An asset's own bounds in --assets take the place of the options."""
     columns = account.known_columns.reindex(columns=["min_weight", "max_weight"])
-    reach_of_each = PLAIN_REACH if len(account.assets) == 1 else 1.0
-    least = parse_floor("--min-weight", mandate.min_weight, reach_of_each, caution)
+    # A least weight of 1 can be met by a lone asset only.
+    implausible_least = IMPLAUSIBLE_WEIGHT if len(account.assets) == 1 else 1.0
+    least = parse_floor("--min-weight", mandate.min_weight, implausible_least, caution)
     lower = columns["min_weight"].fillna(least)
 
     is_leveraged = lower.min() < 0 or most_invested(mandate) > 1
-    reach = LEVERAGED_REACH if is_leveraged else PLAIN_REACH
-    most = parse_ceiling("--max-weight", mandate.max_weight, reach, caution)
+    implausible = IMPLAUSIBLE_LEVERAGE if is_leveraged else IMPLAUSIBLE_WEIGHT
+    most = parse_ceiling("--max-weight", mandate.max_weight, implausible, caution)
     upper = columns["max_weight"].fillna(most)
 
     cash = None
     if mandate.cash_limits is not None:
-        cash = parse_range("--cash", mandate.cash_limits, reach, caution)
-    groups = group_limits(mandate.limits, account, reach, caution)
+        cash = parse_range("--cash", mandate.cash_limits, implausible, caution)
+    groups = group_limits(mandate.limits, account, implausible, caution)
     caps = _caps(mandate, is_leveraged, caution)
+    limits = Limits(lower, upper, groups, caps, cash)
 
-    if account.frozen.any():
-        for cap in filter(caps.__contains__, _RISK_CAPS):
-            frozen = listed(account.frozen.index[account.frozen != 0])
-            caution(f"{option_of(cap)} leaves out the risk of {frozen}, left as held.")
-    return Limits(lower, upper, groups, caps, cash)
+    if too_large := listed(columns.index[columns["max_weight"] >= implausible]):
+        caution(
+            f"--assets gives {too_large} a max_weight above 100%. For per cent, write a % sign."
+        )
+    for sentence in _limits_that_frozen_holdings_escape(limits, account):
+        caution(sentence)
+    return limits
+
+
+def _limits_that_frozen_holdings_escape(limits: Limits, account: Account) -> Iterator[str]:
+    """Name what the library's audit cannot see, as it knows only the traded part."""
+    for asset, weight in account.frozen[account.frozen != 0].items():
+        facts = f"The weight of {asset}, left as held, is {weight:.2%}"
+        if weight > limits.upper[asset] + _LIMIT_TOLERANCE:
+            yield f"{facts}, above its limit of {100 * limits.upper[asset]:g}%."
+        # Nobody chose the default of 0, which a short position would miss.
+        if limits.lower[asset] != 0 and weight < limits.lower[asset] - _LIMIT_TOLERANCE:
+            yield f"{facts}, below its limit of {100 * limits.lower[asset]:g}%."
+    for cap in _RISK_CAPS:
+        if cap in limits.caps and account.frozen_names:
+            yield f"{option_of(cap)} leaves out the risk of {account.frozen_names}, left as held."
 
 
 def _caps(mandate: Mandate, is_leveraged: bool, caution: Notify) -> dict[str, float]:
     """Return the caps that are given and finite. Turnover counts all that is sold and bought."""
-    texts_and_reaches = {
-        "max_turnover": (mandate.max_turnover, 2 * LEVERAGED_REACH if is_leveraged else 2),
-        "max_gross": (mandate.max_gross, 2 * LEVERAGED_REACH),
-        "max_volatility": (mandate.max_volatility, _RISK_REACH),
-        "max_tracking_error": (mandate.max_tracking_error, _RISK_REACH),
+    texts_and_thresholds = {
+        "max_turnover": (mandate.max_turnover, 2 * IMPLAUSIBLE_LEVERAGE if is_leveraged else 2),
+        "max_gross": (mandate.max_gross, 2 * IMPLAUSIBLE_LEVERAGE),
+        "max_volatility": (mandate.max_volatility, _IMPLAUSIBLE_RISK),
+        "max_tracking_error": (mandate.max_tracking_error, _IMPLAUSIBLE_RISK),
     }
     caps = {}
-    for name, (text, reach) in texts_and_reaches.items():
-        cap = np.inf if text is None else parse_ceiling(option_of(name), text, reach, caution)
+    for name, (text, implausible) in texts_and_thresholds.items():
+        cap = np.inf if text is None else parse_ceiling(option_of(name), text, implausible, caution)
         if cap < 0:
             raise ExplainedError(f"{option_of(name)} cannot be negative, got {text}")
         if cap < np.inf:
@@ -105,7 +123,7 @@ def limit_arguments(limits: Limits, mandate: Mandate, account: Account) -> Argum
         if frozen_gross > limits.caps["max_gross"]:
             raise ExplainedError(
                 f"--max-gross is below the {frozen_gross:.2%} of the holdings that are left as "
-                f"held: {listed(account.frozen.index)}"
+                f"held: {account.frozen_names}"
             )
         arguments["max_gross"] -= frozen_gross / share
 
@@ -144,32 +162,3 @@ def _require_full_investment_possible(
         f"{len(account.assets)} weights between --min-weight {mandate.min_weight} and --max-weight "
         f"{mandate.max_weight}{own_bounds} cannot sum to {account.traded_share:g}{with_cash}"
     )
-
-
-def missed_limits(limits: Limits, account: Account, weights: pd.Series) -> Iterator[str]:
-    """Say which limits the weights of the whole account miss. The library checks the risks."""
-    for name, value, low, high in _limited_figures(limits, account, weights):
-        if value > high + _LIMIT_TOLERANCE:
-            yield f"{name} is {value:.2%}, above its limit of {100 * high:g}%."
-        if value < low - _LIMIT_TOLERANCE:
-            yield f"{name} is {value:.2%}, below its limit of {100 * low:g}%."
-
-
-def _limited_figures(
-    limits: Limits, account: Account, weights: pd.Series
-) -> Iterator[tuple[str, float, float, float]]:
-    """Yield the name, the value and the two ends of everything that has a limit."""
-    for asset in account.assets:
-        yield f"The weight of {asset}", weights[asset], limits.lower[asset], limits.upper[asset]
-    for asset in account.frozen.index[account.frozen != 0]:
-        # Nobody chose the default of 0, which a short position that is left as held would miss.
-        low = limits.lower[asset] or -np.inf
-        yield f"The weight of {asset}, left as held,", weights[asset], low, limits.upper[asset]
-    for name, limit in limits.groups.items():
-        yield f"The total of {name}", limit.coefficients @ weights, limit.low, limit.high
-
-    turnover = (weights - account.weights).abs().sum()
-    yield "The turnover", turnover, 0, limits.caps.get("max_turnover", np.inf)
-    yield "The gross exposure", weights.abs().sum(), 0, limits.caps.get("max_gross", np.inf)
-    if limits.cash is not None:
-        yield "Cash", 1 - weights.sum(), limits.cash[0], limits.cash[1]

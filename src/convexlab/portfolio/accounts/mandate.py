@@ -14,12 +14,14 @@ from convexlab.errors import ExplainedError
 from convexlab.portfolio.accounts.account import Account, without_gaps
 from convexlab.portfolio.accounts.groups import limit_name
 from convexlab.portfolio.accounts.notation import parse_cash_return, parse_cost
-from convexlab.readers.finance.assets import Wanted
+from convexlab.readers.finance.assets import KNOWN, Wanted
 from convexlab.readers.names import name_key
 from convexlab.readers.reading import DataError, Notify, listed
 
 # Published weights are rounded, so that their sum may miss 1 by this much.
 _BENCHMARK_ROUNDING = 0.01
+# These columns give the answer's expected return and tracking error, even if no option needs them.
+_REPORTED = ["expected_return", "benchmark"]
 
 Arguments = dict[str, Any]
 
@@ -54,18 +56,14 @@ def wanted_columns(mandate: Mandate) -> Wanted:
     """Return the columns of --assets that the options use."""
     uses_returns = mandate.objective in ("utility", "max_sharpe") or bool(mandate.frontier_points)
     is_needed = {
-        "min_weight": True,
-        "max_weight": True,
-        "cost": True,
-        "sell_cost": True,
         "expected_return": uses_returns,
         "benchmark": mandate.needs_benchmark,
         "specific_variance": bool(mandate.factors),
         "price": mandate.value is not None,
     }
     return Wanted(
-        needed=[role for role, needed in is_needed.items() if needed],
-        reported=("expected_return", "benchmark"),
+        needed=[role for role in KNOWN if is_needed.get(role, True)],
+        reported=_REPORTED,
         named=[*map(limit_name, mandate.limits), *mandate.factors],
     )
 
@@ -95,7 +93,7 @@ def costs_and_estimates(
 
     # A column that only adds a figure to the answer does not stop it.
     needed = wanted_columns(mandate).needed
-    for column in columns.columns.intersection(["expected_return", "benchmark"]):
+    for column in columns.columns.intersection(_REPORTED):
         try:
             if column == "benchmark":
                 arguments["benchmark"] = _benchmark(account)
@@ -125,7 +123,7 @@ def _benchmark(account: Account) -> pd.Series:
     without_returns = listed(weights.index[weights != 0].difference(account.assets))
     if without_returns:
         raise DataError(f"--assets: the benchmark holds {without_returns}, without returns")
-    if frozen := listed(account.frozen.index[account.frozen != 0]):
+    if frozen := account.frozen_names:
         raise DataError(f"--assets: a tracking error needs returns for {frozen} too")
     if abs(weights.sum() - 1) > _BENCHMARK_ROUNDING:
         raise DataError(f"--assets: the benchmark sums to {weights.sum():.2%}, and not to 100%")

@@ -15,7 +15,6 @@ from convexlab.portfolio.accounts.file_reader import FileReader
 from convexlab.portfolio.accounts.limits import (
     Limits,
     limit_arguments,
-    missed_limits,
     most_invested,
     option_of,
     read_limits,
@@ -29,7 +28,7 @@ from convexlab.portfolio.accounts.mandate import (
 )
 from convexlab.portfolio.accounts.valuation import require_covered_sales, valued
 from convexlab.readers.finance.assets import Wanted, read_assets
-from convexlab.readers.reading import Notify, Reading, listed
+from convexlab.readers.reading import Notify, Reading
 from convexlab.simplex import InfeasibleError
 
 # The fields of a result that are shares of the traded part.
@@ -55,7 +54,6 @@ class Trades(NamedTuple):
     table: pd.DataFrame  # held, target, trade and action by asset; with orders, shares and amount
     summary: dict[str, Any]  # fields of the result of `rebalance`, without those that are NaN
     caution: str
-    missed: list[str]  # a sentence for each limit that the whole account misses
 
 
 class Frontier(NamedTuple):
@@ -64,7 +62,6 @@ class Frontier(NamedTuple):
     figures: pd.DataFrame
     weights: pd.DataFrame  # of the assets that some point holds
     gap: float  # the largest
-    missed: list[str]  # a sentence for each limit that the whole account misses at some point
 
 
 def prepare(files: Files, mandate: Mandate, notify: Notify) -> Task:
@@ -78,7 +75,10 @@ def prepare(files: Files, mandate: Mandate, notify: Notify) -> Task:
 
     if mandate.value is not None and mandate.frontier_points:
         raise ExplainedError("--value gives the orders of one portfolio, and --frontier many")
-    account = read_account(files, wanted_columns(mandate), most_invested(mandate), notify)
+    reader = FileReader(files.options, notify, caution)
+    account = read_account(files, reader, wanted_columns(mandate), most_invested(mandate), notify)
+    if files.factor_covariance is None:
+        reader.require_options_used()
     readings = list(account.readings)
     for doubt in account.holdings.cautions if account.holdings else ():
         caution(doubt)
@@ -86,8 +86,7 @@ def prepare(files: Files, mandate: Mandate, notify: Notify) -> Task:
     # The orders' prices come first, as they settle the weights that everything else starts from.
     arguments: Arguments = {}
     if mandate.value is not None:
-        is_unit_given = files.holding_roles.amounts is not None
-        account, value = valued(account, mandate.value, caution, is_unit_given=is_unit_given)
+        account, value = valued(account, mandate.value, caution)
         arguments["value"] = value * account.traded_share
         arguments["prices"] = account.share_prices()
 
@@ -101,7 +100,8 @@ def prepare(files: Files, mandate: Mandate, notify: Notify) -> Task:
             raise ExplainedError("--factor-covariance needs --factor")
         factors = list(arguments["loadings"].columns)
         read = partial(read_assets, files.factor_covariance, factors, (), Wanted(named=factors))
-        matrix = FileReader(files.options, notify).read_other(read)
+        matrix = reader.read_other(read)
+        reader.require_options_used()
         of_factors = matrix.others[matrix.others.index.isin(factors)]
         arguments["factor_covariance"] = of_factors.select_dtypes("number")
         readings.append(matrix.reading)
@@ -120,8 +120,7 @@ def best_trades(task: Task) -> Trades:
     if "shares" in table:
         value = task.arguments["value"] / share
         require_covered_sales(account, value, table["shares"], task.limits.lower)
-    missed = list(missed_limits(task.limits, account, table["target"]))
-    return Trades(table, _summary(result, share), result.caution, missed)
+    return Trades(table, _summary(result, share), result.caution)
 
 
 def efficient_frontier(task: Task, points: int) -> Frontier:
@@ -131,16 +130,10 @@ def efficient_frontier(task: Task, points: int) -> Frontier:
     result = _solved(task, frontier, points=points)
 
     weights = (share * result.weights).reindex(columns=account.weights.index).fillna(account.frozen)
-    missed = [
-        sentence
-        for _, point in weights.iterrows()
-        for sentence in missed_limits(task.limits, account, point)
-    ]
     return Frontier(
         figures=share * result.table[_FRONTIER_FIGURES],
         weights=weights.loc[:, weights.any()],
         gap=float(share * result.table["gap"].max()),
-        missed=list(dict.fromkeys(missed)),
     )
 
 
@@ -154,7 +147,7 @@ def _solved(task: Task, solve: Callable[..., OptimizeResult], **goal: Any) -> Op
         message = str(error)
         for cap in task.limits.caps:
             message = message.replace(cap, option_of(cap))
-        if frozen := listed(account.frozen.index[account.frozen != 0]):
+        if frozen := account.frozen_names:
             message += (
                 f". The limits also count {frozen}, left as held, and a figure here is a share of "
                 f"the other {account.traded_share:.2%} of the account"

@@ -26,9 +26,7 @@ _MAX_PRICE_RATIO = 4
 _SHARE_TOLERANCE = 1e-9
 
 
-def valued(
-    account: Account, value: float, caution: Notify, *, is_unit_given: bool
-) -> tuple[Account, float]:
+def valued(account: Account, value: float, caution: Notify) -> tuple[Account, float]:
     """Return the account with its weights at the orders' prices, and what it is worth."""
     if not 0 < value < math.inf:
         raise ExplainedError(f"--value must be positive, got {value:g}")
@@ -52,12 +50,21 @@ def valued(
     file = holdings.reading.file
     if not math.isclose(worth, stated, rel_tol=_SAME_SUM):
         caution(f"At the orders' prices, the {stated:,.2f} of {file} are worth {worth:,.2f}.")
-        is_nearer = abs(value - stated) < abs(worth - stated) / 2
-        if is_nearer and math.isclose(value, stated, rel_tol=_ROUGH_SUM):
-            value = worth  # the user gave the statement's total, and no further cash
-    may_be_proportions = holdings.shares.empty and not is_unit_given
-    value = _agreed_value(value, worth, file, may_be_proportions, caution)
-    return account.with_weights(money / value), value
+        if _is_statements_total(value, stated, worth):
+            if not math.isclose(value, stated, rel_tol=_SAME_SUM):
+                caution(
+                    f"Took --value for the total of {file}, so it adds no cash. To spend more, add "
+                    f"that sum to {worth:.2f}."
+                )
+            value = worth
+    value = _agreed_value(value, worth, file, holdings.may_be_proportions, caution)
+    return account._replace(given_weights=money / value), value
+
+
+def _is_statements_total(value: float, stated: float, worth: float) -> bool:
+    """Tell whether --value is the file's total, rounded: within half of the move since then."""
+    is_near = math.isclose(value, stated, rel_tol=_ROUGH_SUM)
+    return is_near and abs(value - stated) < abs(worth - stated) / 2
 
 
 def _stated_worth(holdings: Holdings, positions: pd.Series) -> float | None:
@@ -74,7 +81,7 @@ def _require_prices_of_one_unit(
     """Ask for a price in the account's money, where the last one seems to be in another unit."""
     ratios = (stated / positions).replace([0, np.inf, -np.inf], np.nan).dropna()
     is_far = ~ratios.between(1 / _MAX_PRICE_RATIO, _MAX_PRICE_RATIO)
-    doubtful = ratios.index[is_far | ratios.index.isin(holdings.converted)]
+    doubtful = ratios.index[is_far | ratios.index.isin(holdings.quoted_in_other_units)]
     doubtful = doubtful.difference(account.own_prices.dropna().index, sort=False)
     if not doubtful.empty:
         asset = doubtful[0]

@@ -48,6 +48,8 @@ _KINDS = {
     "amount": Vocabulary("amount holding holdings"),
 }
 _LOCAL_CURRENCY = Vocabulary("local lokale native 現地 外貨")
+# Alone, this heading may stand over weights or over counts of shares.
+_FRACTION_OR_COUNT = Vocabulary("share anteil")
 _PER_CENT = Vocabulary("% percent pct")
 # These only lead up to the word for a count: "Number of Units" is no number of an account.
 _BEFORE_A_COUNT = re.compile(r"^(number of|share) (?=(shares|units|count|quantity|qty)\b)")
@@ -78,6 +80,7 @@ class Amounts(NamedTuple):
     was_shifted: Mask  # the row's numbers were found under other headings
     seems_shifted: Mask  # its cells do not fit their headings, and its numbers were not found
     shares_column: str  # empty if there is none
+    is_unit_given: bool  # by the user
     is_unit_guessed: bool  # neither the user nor the heading gave it
 
     @property
@@ -120,7 +123,8 @@ def find_amounts(
     numbers[chosen] = _numbers_among_words(table, chosen)
     has_prices = "price" in map(kinds.get, numbers)
     unit = roles.amounts or _unit(table, chosen, numbers[chosen], kinds.get(chosen), has_prices)
-    is_unit_guessed = roles.amounts is None and unit == "value" and kinds.get(chosen) != "value"
+    is_unclear = unit == "value" and kinds.get(chosen) != "value"
+    is_unclear |= unit == "weight" and _FRACTION_OR_COUNT.is_all_of(chosen)
     if not (unit == "value" and kinds.get(chosen) == "weight"):  # weights never count money
         kinds[chosen] = unit
 
@@ -143,7 +147,8 @@ def find_amounts(
         was_shifted=was_shifted,
         seems_shifted=is_doubtful,
         shares_column=found[0],
-        is_unit_guessed=is_unit_guessed,
+        is_unit_given=roles.amounts is not None,
+        is_unit_guessed=roles.amounts is None and is_unclear,
     )
 
 

@@ -3,7 +3,6 @@
 Such a table often describes a whole market, so only the rows and columns in use must be in order.
 """
 
-import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from pathlib import Path
@@ -14,12 +13,18 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 from convexlab.core.checks import Array
+from convexlab.readers.finance.percentages import (
+    BASIS_POINTS,
+    IMPLAUSIBLE_COST,
+    PARTS_IN_ONE,
+    has_a_unit,
+    share_or_none,
+)
 from convexlab.readers.finance.spellings import Spellings
 from convexlab.readers.names import name_key, value_key, words_of
 from convexlab.readers.reading import DataError, Notify, Reading, ReadOptions, listed, quoted
 from convexlab.readers.tabular.column import Mask
 from convexlab.readers.tabular.files import read_table
-from convexlab.readers.tabular.numbers import parse_number
 from convexlab.readers.tabular.table import Table
 
 # The columns that have a meaning of their own.
@@ -35,19 +40,11 @@ KNOWN = (
 )
 _KNOWN_BY_KEY = {name_key(role): role for role in KNOWN}
 
-
-# Without a unit, a larger number in one of these columns is more likely per cent than a fraction.
-_LARGEST_BARE = {
-    "cost": 0.1,
-    "sell_cost": 0.1,
-    "min_weight": 2,
-    "max_weight": 2,
-    "benchmark": 2,
-    "expected_return": 2,
-}
-# The last word of a heading may give the unit of its cells, as in "Max weight (%)".
-_PARTS_IN_ONE = {"%": 100, "pct": 100, "percent": 100, "bp": 10_000, "bps": 10_000}
-_BASIS_POINTS = re.compile(r"\s*bps?$", re.IGNORECASE)
+# Without a unit, a weight or a return above this is more likely per cent than leverage or a gain.
+_IMPLAUSIBLE_FRACTION = 2
+_LARGEST_BARE = dict.fromkeys(["cost", "sell_cost"], IMPLAUSIBLE_COST) | dict.fromkeys(
+    ["min_weight", "max_weight", "benchmark", "expected_return"], _IMPLAUSIBLE_FRACTION
+)
 
 
 class Wanted(NamedTuple):
@@ -64,6 +61,11 @@ class Assets(NamedTuple):
     known: pd.DataFrame  # those of the KNOWN columns that are wanted
     others: pd.DataFrame  # the columns of numbers that are named, and the names of groups
     reading: Reading
+
+    @property
+    def numbers(self) -> pd.DataFrame:
+        """All the numbers that were read, by which two readings can be compared."""
+        return pd.concat([self.known, self.others.select_dtypes("number")], axis=1)
 
 
 def read_assets(
@@ -99,7 +101,7 @@ def read_assets(
                 table.refuse_repeated([column])
                 others[column] = _numbers(table, column, is_used)
             else:
-                others[column] = _groups(table, column)
+                others[column] = np.array(table.text(column, kept=["NA"]), object)  # North America
             roles[column] = role
         except DataError as error:
             if role in wanted.needed or role not in wanted.reported:
@@ -109,20 +111,6 @@ def read_assets(
     frame = _one_row_each(pd.DataFrame(known | others, index), names, wanted, table.name)
     reading = Reading(path.name, len(table), roles, table.place)
     return Assets(frame[list(known)], frame[list(others)], reading)
-
-
-def share_or_none(text: str, decimal: str = ".") -> float | None:
-    """Return the number that reads 0.001, 0.1% or 10bp, or None."""
-    digits, in_basis_points = _BASIS_POINTS.subn("", text.strip())
-    number = parse_number(digits, decimal)
-    if number is None or not in_basis_points:
-        return number
-    return number / _PARTS_IN_ONE["bp"]
-
-
-def has_a_unit(text: str) -> bool:
-    """Tell whether a share is written in per cent or in basis points."""
-    return "%" in name_key(text) or bool(_BASIS_POINTS.search(text.strip()))
 
 
 def _find_asset_column(table: Table, spellings: dict[str, str]) -> str:
@@ -180,8 +168,9 @@ def _role_of(table: Table, column: str, wanted: Wanted) -> str | None:
 
 
 def _parts_in_one(title: str) -> int:
+    """Return the unit that ends a heading: 100 for "Max weight (%)", and 1 if there is none."""
     last_word = "".join(words_of(title)[-1:])
-    return _PARTS_IN_ONE.get(last_word, 1)
+    return PARTS_IN_ONE.get(last_word, 1)
 
 
 def _numbers(table: Table, column: str, is_used: Mask) -> Array:
@@ -202,7 +191,7 @@ def _known_numbers(table: Table, column: str, role: str, is_used: Mask) -> Array
     cells = table.text(column)
     in_basis_points = {}
     for row, cell in enumerate(cells):
-        if _BASIS_POINTS.search(cell):
+        if BASIS_POINTS.search(cell):
             share = share_or_none(cell, table.options.decimal or ".")
             in_basis_points[row] = share_or_none(cell, ",") if share is None else share
     in_basis_points = {row: share for row, share in in_basis_points.items() if share is not None}
@@ -230,16 +219,11 @@ def _one_row_each(
     keys = {value_key(named.rpartition("/")[2]) for named in wanted.named}
     repeated = frame[frame.index.duplicated(keep=False) & frame.index.isin(names)]
     for column, values in repeated.items():
-        is_wanted = is_numeric_dtype(values) or not keys.isdisjoint(map(value_key, values))
-        counts = values.groupby(level=0).nunique(dropna=False)
+        is_numeric = is_numeric_dtype(values)
+        compared = values if is_numeric else values.map(value_key)
+        is_wanted = is_numeric or not keys.isdisjoint(compared)
+        counts = compared.groupby(level=0).nunique(dropna=False)
         if is_wanted and (counts > 1).any():
             assets = quoted(counts.index[counts > 1])
             raise DataError(f"{name} has several rows for {assets}, which differ in {column}")
     return frame[~frame.index.duplicated()]
-
-
-def _groups(table: Table, column: str) -> np.ndarray:
-    """Return each row's group in its first spelling. NA is North America, and no gap."""
-    first_spellings: dict[str, str] = {}
-    cells = table.text(column, kept=("NA",))
-    return np.array([first_spellings.setdefault(value_key(cell), cell) for cell in cells], object)

@@ -11,13 +11,14 @@ from functools import cached_property
 from itertools import compress
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
 from convexlab.readers.finance.amounts import Amounts
 from convexlab.readers.finance.currencies import is_currency
 from convexlab.readers.names import Vocabulary, name_key, words_of
-from convexlab.readers.reading import DataError, Notify, listed
+from convexlab.readers.reading import DataError, Notify, lines, listed
 from convexlab.readers.tabular.column import Mask
 
 ASSET = "asset"
@@ -56,6 +57,11 @@ class Rows:
         return np.array([asset is not None for asset in self.assets])
 
     @cached_property
+    def asset_codes(self) -> NDArray[np.intp]:
+        """A number that the rows of one known asset share."""
+        return pd.factorize(np.array(self.assets, object))[0]
+
+    @cached_property
     def is_priced(self) -> Mask:
         """Whether a row has both shares and a price, as no total has."""
         return np.isfinite(self.amounts.shares * self.amounts.prices)
@@ -90,11 +96,13 @@ class Rows:
         """Tell the same as `says_only`, but of all the row's cells."""
         return any(_says_only(column[row], vocabulary) for column in [self.cells, *self.texts])
 
-    def speaks_of_cash(self, row: int) -> bool:
-        """Tell whether a row that is no known asset is a currency, or has a word for cash."""
-        if self.is_known[row]:
-            return False
-        return is_currency(self.label(row)) or self.mentions(row, CASH_WORDS)
+    @cached_property
+    def speaks_of_cash(self) -> Mask:
+        """Whether a row that is no known asset is a currency, or has a word for cash."""
+        return ~self.is_known & [
+            is_currency(self.label(row)) or self.mentions(row, CASH_WORDS)
+            for row in range(len(self.cells))
+        ]
 
     def named(self, wanted: str) -> Mask:
         """Mark the rows that --holding names: by their label, or else the one on that line."""
@@ -152,12 +160,12 @@ def is_no_holding(rows: Rows, row: int) -> bool:
     last = np.flatnonzero(np.isfinite(amounts.values)).max(initial=0)
     follows_a_blank_line = row > last and rows.lines[row] - rows.lines[last] > row - last
     if follows_a_blank_line:
-        return not (has_a_number and rows.speaks_of_cash(row))
+        return not (has_a_number and rows.speaks_of_cash[row])
     words = [word for word in rows.words(row) if word]
     return len(words) == 1 and not has_a_number and (bool(rows.texts) or bool(rows.is_priced.any()))
 
 
-def with_cash_amounts(rows: Rows) -> Rows:
+def with_cash_amounts(rows: Rows, notify: Notify) -> Rows:
     """Return the rows with each amount of cash in place. Its units and its value are one number."""
     amounts = rows.amounts
     if amounts.unit not in ("shares", "value"):
@@ -166,13 +174,17 @@ def with_cash_amounts(rows: Rows) -> Rows:
     for row in np.flatnonzero(np.isnan(values) & ~rows.is_known).tolist():
         if rows.says_only(row, CASH_WORDS) and not rows.is_priced[row]:
             values[row] = np.fmax(amounts.shares[row], amounts.money[row])
-    was_shifted = amounts.was_shifted | (np.isnan(amounts.values) & ~np.isnan(values))
-    return replace(rows, amounts=amounts._replace(values=values, was_shifted=was_shifted))
+    if filled := rows.lines[np.isnan(amounts.values) & ~np.isnan(values)].tolist():
+        notify(
+            f"{rows.name}: took the cash on {lines(filled)} from another column, as "
+            f"{amounts.column!r} has none."
+        )
+    return replace(rows, amounts=amounts._replace(values=values))
 
 
 def _is_cash(rows: Rows, row: int) -> bool:
     """Decide whether a row is cash. A fund may have cash in its name, but it has a price."""
-    if not rows.speaks_of_cash(row):
+    if not rows.speaks_of_cash[row]:
         return False
     amounts = rows.amounts
     if np.isclose(amounts.shares[row], amounts.money[row], rtol=_CASH_UNIT_TOLERANCE):

@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
-from convexlab.readers.finance.amounts import find_amounts
-from convexlab.readers.finance.doubts import doubts_on_amounts, doubts_on_rows
+from convexlab.readers.finance.amounts import Amounts, find_amounts
+from convexlab.readers.finance.doubts import doubts_on_amounts, doubts_on_rows, doubts_on_totals
 from convexlab.readers.finance.holding_rows import (
     ASSET,
     CASH,
@@ -57,8 +57,14 @@ class Holdings(NamedTuple):
     reading: Reading
     shares: pd.Series  # of the assets whose shares the file counts
     worth: float | None  # of all holdings and the cash, if the file counts money or shares
-    converted: list[str]  # the assets whose value in the file is not their shares times their price
+    may_be_proportions: bool  # neither shares nor the user vouch for `worth`
+    quoted_in_other_units: list[str]  # the assets whose shares times price is not their value
     cautions: list[str]
+
+    @property
+    def numbers(self) -> pd.Series:
+        """The amounts that were read, by which two readings can be compared."""
+        return self.weights * (self.worth or 1)
 
 
 def read_holdings(
@@ -93,7 +99,7 @@ def read_holdings(
         for column in others
         if column != amounts.column and not table.holds_numbers(column)
     ]
-    rows = with_cash_amounts(Rows(table.name, table.lines, cells, texts, assets, amounts))
+    rows = with_cash_amounts(Rows(table.name, table.lines, cells, texts, assets, amounts), notify)
     found = _row_roles(rows, table, roles.rows, notify)
     is_kept = found != SKIP
 
@@ -103,19 +109,22 @@ def read_holdings(
     if amounts.unit == "shares":
         values = values * _share_prices(rows, found, last_prices, history, notify)
         money = values
-    is_unit_given = roles.amounts is not None
-    whole = _whole(values[is_kept], amounts.unit, table.name, notify, most_invested, is_unit_given)
+    whole = _whole(values[is_kept], amounts, table.name, most_invested, notify)
     weights = values / whole
     names = _names_of_assets(rows, found, notify)
     numbers = pd.DataFrame({"weight": weights, "shares": amounts.shares})[found == ASSET]
     by_asset = numbers.groupby(names, sort=False).sum()
-    uncounted = names[numbers["shares"].isna()]
-    worth = _worth(money[is_kept], weights[is_kept], amounts.unit, roles.amounts)
+    shares = by_asset["shares"].drop(names[numbers["shares"].isna()])
+    worth = _worth(money[is_kept], weights[is_kept], amounts)
 
     cautions = list(doubts_on_rows(rows, table, found))
+    if worth is not None:
+        cautions += doubts_on_totals(rows, found, roles.rows)
     if roles.amount_column is None:
         held_prices = np.where(found == ASSET, last_prices, np.nan)
-        cautions += doubts_on_amounts(amounts, held_prices, is_money=worth is not None)
+        cautions += doubts_on_amounts(
+            amounts, held_prices, values[is_kept].sum(), is_money=worth is not None
+        )
 
     columns = dict.fromkeys(table.columns, "left out")
     columns[asset_column] = "asset's name"
@@ -124,9 +133,10 @@ def read_holdings(
     return Holdings(
         weights=by_asset["weight"].astype(float).rename(None),
         reading=Reading(table.name, int(is_kept.sum()), columns, form),
-        shares=by_asset["shares"].drop(uncounted),
+        shares=shares,
         worth=worth,
-        converted=names[amounts.misses_product[found == ASSET]].tolist(),
+        may_be_proportions=shares.empty and not amounts.is_unit_given,
+        quoted_in_other_units=names[amounts.misses_product[found == ASSET]].tolist(),
         cautions=cautions,
     )
 
@@ -266,7 +276,7 @@ def _names_of_assets(rows: Rows, roles: RowRoles, notify: Notify) -> NDArray[np.
     return np.array(names, object)
 
 
-def _worth(money: Array, weights: Array, unit: str, given_unit: str | None) -> float | None:
+def _worth(money: Array, weights: Array, amounts: Amounts) -> float | None:
     """Return what a weight of 1 is worth, or None if the file counts no money.
 
     Unless the user says otherwise, values that sum to 100 or to no more than 1 are weights.
@@ -274,24 +284,29 @@ def _worth(money: Array, weights: Array, unit: str, given_unit: str | None) -> f
     has_money = np.isfinite(money)
     weight = np.abs(weights[has_money]).sum()
     total = money[has_money].sum()
-    is_a_guess = given_unit is None and unit != "shares"
+    is_a_guess = not amounts.is_unit_given and amounts.unit != "shares"
     seem_weights = is_a_guess and (total <= _ROUNDED_ONE or np.isclose(total, 100))
-    if weight == 0 or seem_weights or given_unit == "weight":
+    are_weights = amounts.is_unit_given and amounts.unit == "weight"
+    if weight == 0 or seem_weights or are_weights:
         return None
     return float(np.abs(money[has_money]).sum() / weight)
 
 
 def _whole(
-    values: Array, unit: str, name: str, notify: Notify, most_invested: float, is_unit_given: bool
+    values: Array, amounts: Amounts, name: str, most_invested: float, notify: Notify
 ) -> float:
     """Return what the amounts are divided by: their total, or 1 or 100 if the rest is cash."""
     total = float(values.sum())
-    _require_clear_total(total, values, unit, name, is_unit_given)
+    unit = amounts.unit
+    if total < 0 or (total == 0 and values.any()):
+        raise DataError(f"{name}: the holdings sum to {total:g}; they must be worth something")
+    if unit == "weight" and not amounts.is_unit_given:
+        _require_clear_scale(total, name, most_invested)
 
-    is_per_cent = unit == "percent" and (is_unit_given or total > _ROUNDED_ONE)
+    is_per_cent = unit == "percent" and (amounts.is_unit_given or total > _ROUNDED_ONE)
     full = 100.0 if is_per_cent else 1.0
     # A unit of value that was only guessed may be weights under a heading that we do not know.
-    is_money = unit == "shares" or (unit == "value" and is_unit_given)
+    is_money = unit == "shares" or (unit == "value" and amounts.is_unit_given)
     is_borrowed = _ROUNDED_ONE < total / full <= most_invested * _ROUNDED_ONE
     if is_borrowed and not is_money:
         notify(f"{name}: the weights sum to {total / full:.6g}; what is above 1 is borrowed.")
@@ -304,13 +319,15 @@ def _whole(
     return full
 
 
-def _require_clear_total(
-    total: float, values: Array, unit: str, name: str, is_unit_given: bool
-) -> None:
-    if total < 0 or (total == 0 and values.any()):
-        raise DataError(f"{name}: the holdings sum to {total:g}; they must be worth something")
-    if unit == "weight" and not is_unit_given and _MIN_PER_CENT_SUM <= total < _ROUNDED_HUNDRED:
-        raise DataError(
-            f"{name}: the weights sum to {total:g}; set --amounts percent if the rest of 100 is "
-            "cash, or --amounts weight if they are the whole"
-        )
+def _require_clear_scale(total: float, name: str, most_invested: float) -> None:
+    """Ask whether weights are the whole, or per cent beside cash or a loan."""
+    if _MIN_PER_CENT_SUM <= total < _ROUNDED_HUNDRED:
+        rest = "the rest of 100 is cash"
+    elif _ROUNDED_ONE < total / 100 <= most_invested * _ROUNDED_ONE:
+        rest = "what is above 100 is borrowed"
+    else:
+        return
+    raise DataError(
+        f"{name}: the weights sum to {total:g}; set --amounts percent if {rest}, or --amounts "
+        "weight if they are the whole"
+    )

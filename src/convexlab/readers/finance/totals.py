@@ -1,45 +1,40 @@
-"""Which rows of a table of holdings are totals, judged by their sums and then by their words."""
+"""Which rows of a table of holdings are totals, judged by their words and by their sums.
 
+A row that equals a sum of others is skipped if that can hardly be chance, and else asked about:
+
+    Total 1000      above 300 and 700         skipped, as it is named a total
+    Stocks 911.55   above 300.25 and 611.30   skipped, as the sum has many digits
+    Gold 3750       above 1500 and 2250       asked about, as round amounts often add up
+    Gold 500        above 500                 a holding, unless other such rows are subtotals
+"""
+
+import math
 from collections.abc import Iterator
-from enum import Enum, auto
-from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from convexlab.core.checks import Array
 from convexlab.readers.finance.holding_rows import ASSET, CASH, CASH_WORDS, SKIP, Rows
-from convexlab.readers.names import Vocabulary
+from convexlab.readers.finance.sums import NAMED_TOLERANCE, Parts, parts_of
+from convexlab.readers.names import Vocabulary, words_of
 from convexlab.readers.reading import Notify
 from convexlab.readers.tabular.column import Mask
 
 _TOTAL = Vocabulary("total totals subtotal sum summe gesamt totaal totale 合計 小計 総計 総額")
 # Unlike "total", these are in the name of no fund or firm.
 _SUBTOTAL = Vocabulary("subtotal subtotals zwischensumme 小計")
+# A label of these words alone, as "Account value", names no holding.
+_ACCOUNT = Vocabulary("all account portfolio net asset assets market value worth")
 
-# How near, as a share of itself, a total must be to the sum of its rows.
-_NAMED_TOLERANCE = 5e-3  # the word vouches for it, so the rows may be rounded weights
-_UNNAMED_TOLERANCE = 1e-4  # only the sum does, so a chance match must be rare
 # A sum with no more significant digits than this may match by chance, as 50 does 25 and 25.
 _ROUND_DIGITS = 2
 _ROUND_DIGITS_OF_A_RUN = 3  # a row has many runs beside it, so chance has more tries
+# So may one of no more than this many times its parts' common divisor: 3750 is 5 times 750.
+_FEW_MULTIPLES = 10**_ROUND_DIGITS
+_DECIMALS = 6  # the divisor is sought to this place, which is beyond that of money and weights
 # What weights add up to, as fractions and in per cent.
 _WHOLES = (1, 100)
 _LEAST_OF_A_WHOLE = 0.95  # a fund's many small weights are rounded to 0, and its cash is left out
-
-
-class _Style(Enum):
-    """The kinds of subtotal. A table that has one of a kind is likely to have more."""
-
-    NAMED = auto()
-    UNNAMED = auto()
-    OF_LOTS = auto()
-
-
-class _Parts(NamedTuple):
-    """Rows whose sum another row equals."""
-
-    rows: Mask
-    is_closed: bool = True  # they are a whole table or section, and not just a run within one
 
 
 def find_totals(rows: Rows, is_settled: Mask, is_skipped: Mask, notify: Notify) -> Mask:
@@ -57,16 +52,16 @@ def find_totals(rows: Rows, is_settled: Mask, is_skipped: Mask, notify: Notify) 
     while found < search.is_total.sum():
         found = search.is_total.sum()
         for row in sorted(candidates, key=search.is_named, reverse=True):
-            parts = None if search.is_total[row] else search.parts_as_a_total(row)
-            if parts and search.is_beyond_chance(row, parts):
+            parts = None if search.is_total[row] else search.suspicious_sum(row)
+            if parts and not search.could_be_chance(row, parts):
                 search.accept(row, parts)
 
     for row in candidates:
         if not search.is_total[row]:
-            search.require_no_total(row)
+            search.ask_if_it_may_be_a_total(row)
     for row in candidates:
         if search.is_total[row]:
-            search.require_correct(row)
+            search.ask_if_it_does_not_add_up(row)
             notify(f"{rows.name}: skipped the total on line {rows.lines[row]} (see --holding).")
     return search.is_total
 
@@ -77,18 +72,14 @@ def is_total_by_name(rows: Rows, row: int) -> bool:
 
 
 class _Search:
-    """The totals that have been found so far, and the sums that a further one could stand for."""
+    """The totals that have been found so far, which bear on whether a further row is one."""
 
     def __init__(self, rows: Rows, is_skipped: Mask) -> None:
         self._rows = rows
         self._is_skipped = is_skipped
-        self._assets = pd.factorize(np.array(rows.assets, object))[0]  # a number for each
-        self._is_cash = np.array([rows.speaks_of_cash(row) for row in range(len(is_skipped))])
-        self._is_bare = rows.is_priced.any() & ~rows.is_priced  # it lacks what the holdings have
-        self._styles: set[_Style] = set()
+        self._lacks_a_price = rows.is_priced.any() & ~rows.is_priced  # where holdings have one
+        self._kinds_found: set[str] = set()  # a table with one kind of subtotal likely has more
         self.is_total = np.zeros(len(is_skipped), bool)
-
-    # What a row seems to be
 
     def is_named(self, row: int) -> bool:
         """Tell whether a row has the word total. A known asset's name may have it among others."""
@@ -100,79 +91,74 @@ class _Search:
         """Tell whether a row is worth a search. One with shares and a price can only sum lots."""
         rows = self._rows
         if rows.is_known[row]:
-            has_lots = (self._assets == self._assets[row]).sum() > 1
+            has_lots = (rows.asset_codes == rows.asset_codes[row]).sum() > 1
             return has_lots or (self.is_named(row) and not rows.is_priced[row])
         return is_total_by_name(rows, row) or not rows.is_priced[row]
 
-    def _style(self, row: int) -> _Style:
-        if self.is_named(row):
-            return _Style.NAMED
-        return _Style.OF_LOTS if self._rows.is_known[row] else _Style.UNNAMED
-
-    # The decisions
-
-    def accept(self, row: int, parts: _Parts) -> None:
+    def accept(self, row: int, parts: Parts) -> None:
         self.is_total[row] = True
-        if self._style(row) is _Style.OF_LOTS or (self._has_amount() & ~parts.rows).any():
-            self._styles.add(self._style(row))
+        is_subtotal = self._kind(row) == "of lots" or (self._is_counted & ~parts.rows).any()
+        if is_subtotal:
+            self._kinds_found.add(self._kind(row))
 
-    def parts_as_a_total(self, row: int) -> _Parts | None:
-        """Return the rows that this one may total, unless the weights need it to be whole."""
+    def sums(self, row: int) -> Iterator[Parts]:
+        """Yield the rows that add up to this one, without and then with those that are skipped."""
+        rows = self._rows
+        if np.isnan(rows.values[row]) or rows.values[row] == 0:
+            return
+        others = self._is_counted
+        others[row] = False
+        if rows.says_only(row, CASH_WORDS):  # cash can only be a total of cash
+            others &= rows.speaks_of_cash
+        is_likely = self._is_likely(row)
+        for counted in (others & ~self._is_skipped, others):
+            yield from parts_of(
+                rows, row, counted, is_named=self.is_named(row), is_likely=is_likely
+            )
+
+    def suspicious_sum(self, row: int) -> Parts | None:
+        """Return the rows that this one may total. Two equal holdings are mostly no such sign."""
+        rows = self._rows
         if self._is_whole_already():
             return None
-        return next((parts for parts in self.sums(row) if self._is_telling(row, parts)), None)
+        value = rows.values[row]
+        is_a_pair = (rows.values[self._is_counted] == value).sum() == 2
+        is_an_odd_pair = (
+            is_a_pair and not rows.is_known[row] and not _is_round(value, _ROUND_DIGITS)
+        )
+        for parts in self.sums(row):
+            if self._is_shaped_as_a_total(row, parts) or self._lacks_a_price[row] or is_an_odd_pair:
+                return parts
+        return None
 
-    def _is_whole_already(self) -> bool:
-        total = self._sum_of_holdings()
-        if self._rows.amounts.unit not in ("weight", "percent"):
-            return _is_whole(total)
-        return any(_LEAST_OF_A_WHOLE <= total / whole <= 1 + _NAMED_TOLERANCE for whole in _WHOLES)
-
-    def _is_telling(self, row: int, parts: _Parts) -> bool:
-        """Tell whether a sum speaks for a total. Two holdings may well be equal, if round."""
-        if parts.rows.sum() > 1 or self._is_expected(row, parts) or self._is_bare[row]:
+    def could_be_chance(self, row: int, parts: Parts) -> bool:
+        """Tell whether a row might be a holding, although it equals the sum of these."""
+        value = self._rows.values[row]
+        words = words_of(self._rows.label(row))
+        if not self._is_shaped_as_a_total(row, parts):
             return True
-        value = self._rows.values[row]
-        is_a_pair = (self._rows.values[self._has_amount()] == value).sum() == 2
-        return is_a_pair and not self._rows.is_known[row] and not _is_round(value, _ROUND_DIGITS)
-
-    def _is_expected(self, row: int, parts: _Parts) -> bool:
-        """Tell whether the row's name or other totals lead one to expect a total of one row."""
-        return self._style(row) in self._styles or (self.is_named(row) and parts.is_closed)
-
-    def is_beyond_chance(self, row: int, parts: _Parts) -> bool:
-        """Tell whether a sum says so, has no name, is the whole, or has too many digits."""
-        if parts.rows.sum() == 1 and not self._is_expected(row, parts):
-            return False
-        value = self._rows.values[row]
         if self.is_named(row) or not self._rows.label(row) or _is_whole(value):
+            return False
+        is_a_section = parts.is_section and parts.rows.sum() > 1
+        if _is_round(value, _ROUND_DIGITS if is_a_section else _ROUND_DIGITS_OF_A_RUN):
             return True
-        is_one_of_few = parts.is_closed and parts.rows.sum() > 1
-        return not _is_round(value, _ROUND_DIGITS if is_one_of_few else _ROUND_DIGITS_OF_A_RUN)
+        if self._is_likely(row) or all(map(_ACCOUNT.is_all_of, words)):
+            return False
+        return abs(value) <= _FEW_MULTIPLES * _common_divisor(self._rows.values[parts.rows])
 
-    def require_no_total(self, row: int) -> None:
+    def ask_if_it_may_be_a_total(self, row: int) -> None:
         """Ask about a sum that could be chance, and about a row that is unlike a holding."""
         rows = self._rows
         label = rows.label(row)
-        if self.parts_as_a_total(row):
+        if self.suspicious_sum(row):
             doubt = f"{label!r} equals the sum of other rows, and could be their total"
             raise rows.question(row, doubt, SKIP, ASSET)
-        if self._is_like_a_total(row):
+        if self._is_unlike_a_holding(row):
             doubt = f"{label!r} could be a total, but is no sum of other rows"
             raise rows.question(row, doubt, SKIP, ASSET)
 
-    def _is_like_a_total(self, row: int) -> bool:
-        """Tell whether a row that is no sum has two signs of a total, whose rows may be misread."""
-        if self._rows.is_known[row] or np.isnan(self._rows.values[row]):
-            return False
-        is_bare = self._is_bare[row] and not self._is_cash[row]
-        follows_a_skipped_row = (self._is_skipped & ~self.is_total)[row - 1 : row].any()
-        if self.is_named(row):
-            return bool(self._is_bare[row] or follows_a_skipped_row or _Style.NAMED in self._styles)
-        return bool(is_bare and follows_a_skipped_row)
-
-    def require_correct(self, row: int) -> None:
-        """Raise a DataError if a total is no sum of the rows, of which one may be misread."""
+    def ask_if_it_does_not_add_up(self, row: int) -> None:
+        """Ask about a total that is no sum of the rows, of which one may be misread."""
         rows = self._rows
         value = rows.values[row]
         if np.isnan(value) or value == 0 or rows.amounts.unit == "shares":
@@ -182,68 +168,54 @@ class _Search:
         if self._is_skipped[row - 1 : row].any():
             doubt = f"the total of {value:,.10g} counts rows that are skipped, which may be cash"
             raise rows.question(row, doubt, CASH, SKIP)
-        rest = self._sum_of_holdings()
-        doubt = f"the total is {value:,.10g}, but the other rows sum to {rest:,.10g}"
+        doubt = f"the total is {value:,.10g}, but the other rows sum to {self._held:,.10g}"
         raise rows.question(row, doubt, SKIP)
 
-    # The sums
-
-    def _has_amount(self) -> Mask:
+    @property
+    def _is_counted(self) -> Mask:
         return np.isfinite(self._rows.values) & ~self.is_total
 
-    def _sum_of_holdings(self) -> float:
-        return float(self._rows.values[self._has_amount() & ~self._is_skipped].sum())
+    @property
+    def _held(self) -> float:
+        """The sum of the rows that are holdings so far."""
+        return float(self._rows.values[self._is_counted & ~self._is_skipped].sum())
 
-    def sums(self, row: int) -> Iterator[_Parts]:
-        """Yield the rows that add up to this one, with or without those that the user skips."""
-        values = self._rows.values
-        if np.isnan(values[row]) or values[row] == 0:
-            return
-        share = _NAMED_TOLERANCE if self.is_named(row) else _UNNAMED_TOLERANCE
-        tolerance = share * abs(values[row])
+    def _kind(self, row: int) -> str:
+        if self.is_named(row):
+            return "named"
+        return "of lots" if self._rows.is_known[row] else "unnamed"
 
-        others = self._has_amount()
-        others[row] = False
-        if self._rows.says_only(row, CASH_WORDS):  # cash can only be a total of cash
-            others &= self._is_cash
-        for counted in (others & ~self._is_skipped, others):
-            for group in self._groups(row, counted):
-                if abs(values[group].sum() - values[row]) <= tolerance:
-                    yield _Parts(group)
-            if not self._rows.is_known[row]:
-                yield from self._runs(row, counted, tolerance)
+    def _is_likely(self, row: int) -> bool:
+        """Tell whether something other than its words and its amount suggests a total."""
+        return bool(self._lacks_a_price[row]) or self._kind(row) in self._kinds_found
 
-    def _groups(self, row: int, counted: Mask) -> list[Mask]:
-        """Return all other rows, and all but the cash; or the other lots of the row's asset."""
-        everything = [counted, counted & ~self._is_cash]
-        if not self._rows.is_known[row]:
-            return everything
-        lots = counted & (self._assets == self._assets[row])
-        if self.is_named(row) and counted.sum() > 1:
-            return [lots, *everything]
-        return [lots]
+    def _is_whole_already(self) -> bool:
+        """Tell whether the holdings sum to 1 or 100, so that none of them is counted twice."""
+        if self._rows.amounts.unit not in ("weight", "percent"):
+            return _is_whole(self._held)
+        shares = self._held / np.array(_WHOLES)
+        return bool(((shares >= _LEAST_OF_A_WHOLE) & (shares <= 1 + NAMED_TOLERANCE)).any())
 
-    def _runs(self, row: int, counted: Mask, tolerance: float) -> Iterator[_Parts]:
-        """Yield the runs of rows that begin directly above or below this one, and add up to it.
+    def _is_shaped_as_a_total(self, row: int, parts: Parts) -> bool:
+        """Tell whether a row sums several; or one, under the word total or like other subtotals."""
+        if parts.rows.sum() > 1 or self._kind(row) in self._kinds_found:
+            return True
+        return self.is_named(row) and parts.is_section
 
-        A run ends with a section, or at a row that names no known asset and so could be the next
-        total. Among many unknown assets that is chance, unless such totals are to be expected.
-        """
-        rows = self._rows
-        is_expected = self._is_bare[row] or self._style(row) in self._styles
-        for side in (np.arange(row)[::-1], np.arange(row + 1, len(counted))):
-            sums = np.cumsum(np.where(counted, rows.values, 0.0)[side])
-            matches = counted[side] & (np.abs(sums - rows.values[row]) <= tolerance)
-            for last in np.flatnonzero(matches).tolist():
-                run = counted & np.isin(range(len(counted)), side[: last + 1])
-                if run.sum() == 1 and last > 0 and not self.is_named(row):
-                    continue  # an equal holding in another section
-                beyond = side[last + 1 : last + 2]
-                is_mostly_known = 2 * rows.is_known[run].sum() >= run.sum()
-                if not counted[beyond].any():
-                    yield _Parts(run)
-                elif not rows.is_known[beyond].any() and (is_mostly_known or is_expected):
-                    yield _Parts(run, is_closed=False)
+    def _is_unlike_a_holding(self, row: int) -> bool:
+        """Tell whether a row that is no sum has two signs of a total, whose rows may be misread."""
+        if self._rows.is_known[row] or np.isnan(self._rows.values[row]):
+            return False
+        lacks_a_price = self._lacks_a_price[row]
+        follows_a_skipped_row = (self._is_skipped & ~self.is_total)[row - 1 : row].any()
+        if self.is_named(row):
+            return bool(lacks_a_price or follows_a_skipped_row or "named" in self._kinds_found)
+        return bool(lacks_a_price and follows_a_skipped_row and not self._rows.speaks_of_cash[row])
+
+
+def _common_divisor(values: Array) -> float:
+    scale = 10.0**_DECIMALS
+    return math.gcd(*(round(value * scale) for value in values.tolist())) / scale
 
 
 def _is_whole(value: float) -> bool:
