@@ -63,6 +63,7 @@ def test_a_count_of_shares_goes_before_what_was_invested(write, heading):
             "Symbol,Value\nA,5000\nB,1230\nCash,300\nBuying power,600\nNet liquidation,6530\n",
             "--holding 'Net liquidation=skip'",
         ),
+        ("Symbol,Qty,Price,Value\nA,30,50,1500\nB,18,125,2250\nGold,,,3750\n", "Gold=asset"),
         ("Symbol,Shares\nA,100\nEUR,1000\nJPY,90000\n", "EUR, JPY one for one"),
     ],
 )

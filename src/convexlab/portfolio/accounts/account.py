@@ -12,7 +12,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from convexlab.errors import ExplainedError
-from convexlab.portfolio.accounts.file_reader import FileReader
+from convexlab.portfolio.accounts.file_reader import FileReader, attempt
 from convexlab.readers.finance.assets import Assets, Wanted, read_assets
 from convexlab.readers.finance.holdings import Holdings, read_holdings
 from convexlab.readers.finance.prices import History, read_history
@@ -174,15 +174,10 @@ def _read_prices(files: Files, options: ReadOptions, notify: Notify) -> History:
     errors = []
     for lists in product(*map(_meanings_of_only, files.only)):
         roles = replace(files.price_roles, only=list(chain(*lists)))
-        notes: list[str] = []
         try:
-            history = read_history(files.prices, roles, options, notes.append)
+            return attempt(partial(read_history, files.prices, roles), options, notify)
         except DataError as error:
             errors.append(error)
-            continue
-        for note in notes:
-            notify(note)
-        return history
     raise errors[0]
 
 

@@ -34,7 +34,7 @@ class FileReader:
     def read_prices(self, read: Read[History], *, is_alone: bool) -> History:
         """Read with the options; or else without one or all of them, if other files follow."""
         try:
-            return self._read(read, self._options)
+            return attempt(read, self._options, self._notify)
         except DataError as error:
             if is_alone:
                 raise
@@ -43,7 +43,7 @@ class FileReader:
                 choices.append(self._given)
             for dropped in choices:
                 with suppress(DataError):
-                    history = self._read(read, self._without(dropped))
+                    history = attempt(read, _without(self._options, dropped), self._notify)
                     self._refused = dict.fromkeys(dropped, error)
                     return history
             raise
@@ -51,7 +51,7 @@ class FileReader:
     def read_other(self, read: Read[Other]) -> Other:
         """Read by detection, or else with the options."""
         try:
-            content = self._read(read, ReadOptions())
+            content = attempt(read, ReadOptions(), self._notify)
         except DataError as error:
             return self._read_with_options(read, error)
         self._caution_if_options_matter(read, content)
@@ -65,13 +65,13 @@ class FileReader:
     def _read_with_options(self, read: Read[Other], first_error: DataError) -> Other:
         # The number of a table is most likely that of the prices, so it is tried last.
         error = first_error
-        for dropped in (["table"], []) if "table" in self._given else ([],):
+        for options in (_without(self._options, ["table"]), self._options):
             try:
-                content = self._read(read, self._without(dropped))
+                content = attempt(read, options, self._notify)
             except DataError as later_error:
                 error = later_error
                 continue
-            if _read_quietly(read, self._without([*dropped, *self._refused])) is None:
+            if self._refused and _read_quietly(read, _without(options, self._refused)) is None:
                 self._refused = {}
             return content
 
@@ -97,16 +97,18 @@ class FileReader:
                     "that is its mark too, write its numbers without separators of thousands."
                 )
 
-    def _read(self, read: Read[Content], options: ReadOptions) -> Content:
-        """Read a file, and pass the notes on only if that succeeds."""
-        notes: list[str] = []
-        content = read(options, notes.append)
-        for note in notes:
-            self._notify(note)
-        return content
 
-    def _without(self, names: Iterable[str]) -> ReadOptions:
-        return replace(self._options, **{name: _DEFAULTS[name] for name in names})
+def _without(options: ReadOptions, names: Iterable[str]) -> ReadOptions:
+    return replace(options, **{name: _DEFAULTS[name] for name in names})
+
+
+def attempt(read: Read[Content], options: ReadOptions, notify: Notify) -> Content:
+    """Read a file, and pass the notes on only if that succeeds."""
+    notes: list[str] = []
+    content = read(options, notes.append)
+    for note in notes:
+        notify(note)
+    return content
 
 
 def _read_quietly(read: Read[Content], options: ReadOptions) -> Content | None:

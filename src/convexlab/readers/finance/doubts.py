@@ -106,7 +106,7 @@ def doubts_on_rows(rows: Rows, table: Table, roles: RowRoles) -> Iterator[str]:
 
 def _are_other_securities(rows: Rows, is_held: Mask) -> Mask:
     """Mark the held rows that are of a kind such as Call, or unlike their asset's first row."""
-    cells = [[column[row] for column in rows.texts] for row in np.flatnonzero(is_held)]
+    cells = [[column[row] for column in rows.texts] for row in np.flatnonzero(is_held).tolist()]
     held = pd.DataFrame({"money": rows.amounts.money, "shares": rows.amounts.shares})[is_held]
     held["per_share"] = (held["money"] / held["shares"]).replace([0, np.inf, -np.inf], np.nan)
     held["has_the_word"] = [any(map(_DERIVATIVES.occurs_in, texts)) for texts in cells]

@@ -100,7 +100,8 @@ def read_holdings(
         if column != amounts.column and not table.holds_numbers(column)
     ]
     rows = with_cash_amounts(Rows(table.name, table.lines, cells, texts, assets, amounts), notify)
-    found = _row_roles(rows, table, roles.rows, notify)
+    cautions: list[str] = []
+    found = _row_roles(rows, table, roles.rows, notify, cautions.append)
     is_kept = found != SKIP
 
     # The weights.
@@ -117,7 +118,7 @@ def read_holdings(
     shares = by_asset["shares"].drop(names[numbers["shares"].isna()])
     worth = _worth(money[is_kept], weights[is_kept], amounts)
 
-    cautions = list(doubts_on_rows(rows, table, found))
+    cautions += doubts_on_rows(rows, table, found)
     if worth is not None:
         cautions += doubts_on_totals(rows, found, roles.rows)
     if roles.amount_column is None:
@@ -141,7 +142,9 @@ def read_holdings(
     )
 
 
-def _row_roles(rows: Rows, table: Table, given: Mapping[str, str], notify: Notify) -> RowRoles:
+def _row_roles(
+    rows: Rows, table: Table, given: Mapping[str, str], notify: Notify, caution: Notify
+) -> RowRoles:
     """Return each row's role. `given` has the user's, by the row's label or its line."""
     roles = np.full(len(table), ASSET, object)
     is_given = np.zeros(len(table), bool)
@@ -170,7 +173,7 @@ def _row_roles(rows: Rows, table: Table, given: Mapping[str, str], notify: Notif
             _require_in_place(rows, row)
             _require_amount(rows, table, row)
 
-    roles[find_totals(rows, is_given | (roles == SKIP), is_skipped, notify)] = SKIP
+    roles[find_totals(rows, is_given | (roles == SKIP), is_skipped, notify, caution)] = SKIP
     for row in np.flatnonzero(~is_given & ~rows.is_known & (roles != SKIP)).tolist():
         roles[row] = cash_or_asset(rows, row, notify)
     for row in np.flatnonzero(roles == ASSET).tolist():

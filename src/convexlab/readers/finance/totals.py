@@ -37,7 +37,9 @@ _WHOLES = (1, 100)
 _LEAST_OF_A_WHOLE = 0.95  # a fund's many small weights are rounded to 0, and its cash is left out
 
 
-def find_totals(rows: Rows, is_settled: Mask, is_skipped: Mask, notify: Notify) -> Mask:
+def find_totals(
+    rows: Rows, is_settled: Mask, is_skipped: Mask, notify: Notify, caution: Notify
+) -> Mask:
     """Mark the totals among the rows that are not settled. The user skips those `is_skipped`."""
     search = _Search(rows, is_skipped)
     candidates = list(filter(search.could_be_total, np.flatnonzero(~is_settled).tolist()))
@@ -48,6 +50,7 @@ def find_totals(rows: Rows, is_settled: Mask, is_skipped: Mask, notify: Notify) 
             search.accept(row, parts)
 
     # Each total that is found marks off the sections of others, so go on until none is new.
+    round_sums = []
     found = -1
     while found < search.is_total.sum():
         found = search.is_total.sum()
@@ -55,6 +58,8 @@ def find_totals(rows: Rows, is_settled: Mask, is_skipped: Mask, notify: Notify) 
             parts = None if search.is_total[row] else search.suspicious_sum(row)
             if parts and not search.could_be_chance(row, parts):
                 search.accept(row, parts)
+                if search.is_sum_of_round_amounts(row, parts):
+                    round_sums.append(row)
 
     for row in candidates:
         if not search.is_total[row]:
@@ -63,6 +68,12 @@ def find_totals(rows: Rows, is_settled: Mask, is_skipped: Mask, notify: Notify) 
         if search.is_total[row]:
             search.ask_if_it_does_not_add_up(row)
             notify(f"{rows.name}: skipped the total on line {rows.lines[row]} (see --holding).")
+    if len(round_sums) == 1 and search.is_total.sum() == 1:  # several totals bear each other out
+        (row,) = round_sums
+        caution(
+            f"Took {rows.label(row)!r} for a total, as it has no price and is the sum of other "
+            f"rows. If it is a holding, {rows.advice(row, ASSET)}."
+        )
     return search.is_total
 
 
@@ -134,17 +145,22 @@ class _Search:
     def could_be_chance(self, row: int, parts: Parts) -> bool:
         """Tell whether a row might be a holding, although it equals the sum of these."""
         value = self._rows.values[row]
-        words = words_of(self._rows.label(row))
         if not self._is_shaped_as_a_total(row, parts):
             return True
-        if self.is_named(row) or not self._rows.label(row) or _is_whole(value):
+        if self._declares_itself(row):
             return False
         is_a_section = parts.is_section and parts.rows.sum() > 1
         if _is_round(value, _ROUND_DIGITS if is_a_section else _ROUND_DIGITS_OF_A_RUN):
             return True
-        if self._is_likely(row) or all(map(_ACCOUNT.is_all_of, words)):
+        return self.is_sum_of_round_amounts(row, parts) and not self._is_likely(row)
+
+    def is_sum_of_round_amounts(self, row: int, parts: Parts) -> bool:
+        """Tell whether the parts are round, while the row's label could be that of a holding."""
+        rows = self._rows
+        if self._declares_itself(row) or all(map(_ACCOUNT.is_all_of, words_of(rows.label(row)))):
             return False
-        return abs(value) <= _FEW_MULTIPLES * _common_divisor(self._rows.values[parts.rows])
+        divisor = _common_divisor(rows.values[parts.rows])
+        return bool(abs(rows.values[row]) <= _FEW_MULTIPLES * divisor)
 
     def ask_if_it_may_be_a_total(self, row: int) -> None:
         """Ask about a sum that could be chance, and about a row that is unlike a holding."""
@@ -184,6 +200,10 @@ class _Search:
         if self.is_named(row):
             return "named"
         return "of lots" if self._rows.is_known[row] else "unnamed"
+
+    def _declares_itself(self, row: int) -> bool:
+        """Tell whether a row has the word total, has no label, or is 1 or 100."""
+        return self.is_named(row) or not self._rows.label(row) or _is_whole(self._rows.values[row])
 
     def _is_likely(self, row: int) -> bool:
         """Tell whether something other than its words and its amount suggests a total."""
