@@ -228,3 +228,57 @@ def test_declared_roles_choose_the_target_and_the_features(write):
     assert list(reading.roles.values()) == ["target", "ignored", "category", "number"]
     assert "left out 'plot', as the file declares" in said
     assert read_with_notes(path, numeric=["plot"])[1].roles["plot"] == "number"
+
+
+def test_a_position_does_all_that_a_name_does(write):
+    data, _, said = read_with_notes(
+        write(with_classes(["Yes", "YES", "no"] * 4)), categorical=["2"]
+    )
+    assert len(data.classes) == 3
+    assert "--categorical" not in said
+
+
+@pytest.mark.parametrize(
+    ("numbers", "role", "is_doubtful"),
+    [
+        pytest.param(RNG.integers(10**15, 10**16, 40), "identifier", False, id="cards"),
+        pytest.param(
+            [*RNG.integers(10**14, 10**18, 25), *[""] * 15], "identifier", False, id="gaps"
+        ),
+        pytest.param(RNG.integers(10**9, 10**10, 40), "number", True, id="telephones"),
+        pytest.param((10 ** RNG.uniform(8, 13, 40)).astype(int), "number", False, id="revenues"),
+        pytest.param(RNG.integers(10**5, 10**6, 40), "number", False, id="house prices"),
+        pytest.param(RNG.uniform(1e20, 9e20, 40), "number", False, id="atoms"),
+    ],
+)
+def test_long_whole_numbers_are_no_feature_in_silence(write, numbers, role, is_doubtful):
+    path = write(FRUIT.assign(q=numbers))
+    _, reading, said = read_with_notes(path, target="kind")
+    assert reading.roles["q"] == role
+    assert ("caution" in said) == is_doubtful
+
+    _, reading, said = read_with_notes(path, target="kind", numeric=["q"])
+    assert reading.roles["q"] == "number"
+    assert "caution" not in said
+
+
+@pytest.mark.parametrize(
+    ("labels", "is_doubtful"), [(RNG.choice(90_000, 30, replace=False), True), (range(30), False)]
+)
+def test_a_short_header_above_numbers_may_lack_its_last_name(write, labels, is_doubtful):
+    rows = [f"{label},{row}" for label, row in zip(labels, samples("a", "b"), strict=True)]
+    said = labelled(write, ["income,a,b,c"], rows)[2]
+    assert ("caution: line 1 is one name short" in said) == is_doubtful
+
+
+@pytest.mark.parametrize(
+    ("first", "rows"), [("1,2,3,4", 30), ("400,450,500,550", 30), ("7,2,5,9", 31)]
+)
+def test_numbers_in_even_steps_are_names_unless_they_fit_the_data(write, first, rows):
+    assert labelled(write, [first], samples("0", "1"))[1].rows == rows
+
+
+@pytest.mark.parametrize("row", ["{0},{1},{0},{2}", "1.{0},2.{1},3.{0},{2}"])
+def test_a_first_row_that_counts_by_chance_is_data(write, row):
+    rows = [row.format(k % 4, k % 3, 4 + k % 2) for k in range(30)]
+    assert labelled(write, ["1,2,3,4"], rows)[1].rows == 31

@@ -114,3 +114,9 @@ BROKEN = {
 def test_a_broken_file_names_its_line(write, message):
     with pytest.raises(DataError, match=message):
         read(write(BROKEN[message]))
+
+
+def test_weights_that_are_equal_as_numbers_get_no_caution(write):
+    notes = []
+    read_table(write(PLAIN + WELLS + "1,1,dry,{1.0}\n"), ReadOptions(), notes.append)
+    assert not notes

@@ -258,3 +258,26 @@ def test_sections_of_different_widths_are_tables_of_their_own(write):
     )
     tables = tables_in(open_file(write(text), ReadOptions(), print), ReadOptions())
     assert [table.layout.lines.tolist() for table in tables] == [[3, 4, 5], [9, 10], [13]]
+
+
+@pytest.mark.parametrize("delimiter", ",;\t ")
+@pytest.mark.parametrize("mark", ["# ", "## ", "% "])
+@pytest.mark.parametrize("position", [1, 2, 3])
+def test_a_labelled_row_that_is_commented_out_is_skipped(write, delimiter, mark, position):
+    rows = ["tree,count", "Alder,100", "Cedar,300"]
+    rows.insert(position, f"{mark}Birch,200")
+    table, said = read(write("\n".join(rows).replace(",", delimiter)))
+    assert table.text("tree") == ["Alder", "Cedar"]
+    assert f"line {position + 1}" in said
+
+
+@pytest.mark.parametrize(("label", "is_doubtful"), [("#Birch", True), ("#3 bolt", False)])
+def test_a_name_just_behind_a_mark_gets_a_caution(write, label, is_doubtful):
+    table, said = read(write(f"tree,count\nAlder,100\n{label},200\nCedar,300\n"))
+    assert table.text("tree") == ["Alder", label, "Cedar"]
+    assert ("caution: took the # or % on line 3" in said) == is_doubtful
+
+
+def test_all_labels_may_have_a_space_behind_the_mark(write):
+    table, _ = read(write("plot,count\n# 1,100\n# 2,200\n# 3,300\n"))
+    assert table.text("plot") == ["# 1", "# 2", "# 3"]

@@ -27,10 +27,12 @@ from convexlab.readers.samples.columns import (
     TARGET,
     categories,
     column_roles,
+    columns_with,
     explain_left_out,
     most_categories,
     with_declared_roles,
 )
+from convexlab.readers.samples.identifiers import may_be_codes
 from convexlab.readers.samples.labelled import Labelled
 from convexlab.readers.samples.libsvm import has_sparse_row, looks_like_libsvm, parse_libsvm
 from convexlab.readers.tabular.categories import read_categories
@@ -100,6 +102,7 @@ def _from_table(table: Table, given: SampleRoles, notify: Notify) -> tuple[Label
     roles = column_roles(table, target, given, is_designed=False)
     explain_left_out(table.name, roles, notify)
     blocks = _feature_blocks(table, roles, given, notify)
+    _caution_about_codes(table, roles, given, notify)
     if not blocks:
         raise DataError(f"{table.name} has no column of features beside {target!r}")
 
@@ -156,6 +159,19 @@ def _caution_about_lone_text(table: Table, notify: Notify) -> None:
         notify(
             f"{table.name}: caution: {column!r}, the only text, is the likelier class; "
             f"if it is, set --target {shlex.quote(column)}."
+        )
+
+
+def _caution_about_codes(
+    table: Table, roles: dict[str, str], given: SampleRoles, notify: Notify
+) -> None:
+    """Point to features that may only identify the rows, unless --numeric names them."""
+    named = set(map(table.lookup, given.numeric))
+    guessed = [column for column in columns_with(roles, NUMBER) if column not in named]
+    if codes := [column for column in guessed if may_be_codes(table, column)]:
+        notify(
+            f"{table.name}: caution: the long whole numbers in {quoted(codes)} may be "
+            "identifiers; if they are, --ignore leaves them out."
         )
 
 

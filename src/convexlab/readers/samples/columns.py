@@ -116,7 +116,7 @@ def _given_roles(table: Table, given: SampleRoles) -> dict[str, str]:
 
 
 def _guess_role(table: Table, column: str, *, is_designed: bool) -> str:
-    if table.is_declared_categorical(column):
+    if table.declared(column).is_categorical:
         return _role_of_text(table, column, limit=MAX_CATEGORIES)
     if table.holds_numbers(column):
         return _role_of_numbers(table, column, is_designed=is_designed)

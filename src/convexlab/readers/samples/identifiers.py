@@ -22,6 +22,10 @@ _MIN_NAMED_ROWS = 4
 _MIN_UNNAMED_ROWS = 20
 # Whole numbers this large are codes rather than counts or ages.
 _MIN_LONG_CODE = 10_000
+# Whole numbers of this many digits, as on a credit card, are beyond any count or sum of money.
+_CERTAIN_CODE_DIGITS = 15
+# From eight digits on, as in telephone numbers, they may be codes if all have one length.
+_LEAST_POSSIBLE_CODE = 10_000_000
 
 
 def identifies_rows(table: Table, column: str, *, is_designed: bool) -> bool:
@@ -30,6 +34,9 @@ def identifies_rows(table: Table, column: str, *, is_designed: bool) -> bool:
     In a designed experiment a setting may rise or be shuffled by design, so more is asked there.
     """
     if counts_rows(table, column) or _has_row_names(table, column):
+        return True
+    lengths = [] if is_designed else _lengths_of_long_numbers(table, column)
+    if lengths and np.median(lengths) >= _CERTAIN_CODE_DIGITS:
         return True
     values = whole_numbers(table, column)
     if values is None:
@@ -54,6 +61,27 @@ def identifies_rows(table: Table, column: str, *, is_designed: bool) -> bool:
         return False
     has_long_codes = is_distinct and bool(np.median(values) >= _MIN_LONG_CODE)
     return rises or (has_long_codes and column in table.unnamed)
+
+
+def may_be_codes(table: Table, column: str) -> bool:
+    """Tell whether a column has long whole numbers of one length, nearly all of them distinct."""
+    return len(set(_lengths_of_long_numbers(table, column))) == 1
+
+
+def _lengths_of_long_numbers(table: Table, column: str) -> list[int]:
+    """Return the cells' lengths if they are long runs of digits, and nearly all distinct.
+
+    Any other column gives none. Gaps do not count, however many there are.
+    """
+    values = table.numbers_or_none(column)
+    # The numbers settle most columns, and spare the pass over the file that text takes.
+    if values is None or not (values >= _LEAST_POSSIBLE_CODE).any() or (values % 1 > 0).any():
+        return []
+    cells = [cell for cell in table.text(column) if cell]
+    is_distinct = len(set(cells)) >= _MIN_DISTINCT_SHARE * len(cells)
+    if len(cells) < _MIN_UNNAMED_ROWS or not is_distinct or not all(map(str.isdecimal, cells)):
+        return []
+    return list(map(len, cells))
 
 
 def _has_row_names(table: Table, column: str) -> bool:

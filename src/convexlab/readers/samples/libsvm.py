@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
 from convexlab.readers.reading import MAX_CELLS, MAX_COLUMNS, DataError, Notify
+from convexlab.readers.tabular.cells import excerpt
 
 # This takes in related formats too, which must be refused and not read as a table of words.
 _SPARSE_ROW = re.compile(
@@ -25,8 +26,6 @@ _SPARSE_ROW = re.compile(
 )
 # A row of several cells. A lone label fits either format, and is not counted.
 _ANY_ROW = re.compile(r"^[ \t]*+[^\s,;#]*+(?:[,;]|[ \t]++[^\s#])", re.MULTILINE)
-# A message quotes this much of a token, which is enough to find it.
-_QUOTED_CHARACTERS = 40
 
 
 class _CountLine(NamedTuple):
@@ -115,8 +114,7 @@ def _labels(first_lines: dict[str, int], label_lines: NDArray[np.int64], name: s
         is_one_word = label != "?" and "," not in label and ":" not in label
         if not (math.isfinite(number) if are_numbers else is_one_word):
             kind = "number" if are_numbers else "class"
-            shown = label[:_QUOTED_CHARACTERS]
-            raise DataError(f"{name}, line {line}: the label {shown!r} is not one {kind}")
+            raise DataError(f"{name}, line {line}: the label {excerpt(label)} is not one {kind}")
     return numbers[codes] if are_numbers else np.array(list(first_lines))[codes]
 
 
@@ -140,8 +138,7 @@ def _parse_features(tokens: list[str], allowed: range) -> dict[int, float]:
             index = int(key)
             value = float(text)
         except ValueError:
-            shown = token[:_QUOTED_CHARACTERS]
-            raise ValueError(f"{shown!r} is not of the form index:value") from None
+            raise ValueError(f"{excerpt(token)} is not of the form index:value") from None
         if not lowest <= index <= highest:
             raise ValueError(f"feature index {index} is outside the limit of {highest:,}")
         if index in features:

@@ -11,10 +11,10 @@ Bytes: UTF-8 lines, which are streamed and not held
     parquet.py, arff.py, frames.py    formats that declare their columns, and skip the layout
 
 Layout: each table's lines and names
-    delimiter.py      the delimiter
-    spacing.py        tables that are aligned by tabs or spaces
+    delimiter.py      the choice of the delimiter
+    spacing.py        printed tables, whose columns line up
     records.py        an index of where each record lies
-    comments.py       which lines behind # or % are comments, and which is the header
+    comments.py       which lines behind # or % are comments, and which are the header or data
     boundaries.py     where one table ends and the next begins
     header.py         which rows are the header
     misfit_names.py   headers that are one name short, or whose names spaces have split

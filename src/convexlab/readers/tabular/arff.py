@@ -11,8 +11,10 @@ import pandas as pd
 
 from convexlab.readers.names import tidy_name
 from convexlab.readers.reading import MAX_CELLS, DataError, Notify, ReadOptions, too_many_cells
+from convexlab.readers.tabular.cells import excerpt
 from convexlab.readers.tabular.column import Column, Declared, Role
 from convexlab.readers.tabular.frames import cells_of
+from convexlab.readers.tabular.numbers import parse_number
 from convexlab.readers.tabular.table import Table
 
 _START = re.compile(
@@ -38,8 +40,6 @@ _GAPS = ("?", "<null>")
 
 # The fields of a date's format, as Java and as Python write them.
 _DATE_FIELDS = {"yyyy": "%Y", "MM": "%m", "dd": "%d", "HH": "%H", "mm": "%M", "ss": "%S"}
-# A message quotes this much of a value, which is enough to find it.
-_QUOTED_CHARACTERS = 40
 
 # Each line's number, and its text.
 Lines = Iterator[tuple[int, str]]
@@ -84,7 +84,7 @@ def arff_table(text: str, name: str, options: ReadOptions, notify: Notify) -> Ta
             raise DataError(f"{name}, line {line}: {error}") from None
         rows.append(cells)
         weights.add(weight)
-    if len(weights) > 1:
+    if len({parse_number(weight, ".") for weight in weights}) > 1:
         notify(f"{name}: caution: its rows have weights, which are not used; each counts once.")
 
     columns = []
@@ -118,8 +118,8 @@ def _read_header(lines: Lines, name: str) -> tuple[list[_Attribute], dict[str, R
         elif keyword in ("@output", "@outputs"):
             outputs += _spaced_values(tokens)
         elif keyword != "@relation" and not keyword.startswith("#"):
-            shown = row[:_QUOTED_CHARACTERS]
-            raise DataError(f"{name}, line {line}: {shown!r} is no declaration, but precedes @data")
+            shown = excerpt(row)
+            raise DataError(f"{name}, line {line}: {shown} is no declaration, but precedes @data")
 
     roles: dict[str, Role] = {}
     names = {attribute.name for attribute in attributes}
@@ -142,7 +142,7 @@ def _attribute(tokens: list[str], where: str) -> _Attribute:
     found = _TYPE.match(tokens[1])
     if found is None:
         raise DataError(
-            f"{where}: {name!r} has the type {tokens[1][:_QUOTED_CHARACTERS]!r}, but only numbers, "
+            f"{where}: {name!r} has the type {excerpt(tokens[1])}, but only numbers, "
             "nominal values, strings and dates can be read"
         )
     kind = "numeric" if found["numeric"] else found[0].lower()
@@ -181,8 +181,8 @@ def _sparse_cells(tokens: list[str], attributes: Sequence[_Attribute]) -> list[s
         raise ValueError("a sparse row must hold pairs of an index and a value, within braces")
     for index, value in zip(entries[::2], entries[1::2], strict=True):
         if not index.isdecimal() or int(index) >= len(cells):
-            shown = index[:_QUOTED_CHARACTERS]
-            raise ValueError(f"{shown!r} is no index of an attribute, from 0 to {len(cells) - 1}")
+            shown = excerpt(index)
+            raise ValueError(f"{shown} is no index of an attribute, from 0 to {len(cells) - 1}")
         cells[int(index)] = value
     return cells
 
@@ -233,7 +233,7 @@ def _require_declared(
     for line, cell in cells.items():
         if cell not in allowed:
             raise DataError(
-                f"{name}, line {line}: {cell[:_QUOTED_CHARACTERS]!r} is not a declared value of "
+                f"{name}, line {line}: {excerpt(cell)} is not a declared value of "
                 f"{attribute.name!r}; --missing names a code for gaps"
             )
 

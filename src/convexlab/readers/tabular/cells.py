@@ -14,6 +14,8 @@ Cells = tuple[str, ...]
 PROBED_COLUMNS = 24
 # The same cells are probed by several tests in turn. This many covers a table's probed corner.
 _CACHED_CELLS = 1024
+# A message quotes this much of a cell, which is enough to find it.
+_QUOTED_CHARACTERS = 40
 
 _UNIT = re.compile(
     r"""
@@ -44,7 +46,7 @@ def is_row_of_words(cells: Cells) -> bool:
     return not any(map(is_value, filled)) and not mostly(is_missing, filled)
 
 
-def is_units(cells: Cells) -> bool:
+def is_row_of_units(cells: Cells) -> bool:
     """Tell whether most of a row's cells look like units. The first may label the row."""
     return mostly(_UNIT.fullmatch, [cell for cell in cells[1:] if cell])
 
@@ -62,3 +64,8 @@ def cell_at(cells: Cells, column: int) -> str:
 
 def count_filled(cells: Cells) -> int:
     return len(cells) - cells.count("")
+
+
+def excerpt(cell: str) -> str:
+    """Return the start of a cell in quotation marks, for a message."""
+    return repr(cell[:_QUOTED_CHARACTERS])

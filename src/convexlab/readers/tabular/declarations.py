@@ -65,7 +65,10 @@ def is_row_of_types(cells: Cells, below: Sequence[Cells] = ()) -> bool:
 
 
 def _type_name(cell: str) -> str:
-    """Return a type without its brackets or size, as in <dbl> or float64. One capital is a name."""
+    """Return a type in lower case, without its brackets or size: <dbl> is dbl, Float64 is float.
+
+    A cell of one or two characters stays as it is, so that the names C and t1 are no types.
+    """
     return cell.strip("<>").rstrip("0123456789").lower() if len(cell) > 2 else cell
 
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from convexlab.readers.reading import DataError, Notify, ReadOptions, listed
 from convexlab.readers.tabular.arff import arff_table, is_arff
 from convexlab.readers.tabular.bulk import parse_table
+from convexlab.readers.tabular.delimiter import split_into_records
 from convexlab.readers.tabular.encoding import as_utf8, decode
 from convexlab.readers.tabular.layout import Layout, find_tables
 from convexlab.readers.tabular.parquet import parquet_table
-from convexlab.readers.tabular.records import Records
 from convexlab.readers.tabular.streams import (
     Opener,
     content_of,
@@ -102,7 +102,7 @@ def tables_in(source: Source, options: ReadOptions) -> list[Found]:
         return [Found(partial(arff_table, source.text(), name, options))]
 
     delimiter = "," if source.format is Format.SHEET else options.delimiter
-    records = Records(source.opener, name, delimiter)
+    records = split_into_records(source.opener, name, delimiter)
     layouts = find_tables(records, options.header_line)
 
     def unparsed(layout: Layout, place: str) -> Found:

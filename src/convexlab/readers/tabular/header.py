@@ -16,8 +16,8 @@ from convexlab.readers.tabular.cells import (
     Cells,
     cell_at,
     count_filled,
+    is_row_of_units,
     is_row_of_words,
-    is_units,
     is_value,
     is_word,
     mostly,
@@ -35,6 +35,9 @@ _MAX_RATIO_IN_DATA = 1.25
 _MIN_WHOLE_DATUM = 100
 # In fewer rows, a value that does not come again is nothing unusual.
 _MIN_ROWS_OF_CATEGORIES = 10
+
+# Two numbers always go in even steps, so it takes this many to number the columns.
+_MIN_NUMBERED_COLUMNS = 3
 
 # What the first cell of a row of units may say.
 _UNIT_LABELS = {"", "-", "unit", "units", "currency", "ccy", "単位"}
@@ -81,8 +84,8 @@ def find_header(rows: Sequence[Cells], width: int, where: str, given: int | None
             or _is_data_among_words(rows[start], below, where)
         ):
             return Header.absent(start)
-        is_described = bool(below) and _is_unlike_categories(below[0], below[1:], values)
-        return Header(start, start + 1 + max(count_declarations(below), is_described), start)
+        is_described = len(below) > 1 and _describes_columns(below[0], below[1:], values)
+        return Header(start, start + (2 if is_described else 1), start)
 
     if given is None:
         start = _after_titles(rows, start, full_rows, values, width)
@@ -185,12 +188,12 @@ def _after_titles(
 
 
 def _could_be_names(cells: Cells, above: Cells) -> bool:
-    return is_row_of_words(cells) and not _is_units(cells, above) and not _has_repeats(cells)
+    return is_row_of_words(cells) and not _gives_units_of(cells, above) and not _has_repeats(cells)
 
 
 def _is_header(cells: Cells, below: Sequence[Cells], values: ValueColumns) -> bool:
     """Decide whether a table's first row holds names, by the first evidence that applies."""
-    if _is_default_labels(cells) or _heads_an_index(cells, below):
+    if _numbers_the_columns(cells, below, values) or _heads_an_index(cells, below):
         return True
     if is_known_heading(cells[0]):
         return not any(row[0] == cells[0] and row != cells for row in below)
@@ -232,9 +235,32 @@ def is_known_heading(cell: str) -> bool:
     return DATES.is_all_of(cell) or SYMBOLS.is_all_of(cell)
 
 
-def _is_default_labels(cells: Cells) -> bool:
-    """Tell whether a row is 0, 1, 2, ..., as pandas labels columns. Just 0, 1 may be data."""
-    return len(cells) > 2 and cells == tuple(map(str, range(len(cells))))
+def _numbers_the_columns(cells: Cells, below: Sequence[Cells], values: ValueColumns) -> bool:
+    """Tell whether a row is names such as 0, 1, 2 (by pandas), 1, 2, 3 or 400, 450, 500, 550.
+
+    All but the first could be data, so a number must be odd in its column, and most must be far
+    from those just below.
+    """
+    if len(cells) < _MIN_NUMBERED_COLUMNS or not all(map(str.isdecimal, cells)):
+        return False
+    steps = {float(right) - float(left) for left, right in pairwise(cells)}
+    if steps == {1} and cells[0] == "0":
+        return True
+    is_count = steps == {1} and cells[0] == "1"
+    is_scale = len(steps) == 1 and steps != {0} and len(cells) > _MIN_NUMBERED_COLUMNS
+    if not below or not (is_count or is_scale):
+        return False
+    is_odd = any(_is_odd_among(cell_at(cells, column), values[column]) for column in values)
+    as_fractions = tuple(f"{cell}.0" for cell in cells)
+    return is_odd and not _has_numbers_like(as_fractions, below[0], values)
+
+
+def _is_odd_among(whole_number: str, sample: list[str]) -> bool:
+    """Tell whether a column has only fractions, or only classes of which this number is none."""
+    if len(sample) < _MIN_ROWS_OF_CATEGORIES:
+        return False
+    is_new_class = whole_number not in sample and min(Counter(sample).values()) > 1
+    return is_new_class or all(map(FRACTION.fullmatch, sample))
 
 
 def _is_a_scale(cells: Cells, columns: Iterable[int]) -> bool:
@@ -309,7 +335,7 @@ def _continues_header(rows: Sequence[Cells], row: int, values: ValueColumns, wid
     if all(map(is_missing, cells)):
         return True  # dashes for units
     below = rows[row + 1 :]
-    if is_row_of_types(cells, below) or _is_unlike_categories(cells, below, values):
+    if _describes_columns(cells, below, values):
         return True
     if not _columns_with_new_words(cells, below, values):
         return False
@@ -320,7 +346,7 @@ def _continues_header(rows: Sequence[Cells], row: int, values: ValueColumns, wid
     # A word labels the row, where the rows of data have a date or a number.
     has_label = width > 2 and 0 in values and is_word(cells[0])
     has_heading = SYMBOLS.is_all_of(cells[0])
-    if has_label and not has_heading and _is_odd_data(cells, below[0], values):
+    if has_label and not has_heading and _is_data_with_odd_label(cells, below[0], values):
         return False
     if has_label and (mostly(is_date, values[0]) or has_heading or mostly(is_word, filled)):
         return True
@@ -331,16 +357,19 @@ def _continues_header(rows: Sequence[Cells], row: int, values: ValueColumns, wid
     return (
         len(values) > 1
         or count_filled(cells) > count_filled(above)
-        or _is_units(cells, above)
+        or _gives_units_of(cells, above)
         or has_heading
     )
 
 
-def _is_unlike_categories(cells: Cells, below: Sequence[Cells], values: ValueColumns) -> bool:
-    """Tell whether a row has only new words, and the text below them is categories that all recur.
+def _describes_columns(cells: Cells, below: Sequence[Cells], values: ValueColumns) -> bool:
+    """Tell whether a row below the names gives types, known ones or such as "enum,ordinal".
 
-    Such a row describes the columns. As data, it would be the one sample of a class of its own.
+    Unknown types are words that do not come again, above categories that all do. As data, such a
+    row would be the one sample of a class of its own.
     """
+    if is_row_of_types(cells, below):
+        return True
     filled = [column for column, cell in enumerate(cells) if not is_missing(cell)]
     if not is_row_of_words(cells) or len(below) < _MIN_ROWS_OF_CATEGORIES:
         return False
@@ -351,17 +380,17 @@ def _is_unlike_categories(cells: Cells, below: Sequence[Cells], values: ValueCol
     return bool(texts) and all(min(count.values()) > 1 and "" not in count for count in counts)
 
 
-def _is_odd_data(cells: Cells, below: Cells, values: ValueColumns) -> bool:
-    """Tell whether a row is data under a label such as 16:00 or Today, where others have a date."""
+def _is_data_with_odd_label(cells: Cells, below: Cells, values: ValueColumns) -> bool:
+    """Tell whether a row is data like "Today,82.8" or "16:00,82.8" above "2024-05-24,82.1"."""
     has_numbers = mostly(is_number, [cell_at(cells, column) for column in values if column > 0])
     return has_numbers and (cells[0][0].isdecimal() or _has_numbers_like(cells, below, values))
 
 
-def _is_units(cells: Cells, above: Cells) -> bool:
+def _gives_units_of(cells: Cells, above: Cells) -> bool:
     """Tell whether a row gives units: it is labelled so, or most of its cells look like units."""
     if name_key(cells[0]) in _UNIT_LABELS and name_key(above[0]) not in _UNIT_LABELS:
         return True
-    return is_units(cells)
+    return is_row_of_units(cells)
 
 
 def _has_repeats(cells: Cells) -> bool:
@@ -376,7 +405,9 @@ def _main_row(rows: Sequence[Cells], start: int, end: int) -> int:
     def merits(row: int) -> tuple[bool, ...]:
         """Return what speaks for a row, the weightiest first."""
         cells = rows[row]
-        describes = row > start and (_is_units(cells, rows[row - 1]) or is_row_of_types(cells))
+        describes = row > start and (
+            _gives_units_of(cells, rows[row - 1]) or is_row_of_types(cells)
+        )
         return (
             count_filled(cells) > 1 and not describes,
             not _has_repeats(cells),

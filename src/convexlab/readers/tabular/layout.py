@@ -15,7 +15,12 @@ from convexlab.readers.tabular.comments import sort_out_comments
 from convexlab.readers.tabular.declarations import declared_columns
 from convexlab.readers.tabular.delimiter import is_row_by_another_delimiter
 from convexlab.readers.tabular.header import Header, find_header
-from convexlab.readers.tabular.misfit_names import name_row_labels, rejoin_names
+from convexlab.readers.tabular.misfit_names import (
+    could_be_measurements,
+    find_short_header,
+    is_one_name_short,
+    with_rejoined_names,
+)
 from convexlab.readers.tabular.records import Index, Records
 from convexlab.readers.tabular.titles import Title, column_titles
 
@@ -75,7 +80,7 @@ def find_tables(records: Records, header_line: int | None) -> list[Layout]:
     """Return the layout of each table with data; or only of that whose header the user named."""
     if not records.index.size:
         raise DataError(f"{records.name} is empty")
-    sort_out_comments(records, header_line)
+    records = sort_out_comments(records, header_line)
     blocks = np.split(records.index, list(table_starts(records)))
     if header_line:
         blocks = [block for block in blocks if header_line in block["line"]]
@@ -115,12 +120,7 @@ def _layout(records: Records, block: Index, header_line: int | None) -> Layout:
     # The header.
     usual_width = _usual_width(block)
     head = _read_head(records, block, usual_width, header_line)
-    header, notes = _header_of(head, usual_width, header_line, records)
-    if records.is_spaced and header_line is None and _has_spare_names(block, head, header):
-        header = Header.absent(header.end)
-        notes.append(
-            "caution: the header has more words than there are columns, so it is not used."
-        )
+    head, header, notes = _decide_header(records, block, head, usual_width, header_line)
     notes += _notes_on_header(block, head, header, header_line)
     is_below = np.arange(len(block)) >= head.offset + header.end
 
@@ -148,12 +148,7 @@ def _layout(records: Records, block: Index, header_line: int | None) -> Layout:
             f"skipped notes or a repeated header on {lines(block['line'][is_note].tolist())}."
         )
     is_data = is_below & ~is_note
-    is_short = is_data & (block["cells"] < min(width, usual_width))
-    if records.is_spaced and is_short.any():
-        notes.append(
-            f"caution: cells are missing on {lines(block['line'][is_short].tolist())}, and spaces "
-            "do not show which; the last ones are taken for gaps."
-        )
+    notes += _cautions_on_rows(block, is_data, min(width, usual_width), records)
 
     sample = [row for row, kept in zip(head.rows, is_data[head.offset :], strict=False) if kept]
     not_passed_over = block[is_below] if header_line else block
@@ -192,31 +187,52 @@ def _read_head(records: Records, block: Index, width: int, header_line: int | No
     return _Head(offset, index, list(records.rows(index)))
 
 
-def _has_spare_names(block: Index, head: _Head, header: Header) -> bool:
-    """Tell whether no row is as wide as the header, so that spaces must have split some names."""
-    if header.main is None:
-        return False
-    widths = block["width"][head.offset + header.end :]
-    return bool(widths.size) and len(head.rows[header.main]) > widths.max()
-
-
-def _header_of(
-    head: _Head, width: int, header_line: int | None, records: Records
-) -> tuple[Header, list[str]]:
-    """Mend the names where need be, and return the header with a note on any that were missing."""
+def _decide_header(
+    records: Records, block: Index, head: _Head, width: int, header_line: int | None
+) -> tuple[_Head, Header, list[str]]:
+    """Return the head with its names fitted to the columns, its header, and notes on misfits."""
     if header_line == 0:
-        return Header.absent(0), []
-    if records.is_spaced:
-        rejoin_names(head.rows, width)
+        return head, Header.absent(0), []
     numbers = head.entries["line"].tolist()
     counts = head.entries["cells"].tolist()
     where = f"{records.name}: the first row"
-    given = numbers.index(header_line) if header_line else None
-    short = name_row_labels(head.rows, counts, width, where, given, is_spaced=records.is_spaced)
+    named_row = numbers.index(header_line) if header_line else None
+
+    # Join the names that spaces have split.
+    rows = with_rejoined_names(head.rows, width) if records.is_spaced else head.rows
+
+    # Give a blank name to a first column of labels that has none.
+    if named_row is not None and is_one_name_short(rows[named_row:], counts[named_row:], width):
+        short = range(named_row, named_row + 1)
+    else:
+        short = find_short_header(rows, counts, width, where, is_spaced=records.is_spaced)
+    rows = [("", *cells) if row in short else cells for row, cells in enumerate(rows)]
     notes = []
-    if short is not None:
-        notes.append(f"line {numbers[short]} is one name short, so the first column has none.")
-    return find_header(head.rows, width, where, short if given is None else given), notes
+    if short:
+        labels = [cells[0] for cells in rows[short.stop :] if len(cells) > 1]
+        line = numbers[short.start]
+        notes.append(_note_on_short_header(line, labels, has_quotes=records.has_quotes))
+
+    known_row = short.start if short and named_row is None else named_row
+    header = find_header(rows, width, where, known_row)
+
+    # If no row is as wide as the header, spaces have split its names in an unknown way.
+    widths = block["width"][head.offset + header.end :]
+    names = () if header.main is None else rows[header.main]
+    if records.is_spaced and named_row is None and 0 < widths.max(initial=0) < len(names):
+        header = Header.absent(header.end)
+        notes.append(
+            "caution: the header has more words than there are columns, so it is not used."
+        )
+    return head._replace(rows=rows), header, notes
+
+
+def _note_on_short_header(line: int, labels: list[str], *, has_quotes: bool) -> str:
+    """Say that the first column has no name, with a caution if it could as well be the last."""
+    note = f"line {line} is one name short, so the first column has none"
+    if has_quotes or not could_be_measurements(labels):  # R quotes its names and labels
+        return f"{note}."
+    return f"caution: {note}; if it is the last that has none, add a name to that line."
 
 
 def _notes_on_header(
@@ -234,6 +250,24 @@ def _notes_on_header(
         spanned = lines(numbers[header.start : header.end])
         notes.append(f"took {spanned} as a header of names and units (see --header-line).")
     return notes
+
+
+def _cautions_on_rows(block: Index, is_data: Mask, width: int, records: Records) -> list[str]:
+    """Point to rows whose gaps cannot be placed, and to rows that may have been commented out."""
+    cautions = []
+    short = block["line"][is_data & (block["cells"] < width)]
+    if records.is_spaced and short.size:
+        cautions.append(
+            f"caution: cells are missing on {lines(short.tolist())}, and spaces do not show which; "
+            "the last ones are taken for gaps."
+        )
+    doubtful = block["line"][is_data & block["doubtful"]]
+    if doubtful.size:
+        cautions.append(
+            f"caution: took the # or % on {lines(doubtful.tolist())} for part of a label; "
+            "a space after it makes a comment."
+        )
+    return cautions
 
 
 def _width_without_header(block: Index, is_below: Mask, usual_width: int) -> int:

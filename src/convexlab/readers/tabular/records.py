@@ -3,6 +3,7 @@
 A record is one row of cells. It is one line, unless a quoted cell runs over several.
 """
 
+import copy
 import csv
 import io
 import re
@@ -17,20 +18,8 @@ from numpy.typing import NDArray
 
 from convexlab.readers.reading import MAX_CELLS, MAX_COLUMNS, DataError, too_many_cells
 from convexlab.readers.tabular.cells import Cells, count_filled
-from convexlab.readers.tabular.delimiter import choose_delimiter
-from convexlab.readers.tabular.spacing import (
-    TAB_RUNS,
-    aligned_rows,
-    has_spaced_numbers,
-    looser_delimiter,
-)
-from convexlab.readers.tabular.streams import (
-    CHUNK_BYTES,
-    Opener,
-    chunks,
-    first_chunk,
-    text_below_comments,
-)
+from convexlab.readers.tabular.spacing import TAB_RUNS, aligned_rows
+from convexlab.readers.tabular.streams import CHUNK_BYTES, Opener, chunks, first_chunk
 
 _RECORD = np.dtype(
     [
@@ -42,6 +31,7 @@ _RECORD = np.dtype(
         ("prefix", np.int32),  # its first bytes, by which a repeated header is found quickly
         ("single", bool),  # only one cell is filled, as in a title
         ("commented", bool),  # it begins with %, or with a # that is no spreadsheet's error
+        ("doubtful", bool),  # it is data, but may be a row that was commented out
     ]
 )
 # An array of _RECORD.
@@ -65,32 +55,36 @@ class _Block(NamedTuple):
     next_line: int
 
 
+def excel_hint(opener: Opener, name: str) -> re.Match[str] | None:
+    """Match the first line "sep=;", by which a file tells Excel its delimiter."""
+    return _EXCEL_HINT.match(first_chunk(opener, name).decode(errors="ignore"))
+
+
 class Records:
     """A delimited text in UTF-8, whose `index` has an entry for each record that is not blank.
 
     `opener` and `delimiter` are what pandas is to parse, and `written_delimiter` is the file's own.
     """
 
-    def __init__(self, opener: Opener, name: str, delimiter: str | None) -> None:
+    def __init__(self, opener: Opener, name: str, delimiter: str) -> None:
         self.opener = opener
         self.name = name
+        self.written_delimiter = delimiter
+        self.delimiter = "\t" if delimiter == TAB_RUNS else delimiter
         self.has_quotes = False
-        self._replaced: dict[int, Cells] = {}
+        self._rewritten: dict[int, Cells] = {}
 
-        # The records begin after a byte-order mark, and after Excel's line "sep=;".
-        start = first_chunk(opener, name)
-        text = start.decode(errors="ignore")
-        self._offset = len(BOM_UTF8) if start.startswith(BOM_UTF8) else 0
+        # The records begin after a byte-order mark, and after Excel's hint.
+        self._offset = len(BOM_UTF8) if first_chunk(opener, name).startswith(BOM_UTF8) else 0
         self._first_line = 1
-        if hint := _EXCEL_HINT.match(text):
-            delimiter = delimiter or hint["delimiter"]
+        if hint := excel_hint(opener, name):
             self._offset = len(hint[0].encode())
             self._first_line = 2
 
-        self._index_by(choose_delimiter(delimiter, text_below_comments(opener) or text))
-        is_guessed_tab = not delimiter and self.written_delimiter == "\t"
-        if is_guessed_tab and (looser := self._looser_than_tabs()):
-            self._index_by(looser)
+        self._require_few_cells()
+        if self.is_spaced or not delimiter.isascii():
+            self._rewrite_with_tabs()
+        self.index: Index = np.concatenate([np.zeros(0, _RECORD), *self._index_blocks()])
 
     @property
     def is_spaced(self) -> bool:
@@ -100,48 +94,30 @@ class Records:
     def rows(self, records: Index) -> Iterator[Cells]:
         """Yield the cells of these records, which are best given in the file's order."""
         for line, content in self._contents(records):
-            yield self._replaced.get(line) or self._cells(content, line)
+            yield self._rewritten.get(line) or self._cells(content, line)
 
-    def replace(self, position: int, cells: Cells, *, is_comment: bool) -> None:
-        """Give other cells to a record that is no data, and bring its entry up to date."""
-        entry = self.index[position]
-        self._replaced[int(entry["line"])] = cells
-        entry["cells"] = len(cells)
-        entry["width"] = len(cells)
-        entry["single"] = count_filled(cells) == 1
-        entry["commented"] = is_comment
+    def texts(self, records: Index) -> Iterator[str]:
+        """Yield these records unsplit."""
+        return (content.decode() for _, content in self._contents(records))
+
+    def revised(self, index: Index, rewritten: dict[int, Cells]) -> "Records":
+        """Return a copy with another index, and other cells on some lines that are no data."""
+        revised = copy.copy(self)
+        revised.index = index.copy()
+        revised._rewritten = rewritten
+        positions = np.searchsorted(index["line"], list(rewritten))
+        for position, cells in zip(positions, rewritten.values(), strict=True):
+            entry = revised.index[position]
+            entry["cells"] = len(cells)
+            entry["width"] = len(cells)
+            entry["single"] = count_filled(cells) == 1
+        return revised
 
     def _contents(self, records: Index) -> Iterator[tuple[int, bytes]]:
         with self.opener() as stream:
             for line, start, end in records[["line", "start", "end"]].tolist():
                 stream.seek(start)
                 yield line, stream.read(end - start)
-
-    def _index_by(self, delimiter: str) -> None:
-        self.written_delimiter = delimiter
-        self.delimiter = "\t" if delimiter == TAB_RUNS else delimiter
-        self._require_few_cells()
-        if self.is_spaced or not delimiter.isascii():
-            self._rewrite_with_tabs()
-        self.index: Index = np.concatenate([np.zeros(0, _RECORD), *self._index_blocks()])
-
-    def _looser_than_tabs(self) -> str | None:
-        """Return the delimiter that evens out the rows, if tabs leave them ragged or half split."""
-        rows = self.index[~self.index["single"] & ~self.index["commented"]]
-        if len(rows) < 2:
-            return None
-        first, last = (content.decode() for _, content in self._contents(rows[[0, -1]]))
-        is_ragged = np.ptp(rows["cells"]) > 0 and np.ptp(rows["width"]) > 0
-        if not is_ragged and not has_spaced_numbers(last):
-            return None
-
-        # The unusual rows come first, since in most files the very first settles the matter.
-        below = rows[1:]
-        is_usual = below["cells"] == np.bincount(below["cells"]).argmax()
-        ordered = below[np.argsort(is_usual, kind="stable")]
-        return looser_delimiter(
-            first, last, lambda: (content.decode() for _, content in self._contents(ordered))
-        )
 
     def _cells(self, content: bytes, line: int) -> Cells:
         return _trimmed(self._split(io.BytesIO(content), line))
@@ -184,6 +160,7 @@ class Records:
         with self.opener() as stream:
             stream.seek(self._offset)
             lines = stream.readlines()
+        self.has_quotes = any(b'"' in content for content in lines)
         self.opener = partial(io.BytesIO, b"\n".join([*self._with_tabs(lines), b""]))
         self.delimiter = "\t"
         self._offset = 0
@@ -311,7 +288,8 @@ def _entry(record: bytes, cells: list[str], line: int, start: int) -> tuple[int,
     prefix = int.from_bytes(record[:_PREFIX_BYTES], "little")
     is_single = count_filled(used) == 1
     is_comment = _COMMENT.match(record) is not None
-    return line, start, start + len(record), len(cells), len(used), prefix, is_single, is_comment
+    end = start + len(record)
+    return line, start, end, len(cells), len(used), prefix, is_single, is_comment, False
 
 
 def _remembered(lines: Iterator[bytes], taken: list[bytes]) -> Iterator[bytes]:

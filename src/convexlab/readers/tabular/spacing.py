@@ -1,8 +1,7 @@
 """Tables that are aligned by white space, in which an empty cell leaves no delimiter behind."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from itertools import chain
+from collections.abc import Sequence
 
 from convexlab.readers.tabular.cells import Cells, is_value, mostly
 from convexlab.readers.tabular.numbers import is_number
@@ -15,32 +14,6 @@ _WORD_OR_QUOTATION = re.compile(r'"[^"]*"|\S+')
 
 # The positions at which a column starts and ends in each line.
 Span = tuple[int, int]
-
-
-def looser_delimiter(first: str, last: str, lines: Callable[[], Iterable[str]]) -> str | None:
-    """Return what evens out a table that single tabs leave ragged, or None if nothing does.
-
-    `lines` yields all its lines but the first, those with an unusual number of tabs before the
-    others. The first line may be a header that is one name short.
-    """
-
-    def evens_out(count: Callable[[str], int]) -> bool:
-        width = count(last)
-        return count(first) in (width, width - 1) and all(count(line) == width for line in lines())
-
-    if evens_out(_count_between_tabs) and any(map(_has_run_of_tabs, chain([first], lines()))):
-        return TAB_RUNS
-    if evens_out(count_words) and any(map(has_spaced_numbers, lines())):
-        return " "
-    return None
-
-
-def _has_run_of_tabs(line: str) -> bool:
-    return not all(map(str.strip, line.rstrip().split("\t")))
-
-
-def _count_between_tabs(line: str) -> int:
-    return sum(1 for cell in line.split("\t") if cell.strip())
 
 
 def count_words(line: str) -> int:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from convexlab.core.checks import Array
 from convexlab.readers.names import name_key, tidy_name
 from convexlab.readers.reading import DataError, Notify, ReadOptions, quoted
-from convexlab.readers.tabular.cells import mostly
+from convexlab.readers.tabular.cells import excerpt, mostly
 from convexlab.readers.tabular.column import Coded, Column, Declared, Mask
 from convexlab.readers.tabular.dates import is_date
 from convexlab.readers.tabular.numbers import (
@@ -32,8 +32,6 @@ _NUMBER_SAMPLE = 200
 _SMALL_SAMPLE = 20
 # A matrix grows in this many steps, so about an eighth of its numbers is held twice at any time.
 _GROWTH_STEPS = 8
-# A message quotes this much of a cell, which is enough to find it.
-_QUOTED_CHARACTERS = 40
 
 
 class Table:
@@ -141,10 +139,18 @@ class Table:
         return taken
 
     def lookup(self, wanted: str) -> str | None:
-        """Return the label that a user means, by a name or an unnamed column's position.
+        """Return the label that a user means, by a name or else by a position from 1."""
+        return self._lookup_name(wanted) or self._positions.get(wanted)
 
-        The exact name goes first. Of several names that are only like it, none is picked.
+    def lookup_first(self, names: Iterable[str]) -> str | None:
+        """Return the label for the first of these names that the table has.
+
+        The names are meant for several files, so a position finds only a column without a name.
         """
+        return next(filter(None, map(self._lookup_name, names)), None)
+
+    def _lookup_name(self, wanted: str) -> str | None:
+        """Return the label that is exactly this name, or else the only one that is like it."""
         if tidy_name(wanted) in self._columns:
             return tidy_name(wanted)
         # The mark of a comment is no part of the first name, but the user may see it so.
@@ -159,13 +165,9 @@ class Table:
                 return similar[0]
         return None
 
-    def lookup_first(self, names: Iterable[str]) -> str | None:
-        """Return the label for the first of these names that the table has."""
-        return next(filter(None, map(self.lookup, names)), None)
-
     def find(self, wanted: str, option: str) -> str:
         """Return the label that `option` names or numbers, or raise a DataError with a hint."""
-        if label := self.lookup(wanted) or self._positions.get(wanted):
+        if label := self.lookup(wanted):
             return label
         labels = {name_key(label): label for label in self._columns}
         if near := difflib.get_close_matches(name_key(wanted), labels, n=1):
@@ -218,9 +220,6 @@ class Table:
     def declared(self, column: str) -> Declared:
         """Return what the file itself says of a column."""
         return self._columns[column].declared
-
-    def is_declared_categorical(self, column: str) -> bool:
-        return self.declared(column).is_categorical
 
     def holds_numbers(self, column: str) -> bool:
         """Tell whether most cells are numbers. A stray word is then an error, not a category."""
@@ -305,7 +304,7 @@ class Table:
             return value
 
         line = self.lines[np.argmax(codes == code)]
-        where = f"{self.name}, line {line}, column {column!r}: {cell[:_QUOTED_CHARACTERS]!r}"
+        where = f"{self.name}, line {line}, column {column!r}: {excerpt(cell)}"
         if value is not None:
             raise DataError(
                 f"{where} could be {value:g} or {other:g}; set --decimal . or --decimal ,"
