@@ -91,6 +91,11 @@ def test_variables_of_any_size_are_found_from_zero(fun, units):
     assert result.x / units == pytest.approx(MINIMA[fun], rel=1e-4)
 
 
+def test_a_variable_far_below_the_customary_step_is_not_left_at_its_start():
+    result = spectral_gradient(lambda x: ((1e30 * x - [3, 4]) ** 2).sum(), [1e-31, 2e-31], None)
+    assert 1e30 * result.x == pytest.approx([3, 4])
+
+
 @pytest.mark.parametrize("rate", [1e-9, 1e-5, 1e5])
 @pytest.mark.parametrize("start", [0, 0.5, 4])
 def test_a_decay_rate_is_fitted(rate, start):
@@ -122,6 +127,12 @@ def test_a_true_minimum_is_not_doubted(fun, start, minimum):
     result = spectral_gradient(fun, start, None)
     assert result.success
     assert result.x == pytest.approx(minimum, abs=1e-4, rel=0)
+
+
+def test_a_float32_minimum_at_zero_is_accepted_in_large_units():
+    result = spectral_gradient(lambda x: np.float32(np.cosh(x / 1e6).sum()), [1e6, 2e6], None)
+    assert result.success
+    assert result.x / 1e6 == pytest.approx(0, abs=1e-3)
 
 
 def test_differences_stay_within_bounds_that_leave_little_room():

@@ -17,9 +17,6 @@ from convexlab.core.rounding import ROUNDING
 _NOISES_OFF_A_PARABOLA = 20.0
 _SHARE_OFF_A_PARABOLA = 1e-6
 
-# The noise is measured from a dozen values, so it may be this many times as large.
-_UNDERRATED = 4.0
-
 # A step need not grow once the values range over this many times the noise. The slope then has ten
 # digits, as many as central differences give in double precision.
 _AMPLE_RANGE = 1e10
@@ -115,13 +112,8 @@ class StepSearch:
     def _try(self, step: float) -> Window:
         window = self._window_of(step)
         self._tried.append(window)
-        if window.is_parabola(self._noise):
-            return window
-        is_near_miss = window.is_parabola(_UNDERRATED * self._noise)
-        if is_near_miss and self._too_long == np.inf and self._can_grow(window):
-            # Noise may have done that by chance. If the shape did, a longer step will show it.
-            return self._try(step * _FACTOR)
-        self._too_long = window.step
+        if not window.is_parabola(self._noise):
+            self._too_long = window.step
         return window
 
     def _can_grow(self, window: Window) -> bool:

@@ -18,7 +18,7 @@ _POSITIONS = np.linspace(0.0, 1.0, 12) ** 1.3
 
 # The lengths of the lines, as shares of x. Shorter ones tell fine detail from noise, down to the
 # rounding of x (5e-14). Longer ones, up to 2e10, find the steps of a function that is constant
-# nearby. With a ratio of 30, each line begins about where the last has its first sample.
+# nearby. With a ratio of 30, each shorter line ends near the first sample of the last.
 _SHORTER_LINES = 1e-3 / 30.0 ** np.arange(8)
 _LONGER_LINES = 1e-3 * 30.0 ** np.arange(1, 10)
 
