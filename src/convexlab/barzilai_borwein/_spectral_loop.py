@@ -31,7 +31,7 @@ TOO_COARSE = (
     "A larger rtol accepts a rougher answer."
 )
 
-_GO_ON = Verdict()
+_GO_ON = Verdict()  # on an iterate whose gradient is not yet small
 
 
 class Run(NamedTuple):
@@ -61,20 +61,17 @@ def run_spectral_steps(
             failure = _STALLED
         is_cut_short = nit == max_iter or monitor.stopped or search.is_out_of_evaluations
         must_end = is_cut_short or failure is not None
-        met = test.met_by_gradient(optimality, nit, at_once=must_end)
-        if met and search.fit_differences():
-            met = test.met_by_gradient(search.optimality(), nit, at_once=True)
-        verdict = test.confirm(met, nit) if met else _GO_ON
+        verdict = _judge(search, test, optimality, nit, at_once=must_end)
         if verdict.met:
             return Run(search.x, search.gradient, nit, verdict.met, None)
 
-        better_x = None if is_cut_short else verdict.better_x
-        if nit >= next_refit and not (met or must_end):
+        if verdict is _GO_ON and nit >= next_refit and not must_end:
             next_refit *= 2
-            better_x = _refit_and_minimise(search, test, max_steps=nit)
+            verdict = Verdict(better_x=_refit_and_minimise(search, test, max_steps=nit))
         progress.keep_if_lowest()
 
         # Move: to a point that conjugate gradients have found, or else by a spectral step.
+        better_x = None if is_cut_short else verdict.better_x
         if better_x is not None and search.jump_to(better_x, must_fall=must_end):
             failure = None
         elif must_end or verdict.is_too_coarse:
@@ -87,6 +84,16 @@ def run_spectral_steps(
             failure = _NO_MINIMUM
         _record(search, monitor)
         monitor.notify(search.x)
+
+
+def _judge(
+    search: LineSearch, test: StationarityTest, optimality: float, nit: int, *, at_once: bool
+) -> Verdict:
+    """Test the gradient, again with any differences refitted, and then the distance."""
+    met = test.met_by_gradient(optimality, nit, at_once=at_once)
+    if met and search.fit_differences():
+        met = test.met_by_gradient(search.optimality(), nit, at_once=True)
+    return test.confirm(met, nit) if met else _GO_ON
 
 
 def _record(search: LineSearch, monitor: Monitor) -> None:
