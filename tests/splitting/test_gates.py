@@ -6,6 +6,7 @@ from scipy import fft
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from convexlab import splitting as sp
+from convexlab.splitting._optimality import Judged, Optimality
 
 B = np.array([3.0, -0.5, 2.0])
 SHRUNK = [2.0, 0.0, 1.0]  # the minimiser of |x|_1 + |x - B|^2 / 2
@@ -35,6 +36,14 @@ class SpoilingL1(sp.L1):
         value = super().value(x)
         x[:] = 7
         return value
+
+
+class L1AroundOne(sp.L1):
+    def value(self, x):
+        return super().value(x - 1)
+
+    def prox(self, point, step):
+        return 1 + super().prox(point - 1, step)
 
 
 class Undefined(InPlace):
@@ -69,6 +78,25 @@ def test_functions_may_work_in_place(solve, norm):
         assert result.success
         np.testing.assert_allclose(result.x, SHRUNK, atol=1e-6)
         assert result.fun == pytest.approx(4.125)
+
+
+@pytest.mark.parametrize("norm", [L1AroundOne(), sp.Stacked([(L1AroundOne(), 3)])])
+def test_a_subclass_is_stepped_with_its_own_prox(solve, norm):
+    square = sp.SquaredDistance(B + 1)
+    for f, g in ((norm, square), (square, norm)):
+        result = solve(f, g, IDENTITY, max_iter=2000)
+        assert result.success
+        np.testing.assert_allclose(result.x - 1, SHRUNK, atol=1e-6)
+
+
+def test_a_broken_constraint_is_no_success_whatever_the_solver_thinks(solve, monkeypatch):
+    def pass_a_wrong_point(self, point, *sizes, **options):
+        return Judged(0.0, point._replace(x=B))
+
+    monkeypatch.setattr(Optimality, "judge", pass_a_wrong_point)
+    result = solve(sp.SquaredDistance(B), sp.NonNegative(), IDENTITY)
+    assert not result.success
+    assert "does not meet the constraints" in result.message
 
 
 def test_an_objective_of_nan_is_no_success(solve):

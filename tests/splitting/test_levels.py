@@ -219,3 +219,50 @@ def test_a_misfit_of_sixty_last_places_is_no_exact_fit():
     result = sp.npcpm(FREE, sp.SquaredDistance(data), A, max_iter=1000)
     assert result.y.any()
     assert result.fun == pytest.approx(least_squares(A, data - level), rel=1e-2)
+
+
+class OwnSquare(sp.Function):
+    def __init__(self, data):
+        self.data = data
+
+    def value(self, z):
+        return ((z - self.data) ** 2).sum() / 2
+
+    def prox(self, point, step):
+        return (point + step * self.data) / (1 + step)
+
+
+def smooth_square(data):
+    return sp.Smooth(OwnSquare(data).value, lambda z: z - data)
+
+
+SOLVERS = pytest.mark.parametrize("solve", [sp.minimize_composite, sp.npcpm])
+LINE = np.c_[ONES, 2 * PHASE - 1] / 8
+
+
+@SOLVERS
+@pytest.mark.parametrize(
+    ("square", "level"), [(sp.SquaredDistance, 3e14), (OwnSquare, 3e14), (smooth_square, 1e14)]
+)
+def test_noise_of_a_few_last_places_is_fitted_or_no_success(solve, square, level):
+    data = 5 * PHASE + SIGNAL.take(range(64), mode="wrap") / 4 + level
+    result = solve(FREE, square(data), LINE, max_iter=500)
+    error = LINE @ (result.x - [8 * level, 0] - np.linalg.lstsq(LINE, data - level)[0])
+    assert not result.success or np.abs(error).max() <= 2 * np.spacing(level)
+    assert "subtract" in result.message
+
+
+@SOLVERS
+@pytest.mark.parametrize("square", [sp.SquaredDistance, OwnSquare, smooth_square])
+@pytest.mark.parametrize(("level", "slope"), [(1, 0), (0, 3), (1e9, 3)])
+def test_an_exact_fit_succeeds(solve, square, level, slope):
+    result = solve(FREE, square(level + slope * PHASE), LINE, max_iter=2000)
+    assert result.success
+    assert result.x[1] == pytest.approx(4 * slope, abs=1e-3)
+
+
+def test_noise_that_passes_for_an_exact_fit_is_named():
+    data = 3e14 * (1 + PHASE) + READINGS / 4
+    result = sp.npcpm(FREE, sp.SquaredDistance(data), LINE, max_iter=1000)
+    assert result.success
+    assert "near the rounding" in result.message

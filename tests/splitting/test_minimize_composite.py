@@ -194,3 +194,12 @@ def test_an_objective_without_a_minimum_is_no_success():
     first_entry = sp.Smooth(lambda x: (x[0], np.eye(5)[0]), True)
     result = sp.minimize_composite(first_entry, sp.Box(-np.inf, 1), A, max_iter=1500)
     assert not result.success
+
+
+def test_a_success_says_if_no_gap_confirms_it():
+    b = np.array([3.0, 0.5])
+    smooth = sp.Smooth(lambda z: ((z - b) ** 2).sum() / 2, lambda z: z - b)
+    result = sp.minimize_composite(sp.L1(), smooth, np.eye(2))
+    assert result.success
+    assert "No duality gap" in result.message
+    assert "gap" not in sp.minimize_composite(sp.L1(), sp.SquaredDistance(b), np.eye(2)).message

@@ -85,9 +85,5 @@ def test_a_zero_multiplier_is_rechecked_against_the_true_image():
     optimality = Optimality(FREE, sp.SquaredDistance(b), np.eye(1), tol=1e-8)
     run = RunSizes(largest_x=1e9, largest_y=1.0, step_x=1.0, step_z=1.0)
 
-    flattered = optimality.best_form(Point(x=b + 1, z=b, y=np.zeros(1)), run)
-    assert flattered.error <= 1e-8
-    assert optimality.recheck_zero_multiplier(flattered, run).error > 1e-8
-
-    exact = optimality.best_form(Point(x=b, z=b, y=np.zeros(1)), run)
-    assert optimality.recheck_zero_multiplier(exact, run).error <= 1e-8
+    assert optimality.judge(Point(x=b + 1, z=b, y=np.zeros(1)), run, run).error > 1e-8
+    assert optimality.judge(Point(x=b, z=b, y=np.zeros(1)), run, run).error <= 1e-8

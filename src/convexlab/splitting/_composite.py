@@ -2,7 +2,7 @@
 
 NPCPM's speed depends on mu and nu. This solver finds its own steps: it equilibrates A, guesses the
 balance between primal and dual steps, and lets the restarts of `_halpern.py` correct the guess.
-`_run.py` changes the coordinates on the way, if the data stand on a level.
+`_preconditioning.py` changes the coordinates on the way, if the data stand on a level.
 """
 
 from functools import partial
@@ -16,12 +16,12 @@ from scipy.sparse.linalg import LinearOperator
 
 from convexlab.core import checks, gates
 from convexlab.core.monitor import Callback, Monitor
+from convexlab.splitting import _answer as answer
 from convexlab.splitting._block import Block
-from convexlab.splitting._conditioning import advice_on_levels, dense
-from convexlab.splitting._duality import duality_gap
+from convexlab.splitting._duality import gap_at
 from convexlab.splitting._equilibration import squared_scales
 from convexlab.splitting._functions import Function
-from convexlab.splitting._guarded import objective, within_domain
+from convexlab.splitting._matrix import dense
 from convexlab.splitting._optimality import Point
 from convexlab.splitting._run import Run
 from convexlab.splitting._side import Side
@@ -36,6 +36,9 @@ _MAX_ENTRIES_TO_READ = 300_000
 
 # Below this share of entries that are not zero, the sparse product is the faster one.
 _SPARSE_SHARE = 0.1
+
+_OPTIMAL = "Every coordinate is optimal within tol."
+_WITHOUT_GAP = "No duality gap is known that would confirm it."
 
 
 def minimize_composite(
@@ -129,7 +132,7 @@ def minimize_composite(
     g_side = Side(z)
     problem = Problem(f_side, g_side, A, squared_scales(A, f_side.terms, g_side.terms))
     run = Run(problem, Point(x.point, A @ x.point, y), tol)
-    fun = partial(objective, x.function, z.function, A)
+    fun = partial(answer.objective, x.function, z.function, A)
 
     def report_step(move: float) -> bool:
         latest = run.stage.x()
@@ -143,22 +146,25 @@ def minimize_composite(
         run.advance(max_iter, report_step if is_watched else None)
 
     success = run.solution is not None
-    point = run.solution or run.last_point()
-    point = Point(
-        x=within_domain(x.function, point.x, -(A.T @ point.y)),
-        z=within_domain(z.function, point.z, point.y),
-        y=point.y,
-    )
-    needs_advice = not success and tol > 0 and not monitor.stopped
+    point = answer.within_domains(x.function, z.function, A, run.solution or run.last_point())
+    gap = run.gap or gap_at(problem, point)
+    remarks = []
+    if success and gap.bound == np.inf:
+        remarks.append(_WITHOUT_GAP)
+    if success and not point.y.any():
+        remarks.append(answer.remark_on_rounding(run.test, point, run.sizes()))
+    if not success and tol > 0 and not monitor.stopped:
+        remarks.append(answer.advice_on_levels(run.test, run.latest, run.sizes()))
     return monitor.result(
         success,
-        "Every coordinate is optimal within tol." if success else None,
-        advice_on_levels(A, g, run.level()) if needs_advice else "",
+        _OPTIMAL if success else None,
+        " ".join(remarks),
         x=point.x,
         z=point.z,
         y=point.y,
         fun=partial(fun, point.z),
-        gap=run.gap or duality_gap(problem, point, None),
+        is_feasible=partial(answer.is_feasible, z.function, A, point.z, tol),
+        gap=gap,
         nit=run.nit,
         optimality=run.error,
     )

@@ -7,14 +7,17 @@ free or its bounds are far, and y is then first moved until the slopes are subgr
 conjugates are taken with x and A x as their origins, so that no level in the data has to cancel.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse.linalg import LinearOperator, lsqr
+from scipy.sparse.linalg import lsqr
 
 from convexlab.core.checks import Array
 from convexlab.core.gates import Gap
 from convexlab.core.rounding import EPSILON, ROUNDING
 from convexlab.splitting._functions import Simplex
+from convexlab.splitting._matrix import scaled_operator
 from convexlab.splitting._optimality import Point, slope_rounding, term_sizes
 from convexlab.splitting._separable import conjugate, conjugate_domain, shifted, subgradients
 from convexlab.splitting._stage import Problem
@@ -41,41 +44,70 @@ _ROUNDING_MARGIN = 4.0
 # Multiplying by this splits a double into two halves of 26 bits (Veltkamp).
 _SPLITTER = 2.0**27 + 1
 
+_UNKNOWN = Gap(np.inf, 0.0)
 
-def duality_gap(problem: Problem, point: Point, tol: float | None) -> Gap:
-    """Return the gap at the point, which is infinite if a conjugate is unknown or A x infeasible.
 
-    `tol` is None unless the point is a candidate for success. For a candidate, a linear solve is
-    spent on the multiplier, and a gap that is large only because that failed is not given.
+class _Bound(NamedTuple):
+    """The gap at a clipped and scaled multiplier, with what a tighter one needs."""
+
+    gap: float
+    value: float  # the objective
+    rounding: float  # of that value
+    image: Array  # A x
+    y: Array  # clipped to the domain of g*
+    slope: Array  # -A'y
+
+
+def gap_at(problem: Problem, point: Point) -> Gap:
+    """Return the gap at any point. It is infinite if a conjugate is unknown or A x infeasible."""
+    bound = _first_bound(problem, point)
+    return _UNKNOWN if bound is None else Gap(bound.gap, bound.value)
+
+
+def certified_gap(problem: Problem, point: Point, tol: float) -> Gap:
+    """Return the gap of a candidate for success, with the limit that it must meet.
+
+    A linear solve is spent on the multiplier. If that fails, a large gap says nothing against the
+    point, and the gap is unknown.
     """
+    f, g, A, _ = problem
+    bound = _first_bound(problem, point)
+    if bound is None or g.terms is None:
+        return _UNKNOWN
+    gap, value, rounding, image, y, slope = bound
+
+    # No relative limit can hold for an exact fit, whose gap is all that is left of its objective.
+    # Its y is zero, which `Optimality` has tested more strictly, or its value is only rounding.
+    steepness = np.maximum(np.abs(y), g.terms.l1_weight)
+    if not y.any() or value <= 2 * EPSILON * steepness @ term_sizes(A, point.x):
+        return Gap(gap, value)
+
+    allowed = max(_AGREEMENT, np.sqrt(tol)) * value + 2 * rounding
+    if f.terms is None or gap <= min(_TIGHT * tol * value + 2 * rounding, allowed):
+        return Gap(gap, value, allowed)
+    repaired = _with_subgradients(problem, point.x, y, slope)
+    if repaired is None:
+        return Gap(gap, value, allowed) if gap <= allowed else _UNKNOWN
+    tighter = max(value - _dual_value(problem, point.x, image, *repaired), 0.0) + rounding
+    return Gap(min(gap, tighter), value, allowed)
+
+
+def _first_bound(problem: Problem, point: Point) -> _Bound | None:
     f, g, A, _ = problem
     x = point.x
     if g.terms is None or (f.terms is None and type(f.function) is not Simplex):
-        return Gap(np.inf, 0.0)
+        return None
     image = A @ x
     value = f.function.value(x) + g.function.value(image)
     if not value < np.inf:
-        return Gap(np.inf, 0.0)
+        return None
 
     y = point.y.clip(*conjugate_domain(g.terms))
     slope = -(A.T @ y)
     rounding = _rounding_of_value(problem, x, image, y) + ROUNDING * value
     # No built-in function is negative, so the objective is a bound itself.
-    bound = min(max(value - _dual_value(problem, x, image, y, slope), 0.0) + rounding, value)
-    if tol is None:
-        return Gap(bound, value)
-
-    allowed = max(_AGREEMENT, np.sqrt(tol)) * value + 2 * rounding
-    steepness = np.maximum(np.abs(y), g.terms.l1_weight)
-    if not y.any() or value <= 2 * EPSILON * steepness @ term_sizes(A, x):
-        return Gap(bound, value)  # the objective is zero, but for rounding
-    if f.terms is None or bound <= min(_TIGHT * tol * value + 2 * rounding, allowed):
-        return Gap(bound, value, allowed)
-    repaired = _with_subgradients(problem, x, y, slope)
-    if repaired is None:
-        return Gap(bound if bound <= allowed else np.inf, value)
-    tighter = max(value - _dual_value(problem, x, image, *repaired), 0.0) + rounding
-    return Gap(min(bound, tighter), value, allowed)
+    gap = min(max(value - _dual_value(problem, x, image, y, slope), 0.0) + rounding, value)
+    return _Bound(gap, value, rounding, image, y, slope)
 
 
 def _dual_value(problem: Problem, x: Array, image: Array, y: Array, slope: Array) -> float:
@@ -133,13 +165,7 @@ def _with_slopes_lowered(
     low, high = conjugate_domain(g.terms)
     rows = np.sqrt(scales.rows) * ((low < y) & (y < high))
     columns = np.sqrt(scales.columns) * is_chosen
-    transposed = A.T
-    fall_of_slopes = LinearOperator(
-        A.shape[::-1],
-        matvec=lambda move: columns * (transposed @ (rows * move)),
-        rmatvec=lambda v: rows * (A @ (columns * v)),
-        dtype=float,
-    )
+    fall_of_slopes = scaled_operator(A.T, columns, rows)
     residual = (columns * accuracy)[is_chosen].min() / 2
     share = residual / np.linalg.norm(columns * fall)
     move = lsqr(fall_of_slopes, columns * fall, btol=share, **_LSQR_OPTIONS)[0]

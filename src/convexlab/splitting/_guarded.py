@@ -1,4 +1,4 @@
-"""The user's functions behind the gate in, and the objective that the gate out evaluates."""
+"""The user's functions behind the gate in."""
 
 import copy
 from typing import Any
@@ -7,10 +7,9 @@ import numpy as np
 
 from convexlab.core import gates
 from convexlab.core.checks import Array
-from convexlab.core.rounding import ROUNDING
-from convexlab.splitting._functions import Function, Stacked, is_built_in
+from convexlab.splitting._functions import Box, Function, Stacked, is_built_in
 from convexlab.splitting._smooth import Smooth
-from convexlab.splitting.kernels import Kernel
+from convexlab.splitting.kernels import Euclidean, Kernel
 
 
 def guarded(function: Any) -> Any:
@@ -26,22 +25,6 @@ def guarded(function: Any) -> Any:
     return function if is_built_in(function) else _Guarded(function)
 
 
-def objective(f: Function | Smooth, g: Function | Smooth, A: Any, z: Array, x: Array) -> float:
-    """Return f(x) + g(A x), where z stands in for entries of A x outside the domain of g."""
-    return f.value(x) + g._value_or_at(A @ x, z)
-
-
-def within_domain(function: Function | Smooth, v: Array, subgradient: Array) -> Array:
-    """Return v, moved a few last places inwards if a user's projection has rounded it outside.
-
-    At the edge of the domain, the subgradient points outwards.
-    """
-    if function._trial_value(v) != np.inf or not subgradient.any():
-        return v
-    moved = v - 2 * ROUNDING * np.abs(v).max() * subgradient / np.abs(subgradient).max()
-    return moved if function._trial_value(moved) < np.inf else v
-
-
 class _Guarded(Function):
     """A user's subclass of `Function`, or of a built-in function."""
 
@@ -50,7 +33,7 @@ class _Guarded(Function):
         self._function = function
         self._value = gates.number_function(f"{name}.value", function.value)
         self._prox = gates.array_function(f"{name}.prox", function.prox)
-        self._has_own_step = type(function)._step is not Function._step
+        self._has_own_prox = type(function).prox is not Box.prox  # which all built-in ones share
 
     @property
     def _name(self) -> str:
@@ -67,12 +50,12 @@ class _Guarded(Function):
         return self._function._supports(kernel)
 
     def _takes_any_step(self) -> bool:
-        return self._function._takes_any_step()
+        return not self._has_own_prox and self._function._takes_any_step()
 
     def _sizes(self) -> set[int]:
         return self._function._sizes()
 
     def _step(self, kernel: Kernel, target: Array, step: float) -> tuple[Array, Array]:
-        if self._has_own_step:
-            return self._function._step(kernel, target, step)
-        return super()._step(kernel, target, step)
+        if self._has_own_prox and isinstance(kernel, Euclidean):
+            return super()._step(kernel, target, step)
+        return self._function._step(kernel, target, step)

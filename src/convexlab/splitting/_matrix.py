@@ -1,13 +1,17 @@
-"""A dense or sparse A in one form that compiled code can multiply by."""
+"""Other forms of A: an array, a scaled operator, and one that compiled code can multiply by."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
 
 from convexlab.core.checks import Array
 from convexlab.core.compiled import compiled
 from convexlab.core.sparse_product import SparseRows, sparse_rows, sparse_times
+
+# A dense copy of A may have this many entries, which take 80 MB.
+MAX_DENSE_ENTRIES = 10_000_000
 
 # Steps of the power method, and a margin on the squared norm that they approach from below.
 # A rough value will do, because a run shortens its steps when they prove too long.
@@ -19,6 +23,29 @@ _MARGIN = 1.05
 _IRRATIONAL = 0.7548776662
 
 _NO_ROWS = SparseRows(np.zeros(0, np.uint64), np.zeros(0, np.uint32), np.zeros(0))
+
+
+def dense(A: Any) -> Array:
+    """Return a matrix or operator as an array, by as few products as its shape allows."""
+    if isinstance(A, np.ndarray):
+        return A
+    if sparse.issparse(A):
+        return A.toarray()
+    rows, columns = A.shape
+    if rows < columns:
+        return dense(A.T).T
+    return np.column_stack([A @ basis_vector for basis_vector in np.eye(columns)])
+
+
+def scaled_operator(A: Any, rows: Array, columns: Array) -> LinearOperator:
+    """Return diag(rows) A diag(columns)."""
+    transposed = A.T
+    return LinearOperator(
+        A.shape,
+        matvec=lambda v: rows * (A @ (columns * v)),
+        rmatvec=lambda v: columns * (transposed @ (rows * v)),
+        dtype=float,
+    )
 
 
 class Matrix(NamedTuple):

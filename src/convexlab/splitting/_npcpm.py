@@ -10,10 +10,9 @@ from scipy.optimize import OptimizeResult
 
 from convexlab.core import checks, gates
 from convexlab.core.monitor import Callback, Monitor, passes_on_stop_iteration
+from convexlab.splitting import _answer as answer
 from convexlab.splitting._block import Block
-from convexlab.splitting._conditioning import advice_on_levels
 from convexlab.splitting._functions import Function
-from convexlab.splitting._guarded import objective, within_domain
 from convexlab.splitting._method import iterates
 from convexlab.splitting._optimality import Point
 from convexlab.splitting._residuals import StoppingRule
@@ -171,28 +170,27 @@ def npcpm(
         monitor.notify(iterate.x)
     stopping.finish()
 
-    best = stopping.best
-    best = Point(
-        x=within_domain(x.function, best.x, -(A.T @ best.y)),
-        z=within_domain(z.function, best.z, best.y),
-        y=best.y,
-    )
+    best = answer.within_domains(x.function, z.function, A, stopping.best)
+    best = Point(x.inside_zone(best.x), z.inside_zone(best.z), best.y)
     success = stopping.is_confirmed
     advice = ""
+    if success and not best.y.any():
+        advice = answer.remark_on_rounding(stopping.test, stopping.best, stopping.sizes())
     if not success and tol > 0 and not monitor.stopped:
-        advice = advice_on_levels(A, g, stopping.level())
+        advice = answer.advice_on_levels(stopping.test, stopping.best, stopping.sizes())
     if not success and not advice and stopping.residuals_are_met:
         advice = _UNCONFIRMED
     return monitor.result(
         success,
         _CONFIRMED if success else None,
         advice,
-        x=x.inside_zone(best.x),
-        z=z.inside_zone(best.z),
+        x=best.x,
+        z=best.z,
         y=best.y,
         primal_residual=stopping.best_residuals.primal,
         dual_residual=stopping.best_residuals.dual,
-        fun=partial(objective, x.function, z.function, A, best.z),
+        fun=partial(answer.objective, x.function, z.function, A, best.z),
+        is_feasible=partial(answer.is_feasible, z.function, A, best.z, stopping.test.tol),
         nit=nit,
         njev=sum(steps.evaluations for steps in inexact_steps),
         optimality=stopping.optimality,

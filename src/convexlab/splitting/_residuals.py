@@ -13,7 +13,7 @@ from scipy.linalg.blas import dnrm2
 
 from convexlab.core.rounding import TINY
 from convexlab.splitting._block import Block
-from convexlab.splitting._conditioning import condition
+from convexlab.splitting._conditioning import collinearity
 from convexlab.splitting._method import Iterate
 from convexlab.splitting._optimality import Optimality, Point, RunSizes
 
@@ -21,8 +21,9 @@ from convexlab.splitting._optimality import Optimality, Point, RunSizes
 _COORDINATE_ALLOWANCE = 10
 
 # A confirmation costs as much as dozens of iterations. After one that failed, the next waits this
-# many iterations, and a twentieth of the run.
+# many iterations, and one more for every so many that the run has made.
 _ITERATIONS_BETWEEN_CHECKS = 10
+_ITERATIONS_PER_LONGER_WAIT = 20
 
 
 class Residuals(NamedTuple):
@@ -42,10 +43,8 @@ class StoppingRule:
         self._x = x
         self._z = z
         self._tol = tol
-        condition_of_A = partial(condition, A, z.function, np.ones(A.shape[0]), is_thorough=False)
-        self._optimality = Optimality(
-            x.function, z.function, A, _COORDINATE_ALLOWANCE * tol, cache(condition_of_A)
-        )
+        of_A = partial(collinearity, A, z.function, np.ones(A.shape[0]), is_thorough=False)
+        self.test = Optimality(x.function, z.function, A, _COORDINATE_ALLOWANCE * tol, cache(of_A))
         self._least_residual = np.inf
         self._coordinate_error = np.inf
         self._next_check = 0
@@ -78,7 +77,7 @@ class StoppingRule:
             self.best = point
             self.best_residuals = residuals
         if larger <= self._tol and nit >= self._next_check:
-            self._next_check = nit + _ITERATIONS_BETWEEN_CHECKS + nit // 20
+            self._next_check = nit + _ITERATIONS_BETWEEN_CHECKS + nit // _ITERATIONS_PER_LONGER_WAIT
             self._confirm(point, residuals)
         return residuals
 
@@ -86,10 +85,6 @@ class StoppingRule:
         """Give the best point its check, which the wait between checks may have passed over."""
         if self.residuals_are_met and not self.is_confirmed:
             self._confirm(self.best, self.best_residuals)
-
-    def level(self) -> float:
-        """Return how many times the best point's entries exceed their detail."""
-        return self._optimality.level(self.best, self._sizes())
 
     def _measure(self, iterate: Iterate) -> Residuals:
         self._primal_scale = max(self._primal_scale, dnrm2(iterate.image), dnrm2(iterate.z))
@@ -101,7 +96,7 @@ class StoppingRule:
             raise ValueError("the iterates overflowed: check A, and that norm is not too small")
         return Residuals(primal, dual)
 
-    def _sizes(self) -> RunSizes:
+    def sizes(self) -> RunSizes:
         return RunSizes(
             largest_x=self._largest_x,
             largest_y=self._dual_scale,
@@ -110,10 +105,9 @@ class StoppingRule:
         )
 
     def _confirm(self, point: Point, residuals: Residuals) -> None:
-        sizes = self._sizes()
-        judged = self._optimality.best_form(point, sizes)
-        self._coordinate_error, form = self._optimality.recheck_zero_multiplier(judged, sizes)
-        if self._coordinate_error <= self._optimality.tol:
+        sizes = self.sizes()
+        self._coordinate_error, candidate = self.test.judge(point, sizes, sizes)
+        if self._coordinate_error <= self.test.tol:
             self.is_confirmed = True
-            self.best = form
+            self.best = candidate
             self.best_residuals = residuals

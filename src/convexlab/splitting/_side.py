@@ -34,8 +34,12 @@ class Side:
             return self._prox
         return lambda offset, steps: self._prox(origin + offset, steps) - origin
 
-    def point_at(self, origin: Array, offset: Array) -> Array:
-        """Return the point of the last prox's `offset`. A plain sum may round out of the domain."""
+    def last_prox_point(self, origin: Array, offset: Array) -> Array:
+        """Return the point in the domain that the last prox gave as `offset` from `origin`.
+
+        Their plain sum may round out of the domain. So it is clipped to a separable function's
+        bounds, and for any other function the point itself was kept.
+        """
         if self.terms is None:
             return self._block.point.copy()
         return np.minimum(np.maximum(origin + offset, self.terms.lower), self.terms.upper)

@@ -1,5 +1,6 @@
 """A stage of `minimize_composite` for nearly dependent columns, such as dates beside ones."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -16,46 +17,63 @@ from convexlab.splitting._optimality import Point, term_sizes
 from convexlab.splitting._separable import Terms, terms_of
 from convexlab.splitting._stage import Problem, compiled_loop, python_loop
 
-# A move is taken to be this many times the rounding of its entry at least. Else the weights would
-# rise on noise, and pass it on to the multiplier.
-_LEAST_MOVE = 10.0
+# A primal change counts as at least this many times the rounding of its entry. Else the penalties
+# would rise on noise, and pass it on to the multiplier.
+_LEAST_CHANGE = 10.0
 
 # Rounds that take the multiplier into the null space of K'. Each leaves the error of K's rounding.
 _PROJECTIONS = 3
 
+# A stage has this many steps and a share of all whitened steps before it, so that the penalties
+# change ever more rarely.
+_STAGE_STEPS = 30
+_SHARE_OF_EARLIER_STEPS = 0.1
 
-class Weights(NamedTuple):
-    """The weights of a whitened stage."""
+
+class Penalties(NamedTuple):
+    """The penalties of a whitened stage."""
 
     common: Array  # of the rows
-    factors: Array  # of each row on its common weight
+    factors: Array  # of each row on its common penalty
     of_x: Array
 
 
 class WhitenedStage:
     """Steps in a basis that parts nearly dependent columns, which no scaling can do.
 
-    Both functions move to the dual side, as one function of (A x, x). With a weight for each of
+    Both functions move to the dual side, as one function of (A x, x). With a penalty for each of
     those entries, x = origin + B u, where the weighted columns of K = (A B, B) are orthonormal. The
-    steps on u are then those of ADMM with exact solves, and the weights are its penalties.
+    steps on u are then those of ADMM with exact solves.
     """
 
+    # The run checks the point after a fixed number of steps, whatever the moves.
+    ends_when_settled = False
+    may_not_settle = True
+
     def __init__(
-        self, problem: Problem, origin: Array, start: Point, slope: Array, parts: Weights
+        self,
+        problem: Problem,
+        origin: Array,
+        start: Point,
+        slope: Array,
+        parts: Penalties,
+        earlier_steps: int = 0,
     ) -> None:
+        self.first_look = _STAGE_STEPS + int(_SHARE_OF_EARLIER_STEPS * earlier_steps)
+        self._earlier_steps = earlier_steps
         f, g, A, _ = problem
         rows, columns = A.shape
         self.problem = problem
         self.origin = origin
         self._origin_image = A @ origin
-        weights = np.concatenate([parts.common * parts.factors, parts.of_x])
+        penalties = np.concatenate([parts.common * parts.factors, parts.of_x])
         self._parts = parts
-        self._weights = weights
+        self._penalties = penalties
         self._first_multiplier = np.concatenate([start.y, slope])
         self._first_offset = np.concatenate([start.z - self._origin_image, start.x - origin])
-        self._K = whitening.whitened(A, weights)
+        self._K = whitening.whitened(A, penalties)
 
-        scales = SquaredScales(np.ones(columns), weights)
+        scales = SquaredScales(np.ones(columns), penalties)
         self._f_terms = f.terms_from(self.origin)
         g_terms = g.terms_from(self._origin_image)
         if self._f_terms is None or g_terms is None:
@@ -74,10 +92,10 @@ class WhitenedStage:
             y=self._first_multiplier,
             image=np.zeros(rows + columns),
             tau=scales.columns / loop.norm,
-            sigma=weights / loop.norm,
+            sigma=penalties / loop.norm,
             rebalances=False,
         )
-        self.advance = loop.bound_to(self.state)
+        self.advance = partial(loop.advance, self.state)
         self._of_z = slice(rows)
         self._of_x = slice(rows, None)
 
@@ -85,18 +103,18 @@ class WhitenedStage:
         offset = self.state.dual.z[self._of_x]
         if self._f_terms is not None:
             # Away from kinks, B u is the better x: a long step has put its rounding into the prox.
-            offset = np.where(self._is_held(), offset, self.state.dual.next_image[self._of_x])
-        return self.problem.f.point_at(self.origin, offset)
+            offset = np.where(self._is_active(), offset, self.state.dual.next_image[self._of_x])
+        return self.problem.f.last_prox_point(self.origin, offset)
 
     def z(self) -> Array:
-        return self.problem.g.point_at(self._origin_image, self.state.dual.z[self._of_z])
+        return self.problem.g.last_prox_point(self._origin_image, self.state.dual.z[self._of_z])
 
     def point(self) -> Point:
         """Return the latest point, with a multiplier that balances the slope of f to rounding."""
         multiplier = self.state.dual.next_y.copy()
-        weights = np.where(multiplier != 0, self._weights, 0.0)
+        penalties = np.where(multiplier != 0, self._penalties, 0.0)
         for _ in range(_PROJECTIONS):
-            multiplier -= weights * (self._K @ (self._K.T @ multiplier))
+            multiplier -= penalties * (self._K @ (self._K.T @ multiplier))
         return Point(self.x(), self.z(), multiplier[self._of_z])
 
     def steps(self) -> tuple[float, float]:
@@ -104,8 +122,17 @@ class WhitenedStage:
         steps = self.state.dual.step
         return steps[self._of_x].max(), steps[self._of_z].max()
 
-    def successor(self, misfit: Array, condition: float) -> "WhitenedStage":
-        """Return a stage from the latest point, with weights nearer to the curvatures met.
+    def largest_entries(self) -> tuple[float, float]:
+        """Return what the size of (u, y) says of the entries: nothing of x, and a bound on y."""
+        _, dual, progress = self.state
+        return 0.0, np.sqrt(progress["largest_squared_size"] / dual.step.min())
+
+    def needs_new_origin(self, level_of_point: Callable[[], float], has_settled: bool) -> bool:
+        """Say no, since every successor has a new origin anyway."""
+        return False
+
+    def successor(self, misfit: Array, collinearity: float) -> "WhitenedStage":
+        """Return a stage from the latest point, with penalties nearer to the curvatures met.
 
         `misfit` is the distance of each entry of z from the minimiser of g.
         """
@@ -113,44 +140,48 @@ class WhitenedStage:
         dual = self.state.dual
         start = Point(self.x(), self.z(), dual.next_y[self._of_z])
         sizes = np.concatenate([term_sizes(A, start.x), np.abs(start.x)])
-        travel = whitening.Travel(
-            move=np.abs(dual.z - self._first_offset) + _LEAST_MOVE * ROUNDING * sizes,
-            pull=np.abs(dual.next_y - self._first_multiplier),
+        changes = whitening.Changes(
+            primal=np.abs(dual.z - self._first_offset) + _LEAST_CHANGE * ROUNDING * sizes,
+            dual=np.abs(dual.next_y - self._first_multiplier),
         )
-        common, factors = self._revised_rows(travel, misfit, condition)
+        common, factors = self._revised_rows(changes, misfit, collinearity)
 
-        x_weights = self._parts.of_x
-        least = whitening.least_weights(whitening.curvatures(A, common, scales.columns), condition)
+        x_penalties = self._parts.of_x
+        curvatures = whitening.curvatures(A, common, scales.columns)
+        least = whitening.least_penalties(curvatures, collinearity)
         if f.terms is None:
-            change = whitening.common_change(x_weights, travel.of(self._of_x))
-            x_weights = np.maximum(change * x_weights, least.min())
+            factor = whitening.common_factor(x_penalties, changes.of(self._of_x))
+            x_penalties = np.maximum(factor * x_penalties, least.min())
         else:
             weighted = np.sqrt(common * factors)[:, None] * A
-            x_weights = whitening.weights_of_x(weighted, f.terms, self._is_held(), x_weights, least)
+            x_penalties = whitening.penalties_of_x(
+                weighted, f.terms, self._is_active(), x_penalties, least
+            )
 
         # B u is the origin, since x may rest on a bound that the other entries have yet to follow.
         origin = self.origin + dual.next_image[self._of_x]
-        weights = Weights(common, factors, x_weights)
-        return WhitenedStage(self.problem, origin, start, dual.next_y[self._of_x], weights)
+        penalties = Penalties(common, factors, x_penalties)
+        steps = self._earlier_steps + self.first_look
+        return WhitenedStage(self.problem, origin, start, dual.next_y[self._of_x], penalties, steps)
 
     def _revised_rows(
-        self, travel: whitening.Travel, misfit: Array, condition: float
+        self, changes: whitening.Changes, misfit: Array, collinearity: float
     ) -> tuple[Array, Array]:
-        """Return the rows' next common weights, and each row's factor on them."""
+        """Return the rows' next common penalties, and each row's factor on them."""
         terms = self.problem.g.terms
         common, factors, _ = self._parts
-        # A square's own weight is the best one, and sets the scale for the other rows.
+        # A square's own curvature is its best penalty, and sets the scale for the other rows.
         if terms is None or not terms.square_weight.any():
-            change = whitening.change_by_misfit(common, self.state.dual.next_y[self._of_z], misfit)
-            common = common * (change or whitening.common_change(self._weights, travel))
+            factor = whitening.factor_by_misfit(common, self.state.dual.next_y[self._of_z], misfit)
+            common = common * (factor or whitening.common_factor(self._penalties, changes))
         if terms is not None:
-            changes = whitening.own_changes(common * factors, travel.of(self._of_z))
-            leverages = (self._weights * (self._K**2).sum(axis=1))[self._of_z]
-            factors = whitening.revised_row_factors(terms, factors, changes, leverages, condition)
+            wanted = whitening.own_factors(common * factors, changes.of(self._of_z))
+            leverages = (self._penalties * (self._K**2).sum(axis=1))[self._of_z]
+            factors = whitening.revised_row_factors(terms, factors, wanted, leverages, collinearity)
         return common, factors
 
-    def _is_held(self) -> NDArray[np.bool_]:
-        """Say which entries of x rest on a kink or a bound of a separable f."""
+    def _is_active(self) -> NDArray[np.bool_]:
+        """Say which entries of x are active: on a kink or a bound of a separable f."""
         terms = self._f_terms
         assert terms is not None
         offset = self.state.dual.z[self._of_x]
@@ -158,22 +189,22 @@ class WhitenedStage:
         return is_at_kink | (offset == terms.lower) | (offset == terms.upper)
 
 
-def first_whitened_stage(problem: Problem, start: Point, condition: float) -> WhitenedStage:
-    """Return a stage that takes every entry of x for held, if f can hold it. A must be dense."""
+def first_whitened_stage(problem: Problem, start: Point, collinearity: float) -> WhitenedStage:
+    """Return a stage that takes every entry of x for active, unless it has a square. A is dense."""
     f, g, A, scales = problem
     rows, columns = A.shape
     common = scales.rows * first_balance(f.terms_from(start.x), g.terms_from(A @ start.x), scales)
     curvatures = whitening.curvatures(A, common, scales.columns)
     if f.terms is None:
-        x_weights = np.full(columns, curvatures.min())
+        x_penalties = np.full(columns, curvatures.min())
     else:
         weighted = np.sqrt(common)[:, None] * A
-        least = whitening.least_weights(curvatures, condition)
-        is_held = f.terms.square_weight == 0
-        x_weights = whitening.weights_of_x(weighted, f.terms, is_held, curvatures, least)
-    weights = Weights(common, np.ones(rows), x_weights)
+        least = whitening.least_penalties(curvatures, collinearity)
+        is_active = f.terms.square_weight == 0
+        x_penalties = whitening.penalties_of_x(weighted, f.terms, is_active, curvatures, least)
+    penalties = Penalties(common, np.ones(rows), x_penalties)
     return WhitenedStage(
-        problem, start.x, start._replace(y=np.zeros(rows)), np.zeros(columns), weights
+        problem, start.x, start._replace(y=np.zeros(rows)), np.zeros(columns), penalties
     )
 
 
