@@ -85,5 +85,7 @@ def test_a_zero_multiplier_is_rechecked_against_the_true_image():
     optimality = Optimality(FREE, sp.SquaredDistance(b), np.eye(1), tol=1e-8)
     run = RunSizes(largest_x=1e9, largest_y=1.0, step_x=1.0, step_z=1.0)
 
-    assert optimality.judge(Point(x=b + 1, z=b, y=np.zeros(1)), run, run).error > 1e-8
+    flattered = Point(x=b + 1, z=b, y=np.zeros(1))
+    assert optimality._best_candidate(flattered, run).error <= 1e-8
+    assert optimality.judge(flattered, run, run).error > 1e-8
     assert optimality.judge(Point(x=b, z=b, y=np.zeros(1)), run, run).error <= 1e-8

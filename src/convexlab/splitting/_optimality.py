@@ -48,8 +48,8 @@ _NEAR_ROUNDING = 10 * _ROUNDING_OF_A_FIT
 # of one operation. The share decides nothing until the level is about 1e9 times the range.
 _SHARE_OF_RANGE = 1e-4
 
-# Up to this level of the entries over their detail, and up to this collinearity,
-# the tolerance is left alone. Ordinary data reach these, and lose only that many times tol.
+# Up to this level of the entries over their detail, and up to this collinearity, the tolerance is
+# left alone. Ordinary data reach these, and lose only that many times tol.
 _ORDINARY_LEVEL = 100.0
 _ORDINARY_COLLINEARITY = 1e3
 
