@@ -201,7 +201,7 @@ def test_the_suggested_settings_can_be_pasted(name, run):
 
     question = run(*command)
     assert question.code == 1
-    suggestion = question.errors.partition("probably with")[2]
+    suggestion = question.errors.partition("that is")[2]
     rows = json.loads(run(*command, *shlex.split(suggestion)).output)["rows"]
     assert {row["setting"]: row["best"] for row in rows} == pytest.approx({name: 0.3, "b": 0.6})
 

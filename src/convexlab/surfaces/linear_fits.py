@@ -13,7 +13,7 @@ from scipy.optimize import OptimizeResult
 from convexlab.errors import ExplainedError
 from convexlab.frank_wolfe import Box, Domain, Polytope, local_regression_frank_wolfe
 from convexlab.readers.reading import DataError, Notify, listed
-from convexlab.readers.samples.design import find_mixture
+from convexlab.readers.samples.mixtures import find_mixture
 from convexlab.surfaces.measurements import (
     Measurements,
     has_rows_for_a_plane,

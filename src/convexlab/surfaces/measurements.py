@@ -7,8 +7,9 @@ import pandas as pd
 
 from convexlab.frank_wolfe import Box, local_regression_frank_wolfe
 from convexlab.readers.reading import DataError, Notify, lines, listed
-from convexlab.readers.samples.design import Mixture
-from convexlab.readers.samples.measurements import MAX_SETTINGS
+from convexlab.readers.samples.measurements import rows_for_a_plane
+from convexlab.readers.samples.mixtures import Mixture
+from convexlab.readers.samples.settings import MAX_SETTINGS
 from convexlab.surfaces.axis import Axis
 
 # Each level is a coordinate, and the time of a fit grows faster than their number.
@@ -49,8 +50,7 @@ class Measurements(NamedTuple):
 
 def has_rows_for_a_plane(numbers: pd.DataFrame) -> bool:
     """Tell whether a linear fit to the settings would leave a residual."""
-    rows, columns = numbers.shape
-    return rows >= columns + 2
+    return len(numbers) >= rows_for_a_plane(numbers)
 
 
 def require_searchable(runs: Measurements) -> None:

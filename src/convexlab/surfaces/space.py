@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
 from convexlab.errors import ExplainedError
-from convexlab.readers.samples.design import Mixture, find_mixture
+from convexlab.readers.samples.mixtures import Mixture, find_mixture
 from convexlab.surfaces.axis import Axis
 
 # A code this near to that of a bound is at the bound. Coding and decoding round far less.

@@ -46,6 +46,15 @@ def test_chosen_settings_are_read_whatever_they_seem_and_nothing_else_is(write):
     assert len(found.settings) == 10
 
 
+@pytest.mark.parametrize(
+    "named", [["heat, °C", "mins"], ['"heat, °C", mins'], ['"heat, °C",mins,']]
+)
+def test_a_chosen_setting_may_have_a_comma_in_its_name(named, write):
+    runs = pd.DataFrame(np.random.default_rng(0).random((6, 3)), columns=["heat, °C", "mins", "y"])
+    found = read_measurements(write(runs), SampleRoles("y"), ReadOptions(), print, named)
+    assert list(found.settings) == ["heat, °C", "mins"]
+
+
 def test_chosen_settings_still_lose_the_unfinished_trials(write):
     log = pd.DataFrame({"depth": range(6), "y": range(6), "state": ["PRUNED"] + 5 * ["COMPLETE"]})
     found = read_measurements(write(log), SampleRoles("y"), ReadOptions(), print, ["depth"])

@@ -199,6 +199,38 @@ def test_a_question_recommends_the_factors_and_no_outcome_with_few_values(settin
         settings_of(runs.assign(y=noise(len(runs), seed=2)))
 
 
+def test_a_setting_that_ranks_the_runs_as_the_target_does_is_asked_about(settings_of):
+    runs = pd.DataFrame({"temp": np.geomspace(20, 90, 12).round(1), "pH": 7 + draws(12)[:, 0] / 2})
+    runs["y"] = 0.8 * runs.temp + runs.pH + noise(12) / 10
+    with pytest.raises(DataError, match="'temp' ranks the runs as the target does"):
+        settings_of(runs)
+
+
+@pytest.mark.parametrize(("name", "place"), [("place", 3), ("score", 2)])
+def test_a_rank_is_left_out_if_its_place_or_its_name_agrees(name, place, settings_of):
+    runs = runs_at(draws(30))
+    runs.insert(place, name, runs.y.rank() / 7)
+    assert settings_of(runs) == ["mins", "heat"]
+
+
+def test_a_run_time_is_an_outcome_unless_it_has_the_levels_and_the_place_of_a_factor(settings_of):
+    runs = runs_at(GRID)
+    runs.insert(0, "runtime", np.exp(noise(18)))
+    assert settings_of(runs) == ["mins", "heat"]
+    runs["runtime"] = np.repeat([10, 20], 9)
+    assert settings_of(runs[["mins", "heat", "y", "runtime"]]) == ["mins", "heat"]
+    with pytest.raises(DataError, match="'runtime' is named like an outcome, but has 2 levels"):
+        settings_of(runs)
+
+
+def test_a_marked_setting_is_never_left_out_unasked(settings_of):
+    runs = runs_at(GRID).rename(columns={"mins": "param_mins", "heat": "param_heat"})
+    runs["param_oven"] = runs.param_heat.map({110: "gas", 120: "wood", 130: "coal"})
+    assert settings_of(runs) == ["param_mins", "param_heat", "param_oven"]
+    with pytest.raises(DataError, match="'param_hours' follows from other settings"):
+        settings_of(runs.assign(param_hours=runs.param_mins / 60))
+
+
 def simplex_search():
     visited = []
     start = np.array([-0.9, 0.8, -0.5])

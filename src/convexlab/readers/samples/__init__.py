@@ -8,9 +8,13 @@ They rest on these:
     identifiers.py    columns of numbers that only tell rows apart
     libsvm.py         the LIBSVM text format
 
-The settings of a log are what remains of its `Candidates` (candidates.py) after these:
+settings.py says which columns of a log are its settings. Unless the user names them, they are what
+remains of the `Candidates` (candidates.py) after these:
     derived.py        coded copies, labels and formulas, which follow exactly from other columns
     outcomes.py       what was measured beside the target
-    design.py         the marks of chosen values, for both: levels, an even spread, a fixed total
-    dependence.py     the regression by which both tell how far a column follows from others
+
+Both use these, and `convexlab.surfaces` uses the first two as well:
+    design.py         the marks of chosen values: levels, an even spread, a plan
+    mixtures.py       columns with a fixed total
+    dependence.py     the regression that tells how far a column follows from others
 """

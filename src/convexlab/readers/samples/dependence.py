@@ -10,18 +10,20 @@ from scipy import special
 from convexlab.core.checks import Array
 from convexlab.readers.tabular.column import Mask
 
-# A fit counts if unrelated columns would give as good a one this seldom. A log has many columns.
+# A fit counts if unrelated columns would give as good a one this seldom. Each column is fitted in
+# several forms, so that 30 fits in a log make a false finding about once in 100 logs.
 _SIGNIFICANCE = 3e-4
 # Formulas and trends have few terms, and each further one costs time.
 _MAX_TERMS = 12
-# From this many rows on, a first term that explains less than this share leads nowhere.
+# From this many rows on, a first term that explains less than this fraction leads nowhere.
 _MANY_ROWS = 100
 _MIN_FIRST_GAIN = 0.05
 # Each column is fitted to all others, so past this many the curved terms would take too long.
 _MAX_COLUMNS_FOR_CURVES = 25
 # With fewer residual degrees of freedom, round numbers fit exactly by coincidence.
 _MIN_SPARE_ROWS = 3
-# A value stands for one run if it nearly always recurs with the same value of another column.
+# A value stands for one run if it nearly always recurs with the same value of another column. The
+# excess over 1 lets about one rounded value in seven be that of two different runs.
 _MAX_RUNS_PER_VALUE = 1.15
 # With fewer different runs, only their repeats can show a formula.
 _MIN_DISTINCT_RUNS = 8
@@ -30,9 +32,9 @@ _NEGLIGIBLE = 1e-12
 
 
 class Fit(NamedTuple):
-    """The share of a column's variance that some others explain, and their names."""
+    """The adjusted R² of a regression, and the names of the columns that it uses."""
 
-    share: float = 0.0
+    adjusted_r2: float = 0.0
     sources: tuple[str, ...] = ()
 
 
@@ -65,8 +67,8 @@ def explain(column: pd.Series, others: pd.DataFrame, *, products: bool = True) -
     fits = list(_greedy_fits(y, plain))
     if varies.sum() <= _MAX_COLUMNS_FOR_CURVES:
         fits += _greedy_fits(y, _with_curves(plain, numbers, products=products))
-    log_chance, best = min(fits, default=(0.0, Fit()))
-    return best if log_chance < np.log(_SIGNIFICANCE) else Fit()
+    log_p_value, best = min(fits, default=(0.0, Fit()))
+    return best if log_p_value < np.log(_SIGNIFICANCE) else Fit()
 
 
 def _independent_rows(column: Array, others: Array) -> Mask:
@@ -103,7 +105,7 @@ def _with_curves(plain: _Terms, numbers: Array, *, products: bool) -> _Terms:
 
 
 def _greedy_fits(y: Array, terms: _Terms) -> Iterator[tuple[float, Fit]]:
-    """Yield the fit after each step of forward selection, with the logarithm of its chance."""
+    """Yield the fit after each step of forward selection, with the logarithm of its p-value."""
     rows = y.size
     residual = _standardised(y)
     unused = terms.values.copy()
@@ -125,9 +127,9 @@ def _greedy_fits(y: Array, terms: _Terms) -> Iterator[tuple[float, Fit]]:
         # The F test of all terms so far, in the form of a beta distribution.
         unexplained = np.clip(residual.var(), _NEGLIGIBLE, 1)
         spare = rows - 1 - count
-        log_chance = _log_beta_tail(spare / 2, count / 2, unexplained)
-        log_chance += np.log(special.binom(len(terms.sources), count))
-        yield log_chance, Fit(1 - unexplained * (rows - 1) / spare, tuple(sources))
+        log_p_value = _log_beta_tail(spare / 2, count / 2, unexplained)
+        log_p_value += np.log(special.binom(len(terms.sources), count))
+        yield log_p_value, Fit(1 - unexplained * (rows - 1) / spare, tuple(sources))
 
 
 def _log_beta_tail(a: float, b: float, x: float) -> float:
