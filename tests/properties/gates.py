@@ -223,13 +223,15 @@ def of_extended_bb(case, style):
 
 
 def of_spectral_gradient(case, style):
-    bounds = {"bounds": style.array(np.column_stack([case.lower, case.upper]))}
-    projection = {"project": style.function(case.clip)}
+    if case.seed % 2:
+        region = {"bounds": style.array(np.column_stack([case.lower, case.upper]))}
+    else:
+        region = {"project": style.function(case.clip)}
     result = spectral_gradient(
         style.function(case.fun),
         style.array(case.middle),
         style.function(case.jac),
-        **(bounds if case.seed % 2 else projection),
+        **region,
         max_iter=500,
     )
     return in_the_box(case, result, 1e-4)
