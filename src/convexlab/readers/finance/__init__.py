@@ -21,8 +21,10 @@ Holdings: start at holdings.py, which gives weights by asset
     amounts.py        which column says how much is held, and in what unit
     shifts.py         which rows have their cells under the wrong headings
     holding_rows.py   what a row says of itself, and whether it is cash
+    sums.py           which rows add up to a given one
     totals.py         which rows are totals
     doubts.py         signs that the table means something else, each as a caution
 
-assets.py reads a table of groups, limits, costs and estimates. currencies.py lists currency codes.
+assets.py reads a table of groups, limits, costs and estimates. percentages.py parses 0.1% and
+10bp, and currencies.py lists currency codes.
 """
