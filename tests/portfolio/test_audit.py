@@ -7,7 +7,6 @@ from convexlab.portfolio._audit import audit, audit_orders
 from convexlab.portfolio._estimates import estimates_from
 from convexlab.portfolio._orders import Orders
 from convexlab.portfolio._problem import checked_problem
-from convexlab.portfolio._result import build_result
 from convexlab.portfolio._subproblem import Solution
 from convexlab.portfolio._terms import Terms
 from portfolio.markets import BENCHMARK, GROUPS, TERMS
@@ -62,4 +61,5 @@ def test_orders_may_neither_overspend_nor_oversell(first_two, success):
     problem, verdict = audited(np.eye(8)[1], holdings={"a": 0.5, "b": 0.5}, lower=0.0)
     orders = Orders(np.pad(first_two, (0, 6)), prices=np.ones(8), value=100.0)
     outcome = audit_orders(problem, verdict, orders)
-    assert build_result(problem, verdict, outcome, has_sample_means=False).success is success
+    assert outcome.success is success
+    assert outcome.message.startswith("The gap is within" if success else "The orders need")

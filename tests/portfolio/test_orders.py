@@ -80,3 +80,23 @@ def test_orders_that_round_past_the_gross_exposure_say_so():
     result = rebalance(**TERMS | {"holdings": None}, **short, value=100, prices=10.0)
     assert result.orders["shares"]["a"] == -2
     assert result.order_breaches == {"max_gross": pytest.approx(0.04)}
+
+
+@pytest.mark.parametrize("lower", [0.0, -0.1])
+@pytest.mark.parametrize("objective", ["utility", "min_variance"])
+@pytest.mark.parametrize("cost", [0.004, 0.05])
+def test_a_short_beyond_its_bound_is_bought_back_before_other_purchases(lower, objective, cost):
+    terms = TERMS | {"holdings": {"a": -0.3, "b": 1.3}, "cost": cost, "objective": objective}
+    bound = {"a": lower}
+    result = rebalance(**terms, lower=bound, upper=bound | {"b": 2}, value=1e5, prices=10.0)
+    assert result.success
+    assert result.orders["shares"]["a"] == round(1e4 * (lower + 0.3))
+    assert result.cash_left >= 0
+    assert result.order_breaches == {}
+
+
+def test_a_short_that_no_sale_can_pay_for_is_bought_back_in_part():
+    terms = TERMS | {"holdings": {"a": -0.3, "b": 1.3}}
+    result = rebalance(**terms, lower={"b": 1.0}, value=1e5, prices=10.0)
+    assert result.orders["shares"][["a", "b"]].tolist() == [2976, -3000]
+    assert list(result.order_breaches) == ["the weight of a"]

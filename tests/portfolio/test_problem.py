@@ -61,6 +61,13 @@ def test_holdings_that_borrow_too_much_are_brought_within_the_limits():
     assert "The holdings sum to 1.5" in result.message
 
 
+@pytest.mark.parametrize("limits", [{"cash_limits": (None, 1)}, {"cash_limits": (-200, 1)}])
+def test_holdings_in_per_cent_are_pointed_out_where_the_limits_allow_them(limits):
+    assert (
+        "The holdings sum to 100" in rebalance(RETURNS, 100 * HOLDINGS, upper=50, **limits).message
+    )
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -79,6 +86,7 @@ def test_holdings_that_borrow_too_much_are_brought_within_the_limits():
         ({"horizon": 1e300, "risk_aversion": 1e10}, "horizon times risk_aversion"),
         ({"holdings": HOLDINGS * 1.5}, "unless cash_limits"),
         ({"holdings": HOLDINGS * 100, "cash_limits": (None, 1)}, "holdings sum to 100"),
+        ({"cash_return": [0.01, 0.02]}, "cash_return must be one number"),
         ({"max_gross": -1}, "max_gross must be"),
         ({"tiers": [(0.1, 0.0)], "objective": "min_variance"}, "non-convex"),
         ({"tiers": [(0.2, 0.01), (0.1, 0.02)]}, r"tiers\[1\]: sizes must"),

@@ -60,6 +60,18 @@ def test_unlimited_borrowing_for_unlimited_weights_is_refused_only_if_it_helps()
         best(unlimited | {"lower": {worst: 0.5}})
 
 
+@pytest.mark.parametrize("cash_limits", [(None, -200), (-100, -100), (None, -3000)])
+def test_a_large_debt_that_is_demanded_is_not_taken_for_an_unlimited_one(cash_limits):
+    result = best(FROM_CASH | {"cash_limits": cash_limits, "upper": np.inf})
+    assert result.success
+    assert result.x == pytest.approx((1 - cash_limits[1]) * best(FROM_CASH).x, rel=1e-5)
+
+
+def test_lower_bounds_may_need_the_debt():
+    terms = FROM_CASH | {"cash_limits": (-1, 1), "lower": 0.2}
+    assert verdict_on(case_of("max_sharpe", terms)) == (RIGHT, "")
+
+
 def test_a_column_of_zero_returns_is_left_out():
     result = best({"returns": RETURNS.assign(halted=0.0), "cost": 0})
     assert result.success

@@ -232,6 +232,38 @@ def test_fallbacks_get_the_holdings_by_name(rebalancer):
         assert model.previous_weights.equals(held[::-1])
 
 
+def test_fits_and_fallbacks_do_not_need_skfolios_private_hook(rebalancer, monkeypatch):
+    from skfolio.optimization import BaseOptimization
+
+    held = pd.Series(np.arange(1, 9) / 36, NAMES)
+    with monkeypatch.context() as patch:
+        patch.delattr(BaseOptimization, "_run_fallback_chain")
+        assert rebalancer(cost=0.5, previous_weights=held).fit(RETURNS).weights_ == pytest.approx(
+            held
+        )
+
+    # Under another name, the hook is no longer overridden.
+    monkeypatch.delattr(rebalancer, "_run_fallback_chain")
+    for previous in (held, held[::-1].to_dict()):
+        model = rebalancer(upper=0.1, previous_weights=previous, fallback="previous_weights")
+        assert model.fit(RETURNS).weights_ == pytest.approx(held.to_numpy())
+
+
+@pytest.mark.parametrize(("lower", "upper"), [(None, None), (-np.inf, np.inf), (None, 0.5)])
+def test_weights_may_be_unbounded_as_in_skfolio(rebalancer, lower, upper):
+    ours, peer = side_by_side(rebalancer)
+    ours.set_params(lower=lower, upper=upper, risk_aversion=2)
+    peer.set_params(min_weights=None, max_weights=0.5 if upper == 0.5 else None, risk_aversion=1)
+    assert_same_portfolio(ours.fit_predict(RETURNS), peer.fit_predict(RETURNS))
+
+
+def test_previous_weights_may_have_borrowed_but_are_not_per_cent(rebalancer):
+    ours, peer = side_by_side(rebalancer, previous_weights=dict.fromkeys(NAMES, 0.15))
+    assert_same_portfolio(ours.fit_predict(RETURNS), peer.fit_predict(RETURNS))
+    with pytest.raises(ValueError, match="sum to 100: give weights, not per cent"):
+        ours.set_params(previous_weights=12.5).fit(RETURNS)
+
+
 def test_a_failure_can_be_a_warning_as_in_skfolio(rebalancer):
     from skfolio import FailedPortfolio
 

@@ -2,12 +2,13 @@
 
 from itertools import product
 
+import numpy as np
 import pytest
 
 from convexlab.portfolio import rebalance
 from convexlab.simplex import InfeasibleError
 from portfolio.judge import RIGHT, RIGHTLY_REFUSED, verdict_on
-from portfolio.markets import BENCHMARK, GROUPS, LIMITS, RETURNS, TERMS
+from portfolio.markets import BENCHMARK, COVARIANCE, GROUPS, LIMITS, MEAN, RETURNS, TERMS
 from portfolio.random_problems import draw_case
 from portfolio.reference import Program
 
@@ -52,6 +53,23 @@ def test_a_cap_may_hold_the_answer_far_from_a_riskless_optimum(cap):
     of_benchmark = rebalance(RETURNS, upper=1 / 6).volatility
     assert result.success
     assert result.volatility == pytest.approx(of_benchmark - cap, rel=1e-7)
+
+
+def test_unbounded_weights_have_the_closed_forms():
+    terms = {"mean": MEAN, "covariance": COVARIANCE, "cost": 0, "lower": -np.inf, "upper": np.inf}
+    safest = np.linalg.solve(COVARIANCE, np.ones(8))
+    tangency = np.linalg.solve(COVARIANCE, MEAN)
+    for goal, expected in [
+        ({"objective": "min_variance"}, safest / safest.sum()),
+        ({"objective": "max_sharpe"}, tangency / tangency.sum()),
+        ({"risk_aversion": 0.5, "cash_limits": (None, None)}, tangency / 0.5),
+    ]:
+        result = rebalance(**terms, **goal)
+        assert result.success
+        assert result.x == pytest.approx(expected, abs=1e-6)
+
+    with pytest.raises(ValueError, match="ever larger positions"):
+        rebalance(**terms, risk_aversion=0)
 
 
 def test_a_cap_at_the_least_volatility_is_met():

@@ -1,7 +1,8 @@
 """The audit of an answer: its weights and its orders, measured against each of the user's limits.
 
-Of a search it trusts only the gap and the multipliers. All else is computed here from the weights
-or the numbers of shares, by the definitions in `Problem`, and without any reformulation.
+Of a search it trusts the gap, the scale that the gap is measured against, and the multipliers.
+Feasibility and all figures are computed again from the weights or the numbers of shares, by the
+definitions in `Problem`, and without any reformulation.
 """
 
 from itertools import compress
@@ -35,22 +36,6 @@ class Figures(NamedTuple):
     cash: float
 
 
-class Audit(NamedTuple):
-    """A portfolio with the verdict on it. The fields mean what they do in `rebalance`'s result."""
-
-    x: Array
-    success: bool
-    message: str
-    fun: float
-    gap: float
-    scale: float
-    violation: float
-    nit: int
-    figures: Figures
-    binding: dict[str, float]
-    at_bounds: list[object]
-
-
 class OrderAudit(NamedTuple):
     """What orders in whole shares cost and lead to."""
 
@@ -59,7 +44,24 @@ class OrderAudit(NamedTuple):
     distance: float
     loss: float
     breaches: dict[str, float]
-    can_be_placed: bool  # they need no loan and no short sale that the limits bar
+
+
+class Audit(NamedTuple):
+    """A portfolio with the verdict on it. The fields mean what they do in `rebalance`'s result."""
+
+    x: Array
+    success: bool
+    message: str
+    fun: float
+    net_return: float
+    gap: float
+    scale: float
+    violation: float
+    nit: int
+    figures: Figures
+    binding: dict[str, float]
+    at_bounds: list[object]
+    orders: OrderAudit | None = None
 
 
 class _Limit(NamedTuple):
@@ -87,8 +89,7 @@ class _Limit(NamedTuple):
 def audit(problem: Problem, solution: Solution) -> Audit:
     """Judge a solution. It is a success if it keeps every limit and its gap is within `tol`."""
     x = solution.x
-    figures = _figures(problem, x)
-    fun = _objective_value(problem, figures)
+    fun = _objective_value(problem, x)
     named_limits = _named_limits(problem, x)
     budget = _Limit(x.sum(), 1.0, 1.0, size=max(np.abs(x).sum(), 1.0))
     limits = [*named_limits.items(), *_broken_bounds(problem, x), ("the sum of weights", budget)]
@@ -98,18 +99,20 @@ def audit(problem: Problem, solution: Solution) -> Audit:
     gap = solution.gap
     if problem.objective not in OBJECTIVES_WITH_RETURNS and not broken:
         gap = min(gap, fun)
-    is_certified = bool(np.isfinite(fun) and gap <= problem.tol * solution.scale)
+    scale = -fun if problem.objective == "max_sharpe" and fun < 0 else solution.scale
+    is_certified = bool(np.isfinite(fun) and gap <= problem.tol * scale)
 
     return Audit(
         x=x,
         success=is_certified and not broken,
         message=_verdict(broken, is_certified=is_certified),
         fun=fun,
+        net_return=problem.net_return(x),
         gap=gap,
-        scale=solution.scale,
+        scale=scale,
         violation=float(max(limit.violation for _, limit in limits)),
         nit=solution.nit,
-        figures=figures,
+        figures=_figures(problem, x),
         binding={
             name: solution.multipliers.get(name, 0.0)
             for name, limit in named_limits.items()
@@ -119,8 +122,8 @@ def audit(problem: Problem, solution: Solution) -> Audit:
     )
 
 
-def audit_orders(problem: Problem, target: Audit, orders: Orders) -> OrderAudit:
-    """Carry the orders out on paper, with their costs paid from the cash, and judge the outcome."""
+def audit_orders(problem: Problem, target: Audit, orders: Orders) -> Audit:
+    """Return the target's audit with its orders, carried out on paper, and the verdict on both."""
     shares, prices, value = orders
     amounts = shares * prices + 0.0  # the sum turns -0.0 into 0.0
     held = problem.without_cash(problem.held)
@@ -130,7 +133,7 @@ def audit_orders(problem: Problem, target: Audit, orders: Orders) -> OrderAudit:
     cash_left = float(value * problem.cash_held - (shares @ prices + value * costs.sum()))
 
     # The objective counts the costs by themselves, while the limits see them gone from the cash.
-    loss = _objective_value(problem, _figures(problem, x)) - target.fun
+    loss = _objective_value(problem, x) - target.fun
     paid = np.append(weights, cash_left / value) if problem.has_cash else weights
     limits = [*_named_limits(problem, paid).items(), *_broken_bounds(problem, paid)]
 
@@ -139,10 +142,11 @@ def audit_orders(problem: Problem, target: Audit, orders: Orders) -> OrderAudit:
     before = np.append(held, problem.cash_held)
     lower = np.append(problem.without_cash(problem.lower), problem.least_cash)
     floor = np.minimum(np.minimum(lower, before), 0.0)
+    # Orders are whole to 1e-9 of a share, and one share may be worth more than the portfolio.
     allowance = FEASIBILITY_TOLERANCE * np.append(np.maximum(prices / value, 1.0), 1.0)
 
     columns = {"shares": shares, "price": prices, "amount": amounts, "cost": value * costs}
-    return OrderAudit(
+    outcome = OrderAudit(
         table=pd.DataFrame(columns, problem.assets),
         cash_left=cash_left,
         distance=float(np.abs(weights - problem.without_cash(target.x)).sum()),
@@ -150,8 +154,13 @@ def audit_orders(problem: Problem, target: Audit, orders: Orders) -> OrderAudit:
         breaches={
             name: limit.excess for name, limit in limits if limit.violation > FEASIBILITY_TOLERANCE
         },
-        can_be_placed=bool((after >= floor - allowance).all()),
     )
+    if not (after >= floor - allowance).all():
+        message = "The orders need a loan or a short sale that the limits bar: do not place them."
+        if not target.success:
+            message = f"{target.message} {message}"
+        return target._replace(success=False, message=message, orders=outcome)
+    return target._replace(orders=outcome)
 
 
 def _figures(problem: Problem, x: Array) -> Figures:
@@ -165,17 +174,16 @@ def _figures(problem: Problem, x: Array) -> Figures:
     )
 
 
-def _objective_value(problem: Problem, figures: Figures) -> float:
+def _objective_value(problem: Problem, x: Array) -> float:
     """Return the value of what is minimised."""
-    volatility = figures.volatility
-    net_return = figures.expected_return - figures.cost
     if problem.objective == "min_tracking_error":
-        return figures.tracking_error**2 / 2
+        return problem.tracking_error(x) ** 2 / 2
+    volatility = problem.volatility(x)
     if problem.objective == "min_variance":
         return volatility**2 / 2
     if problem.objective == "max_sharpe":
-        return (problem.cash_return - net_return) / volatility if volatility else np.nan
-    return problem.risk_aversion * volatility**2 / 2 - net_return
+        return (problem.cash_return - problem.net_return(x)) / volatility if volatility else np.nan
+    return problem.risk_aversion * volatility**2 / 2 - problem.net_return(x)
 
 
 def _named_limits(problem: Problem, x: Array) -> dict[str, _Limit]:
@@ -186,6 +194,7 @@ def _named_limits(problem: Problem, x: Array) -> dict[str, _Limit]:
         least_entry = np.abs(row[row != 0]).min() if row.any() else 1.0
         limits[name] = _Limit(row @ x, low, high, size=np.abs(row) @ np.abs(x) + least_entry)
     for name, cap in problem.caps.items():
+        # Turnover and exposure carry the rounding of weights that sum to 1, even under a cap of 0.
         size = cap if name in RISK_CAPS else cap + 1
         limits[name] = _Limit(problem.capped(name, x), -np.inf, cap, size)
     return limits

@@ -8,32 +8,27 @@ grows, and the multiplier at which it equals the limit is a root in one variable
 from functools import partial
 
 import numpy as np
-from scipy.optimize import brentq
 
 from convexlab.core.checks import Array
 from convexlab.portfolio._problem import FEASIBILITY_TOLERANCE, Problem
+from convexlab.portfolio._root import approach_root
 from convexlab.portfolio._subproblem import (
     MIN_TOL,
     TRACKING_VARIANCE,
     VARIANCE,
-    Blend,
     Minimiser,
+    ObjectiveWeights,
     Solution,
     Subproblems,
 )
 from convexlab.portfolio._terms import RISK_CAPS
 from convexlab.simplex import InfeasibleError
 
-# brentq needs a positive absolute tolerance. This one leaves its relative tolerance in charge.
-NO_ABSOLUTE_TOLERANCE = 1e-300
-
 # A search can only be as accurate as what it calls, which gets this share of its tolerance.
 _STEP_ACCURACY = 1e-3
 
-# The multiplier grows by this factor until the cap is met. 25 times span 22 decades, after which
-# the rest of the objective is lost in rounding.
+# The multiplier grows by this factor until the cap is met, which is about a decade a step.
 _BRACKET_GROWTH = 8.0
-_MAX_BRACKET_STEPS = 25
 
 # A cap that this many multipliers have failed to meet is tested for being impossible. The test
 # costs a subproblem, which most searches can do without.
@@ -46,7 +41,7 @@ _CAPPED_TERMS = {"max_volatility": VARIANCE, "max_tracking_error": TRACKING_VARI
 
 
 def capped_minimiser(problem: Problem, start: Array | None = None) -> Minimiser:
-    """Return a function that minimises a blend under all limits.
+    """Return a function that minimises an objective under all limits.
 
     Each cap wraps the minimiser so far in a search. With two caps, the search for the first runs
     at every step of that for the second.
@@ -59,19 +54,19 @@ def capped_minimiser(problem: Problem, start: Array | None = None) -> Minimiser:
 
 
 def _minimise_under_cap(
-    problem: Problem, cap: str, minimise: Minimiser, blend: Blend, tol: float
+    problem: Problem, cap: str, minimise: Minimiser, objective: ObjectiveWeights, tol: float
 ) -> Solution:
-    """Minimise the blend under one more cap than `minimise` keeps.
+    """Minimise the objective under one more cap than `minimise` keeps.
 
     If no portfolio within the cap is found, return the one without it, with an infinite gap.
     """
-    uncapped = minimise(blend, _STEP_ACCURACY * tol)
+    uncapped = minimise(objective, _STEP_ACCURACY * tol)
     risk = problem.capped(cap, uncapped.x)
     if _is_met(risk, problem.caps[cap]) or uncapped.gap == np.inf:
         return uncapped
 
     # The first multiplier makes the new term about as large as the objective.
-    search = _MultiplierSearch(problem, cap, minimise, tol, blend, uncapped)
+    search = _MultiplierSearch(problem, cap, minimise, tol, objective, uncapped)
     best = search.run(first_multiplier=uncapped.scale / risk**2)
     return uncapped._replace(gap=np.inf) if best is None else best
 
@@ -85,7 +80,7 @@ class _MultiplierSearch:
         cap: str,
         minimise: Minimiser,
         tol: float,
-        blend: Blend,
+        objective: ObjectiveWeights,
         uncapped: Solution,
     ) -> None:
         self._problem = problem
@@ -94,40 +89,27 @@ class _MultiplierSearch:
         self._minimise = minimise
         self._tol = max(tol, min(problem.tol, MIN_TOL))
         self._step_tol = _STEP_ACCURACY * tol
-        self._blend = blend
+        self._objective = objective
         self._uncapped = uncapped
         self._risks = {0.0: problem.capped(cap, uncapped.x)}  # by multiplier
         self._best: Solution | None = None
 
     def run(self, first_multiplier: float) -> Solution | None:
         """Bracket the multiplier, narrow it down, and return the portfolio of least gap."""
-        low = 0.0
-        high = first_multiplier
-        for attempt in range(1, _MAX_BRACKET_STEPS + 1):
-            if self._excess_risk(high) <= 0:
-                brentq(
-                    self._excess_risk,
-                    low,
-                    high,
-                    xtol=NO_ABSOLUTE_TOLERANCE,
-                    maxiter=_MAX_ROOT_STEPS,
-                    disp=False,
-                )
-                break
-            if attempt == _FAILURES_BEFORE_FEASIBILITY_TEST:
-                _require_feasible(self._problem, self._cap, self._minimise)
-            low = high
-            high *= _BRACKET_GROWTH
+        approach_root(self._excess_risk, first_multiplier, _BRACKET_GROWTH, maxiter=_MAX_ROOT_STEPS)
         return self._best
 
     def _excess_risk(self, multiplier: float) -> float:
         """Return by what share the minimiser at this multiplier exceeds the cap.
 
         Once a portfolio is certified, no better root is needed. The value is then exactly zero,
-        at which `brentq` returns.
+        which ends the search.
         """
         if multiplier not in self._risks and not self._is_certified():
             self._try(multiplier)
+            tries = len(self._risks) - 1
+            if self._best is None and tries == _FAILURES_BEFORE_FEASIBILITY_TEST:
+                _require_feasible(self._problem, self._cap, self._minimise)
         return 0.0 if self._is_certified() else self._risks[multiplier] / self._limit - 1
 
     def _try(self, multiplier: float) -> None:
@@ -138,13 +120,13 @@ class _MultiplierSearch:
         """
         problem = self._problem
         limit = self._limit
-        lagrangian = self._blend.plus(multiplier, _CAPPED_TERMS[self._cap])
+        lagrangian = self._objective.plus(multiplier, _CAPPED_TERMS[self._cap])
         solution = self._minimise(lagrangian, self._step_tol)
         risk = problem.capped(self._cap, solution.x)
         self._risks[multiplier] = risk
 
         # A large multiplier inflates the Lagrangian's scale, which must not excuse a larger gap.
-        size = max(self._uncapped.scale, self._blend.size_at(problem, solution.x))
+        size = max(self._uncapped.scale, self._objective.size_at(problem, solution.x))
         scale = min(solution.scale, size)
         self._step_tol = _STEP_ACCURACY * self._tol * scale / solution.scale
 

@@ -25,13 +25,9 @@ _SAME_POINT = 1e-7
 # in a solution that is as accurate as rounding allows.
 _TIE_BREAKING_WEIGHT = 1e-7
 
-# On a curved frontier, the chord from an end to its neighbour belongs to about twice or half the
-# neighbour's risk aversion. A factor beyond this one shows a tie.
+# The two margins by which `_dominates` tells a tie from the frontier's curve.
 _TIE_FACTOR = 10.0
-
-# So does a neighbour this far away, a thousand times what it may lose in the end's own goal. This
-# test holds where the tolerance of a cap blurs the chord.
-_TIE_DISTANCE = 1e-4
+_TIE_DISTANCE = 1000 * _TIE_BREAKING_WEIGHT
 
 # In large positions that hedge each other, the rounding of the variance can drown the return, as
 # the gap then shows. Its weight is raised by this factor, which keeps it below `_TIE_DISTANCE`.
@@ -53,7 +49,7 @@ class _Point(NamedTuple):
 
     @property
     def net_return(self) -> float:
-        return self.audit.figures.expected_return - self.audit.figures.cost
+        return self.audit.net_return
 
     @property
     def position(self) -> Array:
@@ -205,7 +201,16 @@ def _best_of_ties(problem: Problem, end: _Point, risk_aversion: float, extent: A
 
 
 def _dominates(neighbour: _Point, end: _Point, extent: Array) -> bool:
-    """Tell whether the neighbour gains on the end far more than the frontier's curve explains."""
+    """Tell whether the neighbour gains on the end far more than the frontier's curve explains.
+
+    Take both goals in units of the neighbour's utility. From the end to the neighbour, a smooth
+    curve gains about twice as much in the other goal as it loses in the end's own. So a tie is::
+
+        gain > _TIE_FACTOR * loss
+
+    The tolerance of a cap can blur the loss. But that is at most about `_TIE_BREAKING_WEIGHT` of
+    the frontier's extent, so a neighbour further away than `_TIE_DISTANCE` shows a tie as well.
+    """
     distance = _distance(neighbour, end, extent)
     if distance <= _SAME_POINT:
         return False

@@ -61,11 +61,17 @@ def checked_interval(name: str, pair: Any) -> tuple[float, float]:
     return low, high
 
 
+def as_table(groups: Groups) -> pd.DataFrame:
+    """Return any form of the argument `groups` as a table with one row for an asset."""
+    table = groups if isinstance(groups, pd.DataFrame) else pd.Series(groups).to_frame("group")
+    require_unique("groups", table.index)
+    return table
+
+
 def _checked_table(groups: Groups | None, assets: pd.Index) -> pd.DataFrame:
     if groups is None:
         raise ValueError("group_limits needs groups, a table with a row for each asset")
-    table = groups if isinstance(groups, pd.DataFrame) else pd.Series(groups).to_frame("group")
-    require_unique("groups", table.index)
+    table = as_table(groups)
     absent = assets.difference(table.index, sort=False).tolist()
     if absent:
         raise ValueError(f"groups has no row for {absent}")

@@ -30,7 +30,7 @@ class Orders(NamedTuple):
     value: float
 
 
-class _Ledger:
+class _ShareConverter:
     """Converts between weights, numbers of shares and money."""
 
     def __init__(self, problem: Problem, prices: Array, value: float) -> None:
@@ -54,26 +54,31 @@ class _Ledger:
         costs = self._value * self._problem.total_cost(self.portfolio_after(shares))
         return float(self.cash_before - (shares @ self.prices + costs))
 
+    def is_overdrawn(self, shares: Array) -> bool:
+        # Holdings that borrow all they may can lie a rounding error beyond that.
+        return self.cash_after(shares) < min(self.reserve, 0.0) * (1 + FEASIBILITY_TOLERANCE)
+
 
 def whole_share_orders(problem: Problem, target: Array, prices: ByAsset, value: float) -> Orders:
     """Return orders that lead near `target`, for a portfolio that is worth `value`."""
     value = checks.positive("value", value)
-    ledger = _Ledger(problem, _checked_prices(prices, problem.assets), value)
-    wanted = ledger.shares_to_reach(target)
+    converter = _ShareConverter(problem, _checked_prices(prices, problem.assets), value)
+    wanted = converter.shares_to_reach(target)
 
     # Round each sale to the nearest number of shares that the asset's bounds allow.
-    least = np.ceil(ledger.shares_to_reach(problem.lower) - _WHOLE_SHARE_TOLERANCE)
-    most = np.floor(ledger.shares_to_reach(problem.upper) + _WHOLE_SHARE_TOLERANCE)
+    least = np.ceil(converter.shares_to_reach(problem.lower) - _WHOLE_SHARE_TOLERANCE)
+    most = np.floor(converter.shares_to_reach(problem.upper) + _WHOLE_SHARE_TOLERANCE)
     nearest = np.maximum(np.minimum(wanted.round(), most), least)
     sales = np.minimum(nearest, 0)
 
-    # Buy what the cash covers. If the sales alone leave a debt that is barred, sell more.
-    # Holdings that borrow all they may can lie a rounding error beyond that, which needs no sale.
-    shares = _with_affordable_purchases(ledger, wanted, sales)
-    if ledger.cash_after(shares) < min(ledger.reserve, 0.0) * (1 + FEASIBILITY_TOLERANCE):
-        shares = _with_more_sales(ledger, shares, least)
-    shares = _topped_up(ledger, shares, wanted, most)
-    return Orders(shares.astype(np.int64), ledger.prices, value)
+    # A short position beyond its bound is bought back in full, unless no sale can pay for that.
+    to_close = converter.shares_to_reach(np.zeros(len(target))).round()
+    covers = np.maximum(np.minimum(least, to_close), 0)
+    shares = _paid_for(converter, wanted, sales + covers, least)
+    if covers.any() and (converter.is_overdrawn(shares) or not shares.any()):
+        shares = _paid_for(converter, wanted, sales, least)
+    shares = _topped_up(converter, shares, wanted, most)
+    return Orders(shares.astype(np.int64), converter.prices, value)
 
 
 def _checked_prices(given: ByAsset, assets: pd.Index) -> Array:
@@ -84,37 +89,44 @@ def _checked_prices(given: ByAsset, assets: pd.Index) -> Array:
     return prices
 
 
-def _with_affordable_purchases(ledger: _Ledger, wanted: Array, sales: Array) -> Array:
-    """Return the sales with the purchases, rounded down and all cut alike to fit the cash."""
+def _paid_for(converter: _ShareConverter, wanted: Array, required: Array, least: Array) -> Array:
+    """Return the required orders, with the further purchases that the cash covers.
+
+    Those are rounded down, and all cut alike. If the required orders alone leave a debt that is
+    barred, more is sold.
+    """
 
     def orders(fraction: float) -> Array:
         purchases = np.floor(fraction * wanted + _WHOLE_SHARE_TOLERANCE)
-        return np.where(wanted > 0, purchases, sales)
+        return np.where(wanted > 0, np.maximum(purchases, required), required)
 
     def is_affordable(fraction: float) -> bool:
-        return ledger.cash_after(orders(fraction)) >= ledger.reserve
+        return converter.cash_after(orders(fraction)) >= converter.reserve
 
-    return orders(_nearest_affordable(is_affordable, ideal=1.0, last_resort=0.0))
+    shares = orders(_nearest_affordable(is_affordable, ideal=1.0, last_resort=0.0))
+    return _with_more_sales(converter, shares, least) if converter.is_overdrawn(shares) else shares
 
 
-def _with_more_sales(ledger: _Ledger, sales: Array, least: Array) -> Array:
+def _with_more_sales(converter: _ShareConverter, sales: Array, least: Array) -> Array:
     """Return the sales, raised until they leave no debt beyond the limit.
 
     The assets that are sold anyway give up a common share of what is left of them, or if that is
     too little, all assets do. If even that is, return the sales or no orders, whichever pays more.
     """
     # No short position is opened or deepened for this.
-    to_sell_out = np.ceil(ledger.shares_to_reach(np.zeros(len(sales))) - _WHOLE_SHARE_TOLERANCE)
+    to_sell_out = np.ceil(converter.shares_to_reach(np.zeros(len(sales))) - _WHOLE_SHARE_TOLERANCE)
     spare = np.maximum(sales - np.maximum(least, to_sell_out), 0.0)
 
     def is_affordable(sellable: Array, fraction: float) -> bool:
-        return ledger.cash_after(sales - np.ceil(fraction * sellable)) >= min(ledger.reserve, 0.0)
+        return converter.cash_after(sales - np.ceil(fraction * sellable)) >= min(
+            converter.reserve, 0.0
+        )
 
     for sellable in (np.where(sales < 0, spare, 0.0), spare):
         if is_affordable(sellable, 1.0):
             fraction = _nearest_affordable(partial(is_affordable, sellable), 0.0, last_resort=1.0)
             return sales - np.ceil(fraction * sellable)
-    return sales if ledger.cash_after(sales) >= ledger.cash_before else np.zeros(len(sales))
+    return sales if converter.cash_after(sales) >= converter.cash_before else np.zeros(len(sales))
 
 
 def _nearest_affordable(
@@ -134,19 +146,19 @@ def _nearest_affordable(
     return affordable
 
 
-def _topped_up(ledger: _Ledger, shares: Array, wanted: Array, most: Array) -> Array:
+def _topped_up(converter: _ShareConverter, shares: Array, wanted: Array, most: Array) -> Array:
     """Spend spare cash on one more share of each asset that lacks over half of one.
 
     The largest shortfall in money comes first.
     """
-    cash = ledger.cash_after(shares)
-    for i in np.argsort((shares - wanted) * ledger.prices):
+    cash = converter.cash_after(shares)
+    for i in np.argsort((shares - wanted) * converter.prices):
         is_short = wanted[i] - shares[i] > 0.5 and shares[i] < most[i]
-        if is_short and ledger.prices[i] <= cash - ledger.reserve:
+        if is_short and converter.prices[i] <= cash - converter.reserve:
             with_one_more = shares.copy()
             with_one_more[i] += 1
-            cash_then = ledger.cash_after(with_one_more)
-            if cash_then >= ledger.reserve:
+            cash_then = converter.cash_after(with_one_more)
+            if cash_then >= converter.reserve:
                 shares = with_one_more
                 cash = cash_then
     return shares

@@ -11,7 +11,7 @@ from convexlab.portfolio._by_asset import aligned
 from convexlab.portfolio._costs import Tier, checked_tiers, costs_of
 from convexlab.portfolio._estimates import Covariance, Estimates
 from convexlab.portfolio._groups import GroupLimits, checked_interval, group_limits
-from convexlab.portfolio._terms import CAPS, RISK_CAPS, Terms
+from convexlab.portfolio._terms import CAPS, OBJECTIVES, OBJECTIVES_WITH_RETURNS, RISK_CAPS, Terms
 
 # A limit counts as met within this share of its terms, as in `solve_qp`.
 FEASIBILITY_TOLERANCE = 1e-9
@@ -21,9 +21,9 @@ FEASIBILITY_TOLERANCE = 1e-9
 _MAX_TOTAL_HELD = 1.001
 _BENCHMARK_SUM_TOLERANCE = 0.01
 
-# With `cash_limits`, holdings may be borrowed for, also beyond those limits: prices move, and
-# limits are tightened. Per cent still stand out, as they are 100 times too large.
-_MAX_TOTAL_PER_ALLOWED = 5.0
+# Holdings that may be borrowed for can lie beyond their limits, as prices move and limits are
+# tightened. Above this multiple of what is allowed, they are refused as per cent or money.
+MAX_LEVERAGE_HELD = 5.0
 
 
 class Problem(NamedTuple):
@@ -75,9 +75,8 @@ class Problem(NamedTuple):
     def expected_return(self, x: Array) -> float:
         return float(self.mean @ x)
 
-    def excess_return(self, x: Array) -> float:
-        """Return the expected return less the trading costs and the return of cash."""
-        return self.expected_return(x) - self.total_cost(x) - self.cash_return
+    def net_return(self, x: Array) -> float:
+        return self.expected_return(x) - self.total_cost(x)
 
     def size_of_return(self, x: Array) -> float:
         """Return the size of the terms in the return net of costs, without their cancellation."""
@@ -126,8 +125,12 @@ class Problem(NamedTuple):
         return values[: len(self.assets)]
 
 
-def checked_problem(terms: Terms, estimates: Estimates) -> Problem:
-    """Return the problem that the terms state, or raise a ValueError that names a bad one."""
+def checked_problem(terms: Terms, estimates: Estimates, *, may_have_debt: bool = False) -> Problem:
+    """Return the problem that the terms state, or raise a ValueError that names a bad one.
+
+    With `may_have_debt`, the holdings may sum to more than 1 although no cash may be held.
+    """
+    _require_inputs_of_objective(terms, estimates)
     assets = estimates.assets
     has_cash = terms.cash_return is not None or terms.cash_limits is not None
     coordinates = _Coordinates(assets, has_cash)
@@ -156,13 +159,21 @@ def checked_problem(terms: Terms, estimates: Estimates) -> Problem:
         risk_aversion=checks.positive("risk_aversion", terms.risk_aversion, allow_zero=True),
         benchmark=_benchmark(terms, coordinates),
         tol=tol,
-        held=_holdings(terms, coordinates, _max_total_held(terms, lower, upper)),
+        held=_holdings(terms, coordinates, _max_total_held(terms, lower, upper, may_have_debt)),
         tiers=checked_tiers(terms, assets),
         lower=lower,
         upper=upper,
         groups=groups.with_cash() if has_cash else groups,
         caps=_caps(terms),
     )
+
+
+def _require_inputs_of_objective(terms: Terms, estimates: Estimates) -> None:
+    checks.one_of("objective", terms.objective, OBJECTIVES)
+    if terms.objective in OBJECTIVES_WITH_RETURNS and estimates.mean is None:
+        raise ValueError("give either returns, or both mean and covariance")
+    if terms.objective == "min_tracking_error" and terms.benchmark is None:
+        raise ValueError("objective='min_tracking_error' needs a benchmark")
 
 
 class _Coordinates(NamedTuple):
@@ -180,26 +191,26 @@ def _holdings(terms: Terms, coordinates: _Coordinates, max_total: float) -> Arra
     held = aligned("holdings", holdings, coordinates.assets, default=0.0)
     total = held.sum()
     if total > max_total:
-        raise ValueError(
-            f"holdings sum to {total:g}: give weights, which sum to at most 1 unless cash_limits "
-            "allows the borrowing (Rebalancer allows none)"
-        )
+        advice = "not per cent or money"
+        if max_total == _MAX_TOTAL_HELD:
+            advice = "which sum to at most 1 unless cash_limits allows the borrowing"
+        raise ValueError(f"holdings sum to {total:g}: give weights, {advice}")
     return coordinates.vector(held, cash=1 - total)
 
 
-def _max_total_held(terms: Terms, lower: Array, upper: Array) -> float:
+def _max_total_held(terms: Terms, lower: Array, upper: Array, may_have_debt: bool) -> float:
     """Return the greatest sum of holdings that can be believed to be weights."""
     if terms.cash_limits is None:
-        return _MAX_TOTAL_HELD
+        return MAX_LEVERAGE_HELD if may_have_debt else _MAX_TOTAL_HELD
     allowed = min(1 - lower[-1], upper[:-1].sum())
-    return _MAX_TOTAL_PER_ALLOWED * max(allowed, 1.0)
+    return MAX_LEVERAGE_HELD * max(allowed, 1.0)
 
 
 def _cash_return(terms: Terms) -> float:
     """Return what cash earns in a period."""
     if terms.cash_return is None:
         return 0.0
-    return float(checks.finite("cash_return", terms.cash_return))
+    return float(checks.finite("cash_return", checks.number("cash_return", terms.cash_return)))
 
 
 def _bounds(terms: Terms, coordinates: _Coordinates) -> tuple[Array, Array]:

@@ -141,6 +141,9 @@ def rebalance(
             of the volatility or the tracking error.
         gap, scale, optimality : float
             A bound on ``fun`` less the optimum, the size of the objective's terms, and their ratio.
+            Where the bounds let positions grow without end, it covers those up to 1000 times the
+            portfolio's value. Where a riskless portfolio earns what cash does, it covers the Sharpe
+            ratios of portfolios with at least a thousandth of the answer's volatility.
         violation : float
             The worst relative breach of a limit.
         nit : int
@@ -177,7 +180,8 @@ def rebalance(
     InfeasibleError
         If limits conflict. It is a ValueError that names them.
     ValueError
-        If an argument is invalid, or no portfolio has a best Sharpe ratio.
+        If an argument is invalid, no portfolio has a best Sharpe ratio, or infinite bounds let the
+        optimum grow beyond 500 times the portfolio's value.
 
     See Also
     --------
@@ -213,11 +217,9 @@ def rebalance(
     estimates = estimates_from(terms, require_semidefinite=_depends_on_risk(terms))
     problem = checked_problem(terms, estimates)
     audit = solve(problem)
-
-    orders = None
     if value is not None:
-        orders = audit_orders(problem, audit, whole_share_orders(problem, audit.x, prices, value))
-    return build_result(problem, audit, orders, has_sample_means=mean is None)
+        audit = audit_orders(problem, audit, whole_share_orders(problem, audit.x, prices, value))
+    return build_result(problem, audit, has_sample_means=mean is None)
 
 
 def _depends_on_risk(terms: Terms) -> bool:

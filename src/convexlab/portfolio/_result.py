@@ -8,7 +8,7 @@ from scipy.optimize import OptimizeResult
 
 from convexlab.core.checks import Array
 from convexlab.portfolio._audit import Audit, OrderAudit
-from convexlab.portfolio._problem import FEASIBILITY_TOLERANCE, Problem
+from convexlab.portfolio._problem import FEASIBILITY_TOLERANCE, MAX_LEVERAGE_HELD, Problem
 from convexlab.portfolio._terms import OBJECTIVES_WITH_RETURNS
 
 # A portfolio that is spread like this many equal holdings draws no caution, however many assets
@@ -26,9 +26,7 @@ class PortfolioResult(OptimizeResult):
         return repr(OptimizeResult(shown))
 
 
-def build_result(
-    problem: Problem, audit: Audit, orders: OrderAudit | None, *, has_sample_means: bool
-) -> OptimizeResult:
+def build_result(problem: Problem, audit: Audit, *, has_sample_means: bool) -> OptimizeResult:
     """Return every field that the docstring of `rebalance` lists."""
     x = audit.x
     caution = ""
@@ -36,14 +34,14 @@ def build_result(
         caution = _concentration_caution(problem, x)
     sentences = [
         audit.message,
-        _order_remark(orders),
+        _order_remark(audit.orders),
         problem.remark,
         _debt_remark(problem),
         caution,
     ]
 
     return PortfolioResult(
-        success=audit.success and (orders is None or orders.can_be_placed),
+        success=audit.success,
         message=" ".join(sentence for sentence in sentences if sentence),
         x=problem.without_cash(x),
         fun=audit.fun,
@@ -60,7 +58,7 @@ def build_result(
         binding=audit.binding,
         at_bounds=audit.at_bounds,
         caution=caution,
-        **_order_fields(orders),
+        **_order_fields(audit.orders),
     )
 
 
@@ -77,20 +75,19 @@ def _order_fields(orders: OrderAudit | None) -> dict[str, Any]:
 
 
 def _order_remark(orders: OrderAudit | None) -> str:
-    if orders is None:
-        return ""
-    if not orders.can_be_placed:
-        return "The orders need a loan or a short sale that the limits bar: do not place them."
-    if orders.breaches:
+    if orders is not None and orders.breaches:
         return "Whole shares and their costs cross some limits: see order_breaches."
     return ""
 
 
 def _debt_remark(problem: Problem) -> str:
-    """Point out holdings that borrow more than is allowed, since they may not be weights at all."""
-    if problem.cash_held >= min(problem.least_cash, 0.0) - FEASIBILITY_TOLERANCE:
-        return ""
-    return f"The holdings sum to {1 - problem.cash_held:g}, so they borrow beyond cash_limits."
+    """Point out holdings that borrow too much, since they may not be weights at all."""
+    total = 1 - problem.cash_held
+    if problem.cash_held < min(problem.least_cash, 0.0) - FEASIBILITY_TOLERANCE:
+        return f"The holdings sum to {total:g}, so they borrow beyond cash_limits."
+    if total > MAX_LEVERAGE_HELD:
+        return f"The holdings sum to {total:g}, and were read as weights, not as per cent or money."
+    return ""
 
 
 def _concentration_caution(problem: Problem, x: Array) -> str:

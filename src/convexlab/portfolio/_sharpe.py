@@ -5,24 +5,25 @@ utility at risk aversion a, and has volatility s, lies on the efficient frontier
 is a s. The intercept of that tangent falls as a grows, and the best ratio lies where it is zero.
 
 If a portfolio without risk earns just what cash does, the frontier starts as a straight line from
-the origin. All its points share the best ratio, and the intercept stays at zero from the boldest
-of them on. So the search looks for the risk aversion at which the intercept *arrives* at zero.
+the origin. All its points share the best ratio, and the intercept stays at zero from the highest
+of them on. So the search looks for the risk aversion at which the intercept *arrives* at zero. It
+stops just short of that, where the intercept is proved to be between 1 and 3 times a tolerance.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from convexlab.core.checks import Array
-from convexlab.portfolio._caps import NO_ABSOLUTE_TOLERANCE
+from convexlab.portfolio._caps import capped_minimiser
 from convexlab.portfolio._problem import Problem
-from convexlab.portfolio._subproblem import Minimiser, Solution, utility
+from convexlab.portfolio._root import approach_root
+from convexlab.portfolio._subproblem import Solution, utility
+from convexlab.simplex import InfeasibleError
 
-# The risk aversion grows by this factor until it is past the root. 40 times span 24 decades, after
-# which the return is lost in the rounding of the variance.
+# The risk aversion grows by this factor until it is past the root.
 _BRACKET_GROWTH = 4.0
-_MAX_BRACKET_STEPS = 40
 
 # The share of `tol` that each step is solved to. The bound on the ratio magnifies a step's gap.
 _STEP_ACCURACY = 1e-4
@@ -33,7 +34,7 @@ _MAX_STEP_TOL = 1e-12
 # A return counts as zero below this share of its terms, which is some thousands of roundings.
 _RETURN_NOISE = 1e-12
 
-# The search stops where the intercept is this share of the excess return, well clear of a step's
+# The intercept's tolerance is this share of the excess return, which is well clear of a step's
 # error. The weights are then off by about this share, and the ratio by about its square.
 _LEAST_INTERCEPT = 1e-9
 
@@ -52,14 +53,18 @@ _MIN_VOLATILITY_COVERED = 1e-3
 _MIN_WEIGHT_NAMED = 1e-4
 
 
+class NoBestRatioError(ValueError):
+    """The Sharpe ratio is never positive, or has no upper bound."""
+
+
 class _Tangent(NamedTuple):
-    """A point of the frontier. No excess return exceeds ``ceiling + slope * volatility``."""
+    """A point of the frontier, and the line ``intercept + slope * volatility`` through it."""
 
     solution: Solution
     risk_aversion: float
     volatility: float
     excess_return: float
-    margin: float  # an intercept below this counts as zero
+    tolerance: float  # an intercept below this counts as zero
 
     @property
     def slope(self) -> float:
@@ -70,32 +75,57 @@ class _Tangent(NamedTuple):
         return self.excess_return - self.slope * self.volatility
 
     @property
-    def ceiling(self) -> float:
-        """The intercept of the tangent, once that is moved up by its subproblem's gap."""
+    def intercept_upper_bound(self) -> float:
+        """The intercept of the parallel line that no portfolio lies above."""
         return self.intercept + self.solution.gap
 
     @property
-    def clearance(self) -> float:
-        """The part of the intercept that no error explains. It is positive short of the root."""
-        error = min(self.solution.gap, abs(self.excess_return))
-        return self.intercept - error - self.margin
+    def intercept_lower_bound(self) -> float:
+        return self.intercept - min(self.solution.gap, abs(self.excess_return))
+
+    @property
+    def is_short_of_root(self) -> bool:
+        return self.intercept_lower_bound > self.tolerance
 
 
-def maximise_sharpe_ratio(problem: Problem, minimise: Minimiser) -> Solution:
-    """Return the boldest portfolio of the best ratio, with a gap that bounds the ratio's error."""
-    search = _TangentSearch(problem, minimise)
-    boldest = search.tangent(0.0)
+def maximise_sharpe_ratio(problem: Problem, start: Array | None, tol: float) -> Solution:
+    """Return a portfolio of the best ratio, with a gap that bounds the ratio's error.
+
+    Borrowing often changes no ratio. So if the answer borrows, one that borrows least is tried too.
+    """
+    best = _tangency_portfolio(problem, start, tol)
+    least_debt = min(problem.upper[-1], 0.0)
+    if not problem.has_cash or best.x[-1] >= least_debt or best.gap == np.inf:
+        return best
+
+    unlevered = problem._replace(lower=np.append(problem.lower[:-1], least_debt))
+    if math.fsum(unlevered.lower) > 1:  # the lower bounds need the debt
+        return best
+    try:
+        other = _tangency_portfolio(unlevered, best.x, tol)
+    except (InfeasibleError, NoBestRatioError):  # other limits need it, or a return above cash does
+        return best
+    gap = best.gap + max(best.scale - other.scale, 0.0)  # each scale is a ratio
+    is_as_good = other.gap < np.inf and gap <= tol * other.scale
+    return other._replace(gap=gap) if is_as_good else best
+
+
+def _tangency_portfolio(problem: Problem, start: Array | None, tol: float) -> Solution:
+    """Return the portfolio of the highest return among those of the best ratio."""
+    search = _TangentSearch(problem, start, tol)
+    max_return = search.tangent(0.0)
     # Cash alone has no terms to measure the rounding by, so the assets' returns do that.
-    if boldest.ceiling <= boldest.margin + _RETURN_NOISE * np.abs(problem.mean).max():
-        raise ValueError(
+    noise = _RETURN_NOISE * np.abs(problem.mean).max()
+    if max_return.intercept_upper_bound <= max_return.tolerance + noise:
+        raise NoBestRatioError(
             "no portfolio earns more than cash once its costs are paid, so none has a best Sharpe "
             "ratio: see horizon, cost and cash_return"
         )
-    if boldest.clearance <= 0:
-        return boldest.solution._replace(gap=np.inf)
+    if not max_return.is_short_of_root:
+        return max_return.solution._replace(gap=np.inf)
 
     tangents = search.run()
-    short_of_root = [tangent for tangent in tangents if tangent.clearance > 0]
+    short_of_root = [tangent for tangent in tangents if tangent.is_short_of_root]
     best = max(short_of_root, key=lambda tangent: tangent.risk_aversion)
     ratio = best.excess_return / best.volatility
     multipliers = best.solution.multipliers
@@ -112,39 +142,28 @@ def _bound_on_ratio(best: _Tangent, other: _Tangent) -> float:
     If the other starts below the origin, some mean of the two lines passes through the origin. No
     portfolio lies above that line either, so no ratio exceeds its slope.
     """
-    if other.ceiling < 0:
-        share = best.ceiling / (best.ceiling - other.ceiling)
+    intercept = other.intercept_upper_bound
+    if intercept < 0:
+        share = best.intercept_upper_bound / (best.intercept_upper_bound - intercept)
         return best.slope + share * (other.slope - best.slope)
-    return other.slope + other.ceiling / (_MIN_VOLATILITY_COVERED * best.volatility)
+    return other.slope + intercept / (_MIN_VOLATILITY_COVERED * best.volatility)
 
 
 class _TangentSearch:
     """The search for the root. It keeps each tangent, so that none is computed twice."""
 
-    def __init__(self, problem: Problem, minimise: Minimiser) -> None:
+    def __init__(self, problem: Problem, start: Array | None, tol: float) -> None:
         self._problem = problem
-        self._minimise = minimise
+        self._minimise = capped_minimiser(problem, start)
+        self._step_tol = min(_STEP_ACCURACY * tol, _MAX_STEP_TOL)
         self._tangents: dict[float, _Tangent] = {}
 
     def run(self) -> list[_Tangent]:
         """Bracket the root, narrow it down, and return all the tangents that were met."""
-        boldest = self.tangent(0.0)
-        low = 0.0
-        # Up to this risk aversion the boldest portfolio's own intercept is positive.
-        high = 2 * boldest.excess_return / boldest.volatility**2
-        for _ in range(_MAX_BRACKET_STEPS):
-            if self.tangent(high).clearance <= 0:
-                brentq(
-                    self._distance_from_root,
-                    low,
-                    high,
-                    xtol=NO_ABSOLUTE_TOLERANCE,
-                    rtol=_ROOT_TOLERANCE,
-                    disp=False,
-                )
-                break
-            low = high
-            high *= _BRACKET_GROWTH
+        max_return = self.tangent(0.0)
+        # Up to this risk aversion, the portfolio of the highest return has a positive utility.
+        first = 2 * max_return.excess_return / max_return.volatility**2
+        approach_root(self._distance_from_target, first, _BRACKET_GROWTH, rtol=_ROOT_TOLERANCE)
         return list(self._tangents.values())
 
     def tangent(self, risk_aversion: float) -> _Tangent:
@@ -153,31 +172,29 @@ class _TangentSearch:
             return self._tangents[risk_aversion]
 
         problem = self._problem
-        tol = min(_STEP_ACCURACY * problem.tol, _MAX_STEP_TOL)
-        solution = self._minimise(utility(risk_aversion), tol)
+        solution = self._minimise(utility(risk_aversion), self._step_tol)
         x = solution.x
-        excess_return = problem.excess_return(x)
+        excess_return = problem.net_return(x) - problem.cash_return
         noise = _RETURN_NOISE * (problem.size_of_return(x) + abs(problem.cash_return))
-        margin = noise + _LEAST_INTERCEPT * abs(excess_return)
-        tangent = _Tangent(solution, risk_aversion, problem.volatility(x), excess_return, margin)
+        tolerance = noise + _LEAST_INTERCEPT * abs(excess_return)
+        tangent = _Tangent(solution, risk_aversion, problem.volatility(x), excess_return, tolerance)
 
-        most_volatility = problem.size_of_volatility(x)
-        if tangent.clearance > 0 and tangent.volatility <= _RISKLESS_VOLATILITY * most_volatility:
+        is_riskless = tangent.volatility <= _RISKLESS_VOLATILITY * problem.size_of_volatility(x)
+        if tangent.is_short_of_root and is_riskless:
             raise _unbounded_ratio(problem, x)
         self._tangents[risk_aversion] = tangent
         return tangent
 
-    def _distance_from_root(self, risk_aversion: float) -> float:
-        """Return a value that changes sign at the root, and 0, which ends `brentq`, just short."""
+    def _distance_from_target(self, risk_aversion: float) -> float:
+        """Return the intercept less 2 tolerances, or 0 if it is within 1 to 3 of them."""
         tangent = self.tangent(risk_aversion)
-        if 0 < tangent.clearance <= 2 * tangent.margin:
-            return 0.0
-        return tangent.clearance - tangent.margin
+        distance = tangent.intercept_lower_bound - 2 * tangent.tolerance
+        return 0.0 if tangent.is_short_of_root and distance <= tangent.tolerance else distance
 
 
-def _unbounded_ratio(problem: Problem, x: Array) -> ValueError:
+def _unbounded_ratio(problem: Problem, x: Array) -> NoBestRatioError:
     held = problem.assets[np.abs(problem.without_cash(x)) > _MIN_WEIGHT_NAMED].tolist()
-    return ValueError(
+    return NoBestRatioError(
         f"a portfolio without risk, of {held}, earns more than cash, so none has the best Sharpe "
         "ratio: leave riskless assets out and give their return as cash_return, or give a "
         "covariance in which no mix of assets is riskless"

@@ -1,84 +1,63 @@
-"""The four objectives: which search finds the optimum of each."""
+"""The four objectives: which search finds the optimum of each, and within which finite bounds."""
 
 import numpy as np
 
-from convexlab.core import checks
 from convexlab.core.checks import Array
 from convexlab.portfolio._audit import Audit, audit
 from convexlab.portfolio._caps import capped_minimiser
 from convexlab.portfolio._problem import Problem
 from convexlab.portfolio._sharpe import maximise_sharpe_ratio
-from convexlab.portfolio._subproblem import TRACKING_VARIANCE, VARIANCE, Blend, Solution, utility
-from convexlab.portfolio._terms import OBJECTIVES, OBJECTIVES_WITH_RETURNS
+from convexlab.portfolio._subproblem import TRACKING_VARIANCE, VARIANCE, Solution, utility
 
-# Where neither cash nor weights are limited, the best ratio is sought within this much cash or
-# debt, which is far beyond any broker's terms.
-_CASH_REACH = 100.0
+# A gap needs a bounded set. Unbounded weights are sought within this multiple of the portfolio's
+# value, which is far beyond any broker's terms, and costs the gap only three digits.
+_MAX_POSITION = 1000.0
 
 
 def solve(problem: Problem, start: Array | None = None, *, tol: float | None = None) -> Audit:
-    """Return the optimal portfolio, audited. `tol` makes the solver aim beyond the problem's.
+    """Return the optimal portfolio, audited. `tol` makes the solver aim beyond the problem's."""
+    search = _search_in_a_box if _is_unbounded(problem) else _search
+    return audit(problem, search(problem, start, problem.tol if tol is None else tol))
 
-    Without caps on risk, every objective but the Sharpe ratio takes a single call of `solve_qp`.
-    """
-    _require_inputs_of_objective(problem)
+
+def _search(problem: Problem, start: Array | None, tol: float) -> Solution:
+    """Without caps on risk, every objective but the Sharpe ratio takes one call of `solve_qp`."""
     if problem.objective == "max_sharpe":
-        solution = _best_ratio(problem)
-    else:
-        minimise = capped_minimiser(problem, start)
-        solution = minimise(_blend_of(problem), problem.tol if tol is None else tol)
-    return audit(problem, solution)
+        return maximise_sharpe_ratio(problem, start, tol)
+    objectives = {
+        "utility": utility(problem.risk_aversion),
+        "min_variance": VARIANCE,
+        "min_tracking_error": TRACKING_VARIANCE,
+    }
+    return capped_minimiser(problem, start)(objectives[problem.objective], tol)
 
 
-def _require_inputs_of_objective(problem: Problem) -> None:
-    checks.one_of("objective", problem.objective, OBJECTIVES)
-    if problem.objective in OBJECTIVES_WITH_RETURNS and not problem.has_mean:
-        raise ValueError("give either returns, or both mean and covariance")
-    if problem.objective == "min_tracking_error" and problem.benchmark is None:
-        raise ValueError("objective='min_tracking_error' needs a benchmark")
+def _is_unbounded(problem: Problem) -> bool:
+    """Tell whether one weight may fall without end to pay for another that rises without end."""
+    may_fall = np.isinf(problem.lower)
+    may_rise = np.isinf(problem.upper)
+    has_pair = may_fall.any() and may_rise.any() and (may_fall | may_rise).sum() > 1
+    return bool(has_pair) and "max_gross" not in problem.caps
 
 
-def _blend_of(problem: Problem) -> Blend:
-    if problem.objective == "min_variance":
-        return VARIANCE
-    if problem.objective == "min_tracking_error":
-        return TRACKING_VARIANCE
-    return utility(problem.risk_aversion)
+def _search_in_a_box(problem: Problem, start: Array | None, tol: float) -> Solution:
+    """Search with finite bounds in place of the infinite ones, and raise if they matter.
 
-
-def _best_ratio(problem: Problem) -> Solution:
-    """Return the portfolio of the best Sharpe ratio, which unbounded weights may have too."""
-    is_open = problem.has_cash and not np.isfinite(problem.upper[:-1] - problem.lower[:-1]).all()
-    if is_open:
-        lower = np.append(problem.lower[:-1], np.nan_to_num(problem.lower[-1], neginf=-_CASH_REACH))
-        upper = np.append(problem.upper[:-1], np.nan_to_num(problem.upper[-1], posinf=_CASH_REACH))
-        problem = problem._replace(lower=lower, upper=upper)
-
-    best = _without_needless_debt(
-        problem, maximise_sharpe_ratio(problem, capped_minimiser(problem))
-    )
-    if is_open and abs(best.x[-1]) == _CASH_REACH:
-        raise ValueError(
-            "the best Sharpe ratio needs ever larger positions: give finite lower and upper, "
-            "finite cash_limits, or max_gross"
-        )
-    return best
-
-
-def _without_needless_debt(problem: Problem, best: Solution) -> Solution:
-    """Return a portfolio of the same Sharpe ratio that borrows least, in place of `best`.
-
-    Borrowing often changes no ratio, and the search ends at the boldest of equal portfolios.
+    Every local optimum is global here. So one in the inner half of the box is one without the box.
     """
-    least_debt = min(problem.upper[-1], 0.0)
-    if not problem.has_cash or best.x[-1] >= least_debt or best.gap == np.inf:
-        return best
+    # The inner half must have room for the holdings, and for what the finite bounds demand.
+    nearest_allowed = np.clip(problem.held, problem.lower, problem.upper)
+    inner = _MAX_POSITION / 2 + np.abs(nearest_allowed).sum()
+    boxed = problem._replace(
+        lower=np.nan_to_num(problem.lower, neginf=-2 * inner),
+        upper=np.nan_to_num(problem.upper, posinf=2 * inner),
+    )
+    solution = _search(boxed, start, tol)
 
-    unlevered = problem._replace(lower=np.append(problem.lower[:-1], least_debt))
-    try:
-        other = maximise_sharpe_ratio(unlevered, capped_minimiser(unlevered, best.x))
-    except ValueError:  # the limits, or a return above that of cash, need the debt
-        return best
-    gap = best.gap + max(best.scale - other.scale, 0.0)  # each scale is a ratio
-    is_as_good = other.gap < np.inf and gap <= problem.tol * other.scale
-    return other._replace(gap=gap) if is_as_good else best
+    is_unlimited = np.isinf(np.where(solution.x < 0, problem.lower, problem.upper))
+    if solution.gap < np.inf and (np.abs(solution.x[is_unlimited]) > inner).any():
+        raise ValueError(
+            f"the optimum needs ever larger positions, or some of over {inner:.0f} times the "
+            "portfolio's value: give finite lower and upper, or max_gross"
+        )
+    return solution

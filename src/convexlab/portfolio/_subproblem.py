@@ -17,7 +17,7 @@ MIN_TOL = 1e-13
 _MAX_CURVATURE = 1e100
 
 
-class Blend(NamedTuple):
+class ObjectiveWeights(NamedTuple):
     """The weights of three terms in the objective of a subproblem, which is to minimise::
 
     net_return * (cost - return) + variance * volatility**2 / 2 + tracking * tracking_error**2 / 2
@@ -27,15 +27,15 @@ class Blend(NamedTuple):
     variance: float = 0.0
     tracking: float = 0.0
 
-    def plus(self, multiple: float, other: "Blend") -> "Blend":
-        return Blend(
+    def plus(self, multiple: float, other: "ObjectiveWeights") -> "ObjectiveWeights":
+        return ObjectiveWeights(
             self.net_return + multiple * other.net_return,
             self.variance + multiple * other.variance,
             self.tracking + multiple * other.tracking,
         )
 
     def size_at(self, problem: Problem, x: Array) -> float:
-        """Return the size of the blend's terms at the portfolio `x`."""
+        """Return the size of the weighted terms at the portfolio `x`."""
         size = self.net_return * problem.size_of_return(x)
         if self.variance:
             size += self.variance * problem.volatility(x) ** 2 / 2
@@ -44,13 +44,13 @@ class Blend(NamedTuple):
         return size
 
 
-VARIANCE = Blend(variance=1.0)
-TRACKING_VARIANCE = Blend(tracking=1.0)
+VARIANCE = ObjectiveWeights(variance=1.0)
+TRACKING_VARIANCE = ObjectiveWeights(tracking=1.0)
 
 
-def utility(risk_aversion: float) -> Blend:
-    """Return the blend whose minimum has the greatest mean-variance utility net of costs."""
-    return Blend(net_return=1.0, variance=risk_aversion)
+def utility(risk_aversion: float) -> ObjectiveWeights:
+    """Return the objective whose minimum has the greatest mean-variance utility net of costs."""
+    return ObjectiveWeights(net_return=1.0, variance=risk_aversion)
 
 
 class Solution(NamedTuple):
@@ -63,35 +63,37 @@ class Solution(NamedTuple):
     nit: int
 
 
-# Minimises a blend, to a relative tolerance, over the portfolios that keep some or all limits.
-Minimiser = Callable[[Blend, float], Solution]
+# Minimises an objective, to a relative tolerance, over the portfolios that keep some or all limits.
+Minimiser = Callable[[ObjectiveWeights, float], Solution]
 
 
 class Subproblems:
-    """Minimises blends under all limits but the caps on risk, each from the answer of the last."""
+    """Minimises objectives under all limits but the caps on risk, each from the last answer."""
 
     def __init__(self, problem: Problem, start: Array | None = None) -> None:
         self._problem = problem
         self._program = program_of(problem)
         self._start = None if start is None else self._program.legs.split(start)
 
-    def minimise(self, blend: Blend, tol: float) -> Solution:
-        """Return the minimiser of the blend, or raise an InfeasibleError that names limits."""
+    def minimise(self, objective: ObjectiveWeights, tol: float) -> Solution:
+        """Return the minimiser of the objective, or raise an InfeasibleError that names limits."""
         problem = self._problem
         program = self._program
-        curvature = problem.horizon * (blend.variance + blend.tracking)
+        curvature = problem.horizon * (objective.variance + objective.tracking)
         if curvature > _MAX_CURVATURE:
             raise ValueError(
                 f"horizon times risk_aversion is {curvature:.3g}, which would overflow"
             )
 
         # The tracking variance is x'Cx - 2 b'Cx and a constant, so it adds to the linear term too.
-        linear = -blend.net_return * problem.mean
-        if blend.tracking and problem.benchmark is not None:
-            linear -= blend.tracking * problem.horizon * problem.covariance.times(problem.benchmark)
+        linear = -objective.net_return * problem.mean
+        if objective.tracking and problem.benchmark is not None:
+            linear -= (
+                objective.tracking * problem.horizon * problem.covariance.times(problem.benchmark)
+            )
 
         first_tier, *further_tiers = [
-            (size, blend.net_return * buy, blend.net_return * sell)
+            (size, objective.net_return * buy, objective.net_return * sell)
             for size, buy, sell in program.tiers
         ]
         names = [*program.row_names, "max_turnover"]  # the turnover is row -1

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from pandas.api.types import is_integer_dtype, is_numeric_dtype
 
 from convexlab.core.checks import Array
-from convexlab.portfolio._by_asset import aligned, require_unique
+from convexlab.portfolio._by_asset import aligned
 from convexlab.portfolio._estimates import Covariance, Estimates
+from convexlab.portfolio._groups import as_table
 from convexlab.portfolio._terms import Terms
 
 
@@ -49,9 +50,9 @@ class Universe(NamedTuple):
         return Estimates(assets, full_mean, Covariance(full_covariance))
 
     def restricted(self, terms: Terms) -> Terms:
-        """Return the terms for the problem's assets alone."""
-        lower = self._values("lower", terms.lower, default=0.0, allow_inf=True)
-        upper = self._values("upper", terms.upper, default=1.0, allow_inf=True)
+        """Return the terms for the problem's assets alone. As in skfolio, None is no bound."""
+        lower = self._values("lower", -np.inf if terms.lower is None else terms.lower, default=0.0)
+        upper = self._values("upper", np.inf if terms.upper is None else terms.upper, default=1.0)
         return terms._replace(
             holdings=self.held[self.in_problem],
             cost=self._values("cost", terms.cost, default=0.0)[self.in_problem],
@@ -69,28 +70,14 @@ class Universe(NamedTuple):
         weights[self.in_problem] = x
         return weights[: self.columns]
 
-    def _values(self, name: str, value: Any, *, default: float, allow_inf: bool = False) -> Array:
-        """Return a setting for each name. As in skfolio, it may name other assets, or omit some."""
-        if not isinstance(value, Mapping | pd.Series):
-            values = aligned(name, value, self.names[: self.columns], allow_inf=allow_inf)
-            beyond = values[0] if np.ndim(value) == 0 else default
-            return np.pad(values, (0, len(self.names) - self.columns), constant_values=beyond)
-
-        series = pd.Series(value, dtype=float)
-        is_known = series.index.isin(self.names)
-        if is_unnamed(series, self.names) or not (self.has_names or is_known.all()):
-            raise ValueError(
-                f"{name} is matched by name, so both it and X must name the assets; in a pipeline, "
-                "keep X a DataFrame with sklearn.set_config(transform_output='pandas')"
-            )
-        return aligned(name, series[is_known], self.names, default=default, allow_inf=allow_inf)
+    def _values(self, name: str, value: Any, default: float) -> Array:
+        return _by_name(name, value, self.names, self.columns, self.has_names, default)
 
     def _groups(self, groups: Any) -> Any:
         """Return `groups` with a blank row for each holding to sell, whose weight will be zero."""
         if groups is None or not self.to_sell:
             return groups
-        table = groups if isinstance(groups, pd.DataFrame) else pd.Series(groups).to_frame("group")
-        require_unique("groups", table.index)
+        table = as_table(groups)
         numbers = [column for column in table if is_numeric_dtype(table[column])]
         table = table.astype(dict.fromkeys(numbers, float))
         table = table.reindex(table.index.union(self.to_sell, sort=False))
@@ -130,11 +117,29 @@ def universe_of(
         names = names.append(pd.Index(departed)) if departed else names
         is_investable = np.pad(is_investable, (0, len(departed)))
 
-    universe = Universe(names, columns, has_names, is_investable, held=np.zeros(len(names)))
-    if previous_weights is None:
-        return universe
-    held = universe._values("previous_weights", previous_weights, default=0.0)
-    return universe._replace(held=held)
+    given = 0.0 if previous_weights is None else previous_weights
+    held = _by_name("previous_weights", given, names, columns, has_names, default=0.0)
+    return Universe(names, columns, has_names, is_investable, held)
+
+
+def _by_name(
+    name: str, value: Any, names: pd.Index, columns: int, has_names: bool, default: float
+) -> Array:
+    """Return a setting for each name. As in skfolio, it may name other assets, or omit some."""
+    allow_inf = name in ("lower", "upper")
+    if not isinstance(value, Mapping | pd.Series):
+        values = aligned(name, value, names[:columns], allow_inf=allow_inf)
+        beyond = values[0] if np.ndim(value) == 0 else default
+        return np.pad(values, (0, len(names) - columns), constant_values=beyond)
+
+    series = pd.Series(value, dtype=float)
+    is_known = series.index.isin(names)
+    if is_unnamed(series, names) or not (has_names or is_known.all()):
+        raise ValueError(
+            f"{name} is matched by name, so both it and X must name the assets; in a pipeline, "
+            "keep X a DataFrame with sklearn.set_config(transform_output='pandas')"
+        )
+    return aligned(name, series[is_known], names, default=default, allow_inf=allow_inf)
 
 
 def is_unnamed(series: pd.Series, names: Any) -> bool:

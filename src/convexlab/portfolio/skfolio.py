@@ -49,10 +49,10 @@ class Rebalancer(BaseOptimization):
         The share of each purchase and sale that is lost to costs.
     horizon : float, default 1.0
         The number of periods that the weights are held for.
-    lower : float, Series or dict, default 0.0
-        The least weight of an asset.
-    upper : float, Series or dict, default 1.0
-        The greatest weight of an asset.
+    lower : float, Series, dict or None, default 0.0
+        The least weight of an asset. None means no limit.
+    upper : float, Series, dict or None, default 1.0
+        The greatest weight of an asset. None means no limit.
     groups : DataFrame, Series or dict, optional
         A row for each asset, with columns such as its sector and its country.
     group_limits : dict, optional
@@ -71,7 +71,8 @@ class Rebalancer(BaseOptimization):
         ``MeanRisk``. An asset for which it has no estimates gets no weight.
     previous_weights : float, Series, dict or array_like, optional
         The present holdings. ``cross_val_predict`` hands them on from one window to the next.
-        Those that X lacks, or that the prior has no estimates for, are sold.
+        Those that X lacks, or that the prior has no estimates for, are sold. They may sum to
+        more than 1, but a sum above 5 is refused as per cent or money.
     portfolio_params : dict, optional
         Passed to the portfolio that ``predict`` returns, as for every estimator of skfolio.
     fallback : estimator, "previous_weights" or a list of them, optional
@@ -179,7 +180,8 @@ class Rebalancer(BaseOptimization):
 
         universe = universe_of(X, len(mean), self.investable_mask_, self._holdings(X))
         terms = Terms.among({name: getattr(self, name) for name in _PARAMETERS})
-        problem = checked_problem(universe.restricted(terms), universe.estimates(mean, covariance))
+        estimates = universe.estimates(mean, covariance)
+        problem = checked_problem(universe.restricted(terms), estimates, may_have_debt=True)
         _require_turnover_for_sales(universe, self.max_turnover)
         solution = solve(problem)
         if not solution.success:
