@@ -21,6 +21,7 @@ COMMANDS = {
     "reading": "python benchmarks/reading.py",
     "reliability": "cd tests && python -m properties.suite",
     "reliability-limits": "cd tests && python -m properties.with_limits",
+    "reliability-portfolios": "python benchmarks/rebalance_trials.py",
     "intervals": "python benchmarks/optimize_coverage.py",
 }
 
