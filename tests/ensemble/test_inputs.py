@@ -9,10 +9,16 @@ from sklearn.compose import make_column_transformer
 from sklearn.datasets import load_iris
 from sklearn.ensemble import BaggingClassifier, RandomForestClassifier
 from sklearn.feature_extraction.text import CountVectorizer
+from sklearn.frozen import FrozenEstimator
 from sklearn.impute import SimpleImputer
 from sklearn.naive_bayes import MultinomialNB
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer, OneHotEncoder, StandardScaler
+from sklearn.preprocessing import (
+    FunctionTransformer,
+    OneHotEncoder,
+    PolynomialFeatures,
+    StandardScaler,
+)
 from sklearn.svm import SVC
 
 from convexlab.ensemble._inputs import take_rows
@@ -120,6 +126,29 @@ def test_members_that_need_integers_get_them():
     assert fitted(looking_up, codes, SPECIES).score(codes, SPECIES) == 1
     long_codes = 2**60 + codes
     assert fitted(encoding(0), long_codes, SPECIES).score(long_codes, SPECIES) == 1
+
+
+def test_frozen_members_that_need_integers_get_them():
+    codes = SPECIES.to_numpy()[:, None]
+    looking_up = make_pipeline(FunctionTransformer(lambda X: np.eye(3)[X[:, 0]]), SVC())
+    bagging = BaggingClassifier(looking_up, 3, random_state=0).fit(codes, SPECIES)
+    assert fitted(bagging, codes, SPECIES).score(codes, SPECIES) == 1
+
+
+def test_a_fault_after_the_pool_is_fitted_does_not_fit_it_again():
+    dtypes = set()
+    recording = make_pipeline(FunctionTransformer(lambda X: dtypes.add(X.dtype.name) or X), SVC())
+    with pytest.raises(ValueError, match="cv"):
+        fitted(recording, COUNTS.astype(np.int64), SPECIES, outputs="cv", cv="five")
+    assert dtypes == {"float64"}
+
+
+def test_a_frozen_pipeline_that_overflows_in_half_precision_is_still_pruned():
+    forest = RandomForestClassifier(4, random_state=0)
+    frozen = FrozenEstimator(make_pipeline(PolynomialFeatures(3), forest).fit(COUNTS, SPECIES))
+    expected = fitted(frozen, COUNTS, SPECIES).weights_
+    halves = COUNTS.astype(np.float16)
+    np.testing.assert_array_equal(fitted(frozen, halves, SPECIES).weights_, expected)
 
 
 def test_the_matrix_that_was_given_keeps_its_indices():

@@ -160,6 +160,13 @@ def test_held_out_rows_give_no_warning(ensemble, data):
     fitted(ensemble, points[HELD_OUT], labels[HELD_OUT], outputs="given")
 
 
+def test_a_pool_that_is_fitted_on_the_rows_is_not_told_to_hold_rows_out():
+    with pytest.warns(UserWarning, match="Use outputs='auto'") as caught:
+        fitted(GaussianNB(), X, y, outputs="given")
+    assert "held-out" not in str(caught[0].message)
+    fitted(GaussianNB(), X, y, outputs="auto")
+
+
 def test_folds_may_be_masks():
     folds = list(StratifiedKFold(2, shuffle=True, random_state=0).split(X, y))
     masks = [[np.isin(np.arange(len(y)), rows) for rows in fold] for fold in folds]

@@ -1,9 +1,11 @@
 """One kernel matrix gives each machine's own vote, and is not saved with the model."""
 
 import pickle
+import tracemalloc
 
 import numpy as np
 import pytest
+from scipy import sparse
 from sklearn.datasets import make_blobs, make_classification
 from sklearn.ensemble import BaggingClassifier
 from sklearn.svm import SVC
@@ -38,6 +40,20 @@ def test_the_shared_kernel_agrees_with_the_members_on_any_spread(spread):
     own_votes = np.column_stack([member.predict(points) for member in model.estimators_])
     expected = own_votes @ model.weights_ / model.weights_.sum()
     np.testing.assert_allclose(model.predict_proba(points)[:, 1], expected)
+
+
+def test_a_sparse_matrix_is_made_dense_a_batch_at_a_time():
+    points, labels = make_blobs(200, 200, cluster_std=30, random_state=0)
+    voters = Voters(bag(SVC(), points, labels, 3, np.random.default_rng(0)).members)
+    as_array = np.tile(points * (points > 60), (100, 1))
+    queries = sparse.csr_array(as_array)
+
+    tracemalloc.start()
+    votes = voters(queries)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < as_array.nbytes / 2
+    np.testing.assert_array_equal(votes, voters(as_array))
 
 
 def test_machines_that_hide_their_gamma_vote_for_themselves(monkeypatch):

@@ -109,6 +109,7 @@ PAIRWISE = {
     "one against the rest": OneVsRestClassifier(NEIGHBOURS),
     "list of members": VotingClassifier([("neighbours", NEIGHBOURS)]),
     "grid": GridSearchCV(KNeighborsClassifier(), {"metric": ["precomputed"]}),
+    "grid as an array": GridSearchCV(KNeighborsClassifier(), {"metric": np.array(["precomputed"])}),
     "bagging": BaggingClassifier(NEIGHBOURS),
     "bagging by weights": BaggingClassifier(SVC(kernel="precomputed")),
     "fitted bagging": BaggingClassifier(NEIGHBOURS, 2).fit(pairwise_distances(X), y),

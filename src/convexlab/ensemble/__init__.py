@@ -14,10 +14,10 @@ The estimator, which gets those votes from scikit-learn's classifiers:
 
 - _classifier.py     `SparseDiverseClassifier`
 - pool.py            bags the members, or takes them from a fitted ensemble
-- _inputs.py         chooses the form in which the members get X
+- _inputs.py         chooses the form in which the members get X, and refuses precomputed distances
 - _wrappers.py       looks into pipelines, searches and frozen models
-- _seen_rows.py      tells whether a fitted ensemble has seen the rows that it is pruned on
-- _traces.py         the statistical tests behind that, on trees' splits and on votes
+- _seen_rows.py      tells whether X is a fitted ensemble's training set, or overlaps with it
+- _traces.py         membership inference for members that keep no rows: from splits and votes
 - _labels.py         translates settings that name labels into class indices
 - _outputs.py        chooses the votes to learn on: out-of-bag, cross-validated or as given
 - votes.py           collects the members' votes

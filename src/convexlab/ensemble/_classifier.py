@@ -23,19 +23,21 @@ from convexlab.ensemble._inputs import (
     is_short_of_double,
     normalised,
     numeric_form,
+    refuse_pairwise,
+    take_rows,
     transformed,
 )
 from convexlab.ensemble._outputs import OUTPUT_KINDS, takes_plain_votes, training_outputs
-from convexlab.ensemble._seen_rows import has_seen, pool_on_rows
+from convexlab.ensemble._seen_rows import are_training_rows, has_seen
 from convexlab.ensemble._wrappers import (
+    Unwrapped,
     ensemble_to_prune,
-    refuse_pairwise,
     unwrapped,
     warn_of_frozen_classifier,
 )
 from convexlab.ensemble.exact import exact_weights, require_reachable
 from convexlab.ensemble.fixed_point import fixed_point_path
-from convexlab.ensemble.pool import Pool, fit_pool
+from convexlab.ensemble.pool import Pool, fit_pool, pool_of
 from convexlab.ensemble.problem import LazyOutputs, WeightProblem, class_codes
 from convexlab.ensemble.steps import STEP_RULES, sampled_visits
 from convexlab.ensemble.votes import Voters
@@ -49,14 +51,29 @@ _SEEN_ROWS_WARNING = (
     "order with outputs='auto' (which cannot help after a warm start of bagging)"
 )
 
+_OWN_ROWS_WARNING = (
+    "the members have seen the rows of X in training, so with outputs='given' their votes flatter "
+    "them and the pruned model may be much worse. Use outputs='auto'"
+)
 
-class _Training(NamedTuple):
+
+class _Prepared(NamedTuple):
+    """The data in a form that the members accept, and the members."""
+
+    form: Form
+    X: Any  # after any frozen transformers
+    y: NDArray[Any]
+    pool: Pool
+    rng: np.random.Generator  # as the fitting of the pool has left it
+
+
+class Training(NamedTuple):
     """What the weights are learnt from."""
 
     pool: Pool
     outputs: LazyOutputs
     targets: Array
-    rng: np.random.Generator  # as the fitting of the pool has left it
+    rng: np.random.Generator
     on_seen_rows: bool  # whether the outputs hold the members' votes on their own training rows
 
 
@@ -196,9 +213,12 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
             `diversity` is out of reach. That message gives the largest level that is not.
         """
         self._check_parameters()
-        training = self._training(X, y)
+        fitted = ensemble_to_prune(self.estimator)
+        if fitted is None:
+            warn_of_frozen_classifier(self._base())
+        training = self._training(X, y, fitted)
         if training.on_seen_rows:
-            warnings.warn(_SEEN_ROWS_WARNING, stacklevel=2)
+            warnings.warn(_OWN_ROWS_WARNING if fitted is None else _SEEN_ROWS_WARNING, stacklevel=2)
         problem = WeightProblem(training.outputs, training.targets, self.l1_bound, self.diversity)
         weights = self._weights(problem, training.rng)
 
@@ -274,89 +294,90 @@ class SparseDiverseClassifier(ClassifierMixin, MetaEstimatorMixin, BaseEstimator
             checks.count("max_members", self.max_members, 1)
         if self.diversity is not None:
             checks.positive("diversity", self.diversity, allow_zero=True)
-        if ensemble_to_prune(self.estimator) is None:
-            warn_of_frozen_classifier(base)
 
-    def _training(self, X: Any, y: Any) -> _Training:
-        """Return the pool and its outputs, for the first form of X that the members accept."""
-        seed = check_random_state(self.random_state).randint(2**31)
-        *tentative_forms, last_form = self._forms(X)
-        for form in tentative_forms:
-            # If the fault is not the form's, the last attempt meets it again.
-            with contextlib.suppress(*_FORM_ERRORS):
-                return self._training_in_form(X, y, form, seed)
-        return self._training_in_form(X, y, last_form, seed)
-
-    def _forms(self, X: Any) -> list[Form]:
-        """Return the forms in which the members or their transformers may accept X."""
-        fitted = ensemble_to_prune(self.estimator)
-        if fitted is None:
-            return forms_to_try(self._base(), X)
-        if not fitted.steps:
-            return forms_to_try(fitted.model, X)
-
-        # Transformers that were fitted on a table look for its columns' names.
-        knows_names = any(hasattr(step, "feature_names_in_") for step in fitted.steps)
-        if knows_names and hasattr(X, "columns"):
-            return [AS_GIVEN]
-        return forms_to_try(self._base(), X)
-
-    def _training_in_form(self, given: Any, y: Any, form: Form, seed: int) -> _Training:
-        """Return the pool and its outputs with X in this form, and keep the form if it works."""
-        X, y = validate_data(self, given, y, **form)
-        y = column_or_1d(y, warn=True)
-        check_consistent_length(X, y)
-        check_classification_targets(y)
-
-        fitted = ensemble_to_prune(self.estimator)
+    def _training(self, given: Any, y: Any, fitted: Unwrapped | None) -> Training:
+        """Return what the weights are learnt from, and keep how X reaches the members."""
         self._steps = [] if fitted is None else fitted.steps
-        X = transformed(self._steps, normalised(X))
-        versions = [X, *self._in_own_precision(given, form)]
-
-        rng = np.random.default_rng(seed)
-        pool = self._pool(versions, y, rng)
+        self._form, X, y, pool, rng = self._prepared(given, y, fitted)
+        self.classes_ = np.unique(y) if fitted is None else fitted.model.classes_
         indices = np.searchsorted(self.classes_, y)
+
+        if fitted is None:
+            on_seen_rows = takes_plain_votes(self.outputs, pool)
+        else:
+            versions = [X, *self._in_own_precision(given, pool)]
+            whole = pool
+            if not any(are_training_rows(whole, each, indices) for each in versions):
+                pool = Pool(whole.members, draws=None)
+            on_seen_rows = takes_plain_votes(self.outputs, pool) and any(
+                has_seen(whole, each, indices) for each in versions
+            )
+
         codes = class_codes(len(self.classes_))
         outputs, rows = training_outputs(
             pool, X, indices, codes, kind=self.outputs, cv=self.cv, n_jobs=self.n_jobs
         )
-        on_seen_rows = takes_plain_votes(self.outputs, pool) and (
-            fitted is None or any(has_seen(fitted.model, each, indices) for each in versions)
-        )
-        self._form = form
-        return _Training(pool, outputs, codes[indices[rows]], rng, on_seen_rows)
+        return Training(pool, outputs, codes[indices[rows]], rng, on_seen_rows)
 
-    def _in_own_precision(self, given: Any, form: Form) -> list[Any]:
+    def _prepared(self, X: Any, y: Any, fitted: Unwrapped | None) -> _Prepared:
+        """Return the data and the pool, for the first form of X that the members can vote on."""
+        seed = check_random_state(self.random_state).randint(2**31)
+        *tentative_forms, last_form = self._forms(X, fitted)
+        for form in tentative_forms:
+            # If the fault is not the form's, the last attempt meets it again.
+            with contextlib.suppress(*_FORM_ERRORS):
+                prepared = self._prepared_in_form(X, y, fitted, form, seed)
+                for member in prepared.pool.members:
+                    member.vote(take_rows(prepared.X, [0]))
+                return prepared
+        return self._prepared_in_form(X, y, fitted, last_form, seed)
+
+    def _forms(self, X: Any, fitted: Unwrapped | None) -> list[Form]:
+        """Return the forms in which the members or their transformers may accept X."""
+        if fitted is not None and not fitted.steps:
+            return forms_to_try(fitted.model, X)
+
+        # Transformers that were fitted on a table look for its columns' names.
+        knows_names = any(hasattr(step, "feature_names_in_") for step in self._steps)
+        if knows_names and hasattr(X, "columns"):
+            return [AS_GIVEN]
+        return forms_to_try(self._base(), X)
+
+    def _prepared_in_form(
+        self, X: Any, y: Any, fitted: Unwrapped | None, form: Form, seed: int
+    ) -> _Prepared:
+        """Check the data in this form, and fit a pool on it unless there is one."""
+        X, y = validate_data(self, X, y, **form)
+        y = column_or_1d(y, warn=True)
+        check_consistent_length(X, y)
+        check_classification_targets(y)
+        X = transformed(self._steps, normalised(X))
+        refuse_pairwise(self._base() if fitted is None else fitted.model, X)
+
+        rng = np.random.default_rng(seed)
+        if fitted is not None:
+            self._check_data_suits(fitted.model, X, y)
+            pool = pool_of(fitted.model)
+        elif len(np.unique(y)) < 2:
+            raise ValueError(f"y must hold at least two classes, but has one class: {y[0]!r}")
+        else:
+            pool = fit_pool(self._base(), X, y, self.n_estimators, rng, self.n_jobs)
+        return _Prepared(form, X, y, pool, rng)
+
+    def _in_own_precision(self, given: Any, pool: Pool) -> list[Any]:
         """Return the members' input from X in its own precision, in a list, if that can differ.
 
         Transformers round as the type of X does, and members know their rows only as so rounded.
         """
-        fitted = ensemble_to_prune(self.estimator)
-        if fitted is None or not is_short_of_double(given):
-            return []
-        if not (fitted.steps or unwrapped(fitted.model.estimators_[0]).steps):
-            return []
-        X = validate_data(self, given, reset=False, **form | {"dtype": None})
-        return [transformed(fitted.steps, normalised(X) if sparse.issparse(X) else X)]
-
-    def _pool(self, versions: list[Any], y: NDArray[Any], rng: np.random.Generator) -> Pool:
-        """Set ``classes_``, and return the members to choose from. The first version is X."""
-        X = versions[0]
-        fitted = ensemble_to_prune(self.estimator)
-        if fitted is not None:
-            refuse_pairwise(fitted.model, X)
-            self._check_data_suits(fitted.model, X, y)
-            self.classes_ = fitted.model.classes_
-            indices = np.searchsorted(self.classes_, y)
-            pools = [pool_on_rows(fitted.model, each, indices) for each in versions]
-            return max(pools, key=lambda pool: pool.draws is not None)
-
-        base = self._base()
-        refuse_pairwise(base, X)
-        self.classes_ = np.unique(y)
-        if len(self.classes_) < 2:
-            raise ValueError(f"y must hold at least two classes, but has one class: {y[0]!r}")
-        return fit_pool(base, X, y, self.n_estimators, rng, self.n_jobs)
+        member = pool.members[0]
+        if is_short_of_double(given) and (self._steps or unwrapped(member.estimator).steps):
+            # A model that fails in this precision was not trained in it.
+            with contextlib.suppress(*_FORM_ERRORS), np.errstate(over="ignore"):
+                X = validate_data(self, given, reset=False, **self._form | {"dtype": None})
+                X = transformed(self._steps, normalised(X) if sparse.issparse(X) else X)
+                member.vote(X)
+                return [X]
+        return []
 
     def _check_data_suits(self, fitted: Any, X: Any, y: NDArray[Any]) -> None:
         """Raise a ValueError unless the data has the fitted ensemble's columns and classes."""

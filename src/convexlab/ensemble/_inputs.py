@@ -8,7 +8,11 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 from scipy import sparse
 from sklearn.ensemble import BaggingClassifier, ExtraTreesClassifier, RandomForestClassifier
+from sklearn.frozen import FrozenEstimator
+from sklearn.pipeline import Pipeline
 from sklearn.utils import check_array, get_tags
+
+from convexlab.ensemble._wrappers import parts
 
 # A form is a set of options for scikit-learn's `validate_data`. Saved models hold theirs.
 Form = dict[str, Any]
@@ -71,6 +75,27 @@ def numeric_form(estimator: Any) -> Form:
     }
 
 
+def refuse_pairwise(estimator: Any, X: Any) -> None:
+    """Raise a ValueError if X holds distances or a kernel, and the members get samples of it.
+
+    A sample of the rows no longer matches the columns, which stand for the same points.
+    """
+    member = estimator
+    if isinstance(estimator, BaggingClassifier) and estimator.estimator is not None:
+        member = estimator.estimator
+
+    # A pipeline may compute the distances itself, and most wrappers' tags do not tell.
+    shape: tuple[int, ...] = getattr(X, "shape", ())
+    is_square = len(shape) == 2 and shape[0] == shape[1]
+    may_be_pairwise = is_square or get_tags(member).input_tags.pairwise
+    if may_be_pairwise and any(_is_pairwise(part) for part in parts(member)):
+        raise ValueError(
+            "precomputed (pairwise) distances or kernels are not supported, since each member gets "
+            "a sample of the rows. Pass the points as X, and give estimator the metric or kernel, "
+            "by name or as a function"
+        )
+
+
 def normalised(X: Any) -> Any:
     """Return X without the forms of storage that members refuse or compute badly in.
 
@@ -108,6 +133,11 @@ def transformed(steps: Sequence[Any], X: Any) -> Any:
     return normalised(check_array(X, **_ANY_ARRAY))
 
 
+def dense(X: Any) -> Any:
+    """Return a sparse matrix as an array, and anything else as it is."""
+    return X.toarray() if sparse.issparse(X) else X
+
+
 def take_rows(X: Any, rows: Any) -> Any:
     """Return the rows of an array, sparse matrix, table or list, given by position or by a mask."""
     if isinstance(X, np.ndarray):
@@ -135,6 +165,15 @@ def _may_accept_more_than_numbers(estimator: Any) -> bool:
     wraps_a_model = any(hasattr(value, "fit") for value in parameters.values())
     takes_categories = accepts.categorical or "categorical_features" in parameters
     return wraps_a_model or accepts.string or takes_categories
+
+
+def _is_pairwise(part: Any) -> bool:
+    """Return whether `part` is the setting "precomputed", or a plain model tagged as pairwise."""
+    if isinstance(part, str):
+        return part == "precomputed"
+    if isinstance(part, FrozenEstimator | Pipeline | type):
+        return False
+    return hasattr(part, "__sklearn_tags__") and get_tags(part).input_tags.pairwise
 
 
 def _kinds_of_values(X: Any) -> set[str]:

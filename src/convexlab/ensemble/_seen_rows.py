@@ -1,7 +1,12 @@
-"""Whether the members of a fitted ensemble have seen the rows that they are to be pruned on.
+"""How the rows given to `fit` relate to those that a fitted ensemble was trained on.
 
-An ensemble does not keep its training data. Support vector machines and nearest neighbours keep
-some rows, which are looked up here. For other members `_traces` weighs the evidence.
+- `are_training_rows` decides the model: with it the weights are learnt on out-of-bag or
+  cross-validated votes, and without it on plain ones.
+- `has_seen` decides only whether plain votes come with a warning.
+
+An ensemble does not keep its training data, so both are inferred. Support vector machines and
+nearest neighbours keep rows, which are looked up, and trees keep the sizes of their leaves. Where
+that does not tell, the tests of `_traces` do.
 """
 
 from typing import Any
@@ -13,8 +18,14 @@ from scipy.spatial import KDTree
 from sklearn.preprocessing import StandardScaler
 
 from convexlab.core.checks import Array
-from convexlab.ensemble._traces import LEVEL, Witness, splits_halve_gaps, votes_are_too_good
-from convexlab.ensemble.pool import Draws, Pool, pool_of
+from convexlab.ensemble._traces import (
+    MAX_SCORE,
+    SAFETY_FACTOR,
+    FinalModel,
+    splits_are_midpoints,
+    votes_match_samples,
+)
+from convexlab.ensemble.pool import Draws, Pool
 from convexlab.ensemble.problem import Labels
 from convexlab.ensemble.votes import votes_of
 
@@ -31,82 +42,67 @@ _SAME_ROW_TOLERANCE = 1e-5
 _PROJECTIONS = 4
 
 # The share of new rows that may equal a training row, in data that shows no repeated row.
-_CHANCE_OF_A_MATCH = 0.002
+_MIN_DUPLICATE_RATE = 0.002
 
 # In another order, the errors in and out of the bag have the ratio 1, give or take some noise.
 _MAX_ERROR_RATIO = 0.8
 
 
-def pool_on_rows(ensemble: Any, X: Any, y: Labels) -> Pool:
-    """Return a fitted ensemble's members, with their samples unless X is not what they drew from.
+def are_training_rows(pool: Pool, X: Any, y: Labels) -> bool:
+    """Return whether X holds the rows that the members drew their samples from, in that order.
 
     Where the members show nothing, as many rows as in training are taken to be the same rows.
     """
-    pool = pool_of(ensemble, len(y))
-    if pool.draws is None:
-        return pool
-    are_same_rows = _holds_the_samples(pool, X)
-    if are_same_rows is None:
-        are_same_rows = not _is_in_another_order(pool, X, y)
-    return pool if are_same_rows else Pool(pool.members, draws=None)
-
-
-def has_seen(ensemble: Any, X: Any, y: Labels) -> bool:
-    """Return whether more rows of X were training rows, in any order, than chance explains."""
-    pool = pool_of(ensemble)
-    witnesses = _witnesses(pool, X)
-    training_rows = len(y) if pool.draws is None else len(pool.draws)
-    if all(witness.stored_rows is not None for witness in witnesses):
-        return any(_keeps_too_many(witness, training_rows) for witness in witnesses)
-    if pool.draws is not None and training_rows == len(y) and _fill_leaves(witnesses, pool.draws):
-        return True
-    twins = _share_with_twins(witnesses[0].X, training_rows)
-    return splits_halve_gaps(witnesses) or votes_are_too_good(pool, X, y, twins)
-
-
-def _witnesses(pool: Pool, X: Any) -> list[Witness]:
-    return [Witness.of(member, X) for member in pool.members[:_MEMBERS_ASKED]]
-
-
-def _holds_the_samples(pool: Pool, X: Any) -> bool | None:
-    """Return whether the rows of X that each member drew are those that it was fitted on.
-
-    The answer is None if the members keep no record of their rows.
-    """
-    assert pool.draws is not None
+    if pool.draws is None or len(pool.draws) != len(y):
+        return False
     missing = []
-    for witness, draws in zip(_witnesses(pool, X), pool.draws.T, strict=False):
-        stored = witness.stored_rows
-        if witness.is_tree:
-            missing.append(_share_missing_from_leaves(witness, draws))
-        elif stored is not None:
-            missing.append(1 - _are_among(stored, witness.X[draws > 0], witness.X).mean())
+    for final, draws in zip(_final_models(pool, X), pool.draws.T, strict=False):
+        if final.is_tree:
+            missing.append(_share_missing_from_leaves(final, draws))
+        elif final.stored_rows is not None:
+            missing.append(1 - _are_among(final.stored_rows, final.X[draws > 0], final.X).mean())
         else:
-            return None
+            return not _is_in_another_order(pool, X, y)
     return bool(np.mean(missing) <= _MAX_SHARE_MISSING)
 
 
-def _fill_leaves(witnesses: list[Witness], draws: Draws) -> bool:
+def has_seen(pool: Pool, X: Any, y: Labels) -> bool:
+    """Return whether more rows of X were training rows, in any order, than chance explains."""
+    finals = _final_models(pool, X)
+    training_rows = len(y) if pool.draws is None else len(pool.draws)
+    if all(final.stored_rows is not None for final in finals):
+        return any(_stores_too_many(final, training_rows) for final in finals)
+    if pool.draws is not None and training_rows == len(y) and _fill_leaves(finals, pool.draws):
+        return True
+    duplicate_rate = _duplicate_rate(finals[0].X, training_rows)
+    return splits_are_midpoints(finals) or votes_match_samples(pool, X, y, duplicate_rate)
+
+
+def _final_models(pool: Pool, X: Any) -> list[FinalModel]:
+    return [FinalModel.of(member, X) for member in pool.members[:_MEMBERS_ASKED]]
+
+
+def _fill_leaves(finals: list[FinalModel], draws: Draws) -> bool:
     """Return whether the rows fill the trees' leaves exactly, as only the training rows would."""
-    if not all(witness.is_tree for witness in witnesses):
+    if not all(final.is_tree for final in finals):
         return False
     # With a leaf for each class, any rows with as many of each class would do.
-    if all(each.model.get_n_leaves() <= each.model.n_classes_ for each in witnesses):
+    if all(each.model.get_n_leaves() <= each.model.n_classes_ for each in finals):
         return False
-    pairs = zip(witnesses, draws.T, strict=False)
-    return all(_share_missing_from_leaves(witness, sample) == 0 for witness, sample in pairs)
+    pairs = zip(finals, draws.T, strict=False)
+    return all(_share_missing_from_leaves(final, sample) == 0 for final, sample in pairs)
 
 
-def _share_missing_from_leaves(witness: Witness, draws: Draws) -> float:
+def _share_missing_from_leaves(final: FinalModel, draws: Draws) -> float:
     """Return the share of a tree's sample by which the drawn rows fail to fill its leaves."""
-    tree = witness.model.tree_
+    tree = final.model.tree_
     is_leaf = tree.children_left < 0
     sample_size = tree.n_node_samples[0]
 
     # A tree that got its sample as weights has counted each row once.
     got_repeats = sample_size > np.count_nonzero(draws)
     weights = draws if got_repeats else draws > 0
-    counts = np.bincount(witness.leaves(), weights, minlength=tree.node_count)
+    counts = np.bincount(final.leaves(), weights, minlength=tree.node_count)
     return float(np.maximum(tree.n_node_samples - counts, 0)[is_leaf].sum() / sample_size)
 
 
@@ -119,26 +115,26 @@ def _is_in_another_order(pool: Pool, X: Any, y: Labels) -> bool:
     is_wrong = votes_of(pool.members, X) != y[:, None]
     if is_wrong[in_bag].mean() <= _MAX_ERROR_RATIO * is_wrong[~in_bag].mean():
         return False
-    return votes_are_too_good(pool, X, y, twins=0.0)
+    return votes_match_samples(pool, X, y, duplicate_rate=0.0)
 
 
-def _keeps_too_many(witness: Witness, training_rows: int) -> bool:
-    """Return whether a member keeps more of the rows than repeats in the data explain."""
-    is_stored = _are_among(witness.X, witness.stored_rows, witness.X)
-    twins = _share_with_twins(witness.X, training_rows)
-    chance = min(_CHANCE_OF_A_MATCH + 2 * twins, 1)  # doubled, since `twins` is an estimate
-    return bool(stats.binom.sf(is_stored.sum() - 1, len(is_stored), chance) < LEVEL)
+def _stores_too_many(final: FinalModel, training_rows: int) -> bool:
+    """Return whether a member stores more rows of X than duplicates explain, by a binomial test."""
+    is_stored = _are_among(final.X, final.stored_rows, final.X)
+    duplicate_rate = _duplicate_rate(final.X, training_rows)
+    chance = min(_MIN_DUPLICATE_RATE + SAFETY_FACTOR * duplicate_rate, 1)
+    return bool(stats.binom.sf(is_stored.sum() - 1, len(is_stored), chance) < MAX_SCORE)
 
 
 def _are_among(rows: Any, others: Any, X: Any) -> NDArray[np.bool_]:
-    """Return for each of `rows` whether `others` holds it, as closely as twins in X agree."""
+    """Return for each of `rows` whether `others` holds it, but for rounding on the scale of X."""
     directions = _directions(X)
     known = np.unique(_projected(others, directions), axis=0)
     distances, _ = KDTree(known).query(_projected(rows, directions))
     return distances <= _SAME_ROW_TOLERANCE
 
 
-def _share_with_twins(X: Any, training_rows: int) -> float:
+def _duplicate_rate(X: Any, training_rows: int) -> float:
     """Estimate the share of new rows that equal a training row, from the repeats within X."""
     if X.dtype.kind not in "biuf":
         return 0.0

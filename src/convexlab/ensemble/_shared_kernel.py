@@ -17,6 +17,7 @@ from sklearn.utils import gen_batches
 
 from convexlab.core.checks import Array
 from convexlab.core.rounding import EPSILON
+from convexlab.ensemble._inputs import dense
 from convexlab.ensemble.problem import Labels
 
 # A batch of rows has about this many kernel values, or 2 MiB, so that it stays in the cache.
@@ -102,13 +103,14 @@ class SharedKernel:
         self._wins_if_negative = tallies[:, second_tallies].sum(axis=1)[:, None]
         self._transfers = (tallies[:, first_tallies] - tallies[:, second_tallies]).tocsr()
 
-    def votes(self, X: Array) -> tuple[Labels, Mask]:
+    def votes(self, X: Any) -> tuple[Labels, Mask]:
         """Return the votes, of shape (rows, machines), and those that rounding may have changed."""
+        X = X.tocsr() if sparse.issparse(X) else np.asarray(X, dtype=np.float64)
         batch_rows = max(_MIN_BATCH_ROWS, _BATCH_ENTRIES // max(self._coefficients.shape))
         votes = []
         doubtful = []
-        for batch in gen_batches(len(X), batch_rows):
-            decisions, has_sure_sign = self._decisions(X[batch])
+        for batch in gen_batches(X.shape[0], batch_rows):
+            decisions, has_sure_sign = self._decisions(dense(X[batch]))
             votes.append(self._winners(decisions))
             doubtful.append(self._doubtful_votes(has_sure_sign))
         return np.vstack(votes), np.vstack(doubtful)

@@ -1,7 +1,12 @@
-"""Two statistical tests for the traces that training rows leave in members which do not keep them.
+"""Membership inference: whether rows were in the training set of members that do not keep them.
 
-Good accuracy alone is no evidence, since it may be deserved. Each test counts events that are usual
-for a training row, and rare for a new one however easy the problem is.
+The problem is that of Shokri et al., "Membership inference attacks against machine learning models"
+(2017). The two tests are our own, and their null hypothesis is that every row is new. Accuracy is
+no evidence, since it may be deserved, so each counts events that are rare even in an easy problem.
+
+The events are not independent, and the second test takes the least of many tail probabilities. So
+these are scores, not p-values, and their limits are tuned. `tests/ensemble/seen_rows_rates.py`
+measures the false alarms and the detections that result.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,64 +16,73 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse, stats
 from sklearn.tree import DecisionTreeClassifier
+from sklearn.utils import gen_batches
 
 from convexlab.core.checks import Array
-from convexlab.ensemble._inputs import take_rows, transformed
+from convexlab.ensemble._inputs import dense, take_rows, transformed
 from convexlab.ensemble._wrappers import unwrapped
 from convexlab.ensemble.pool import Draws, Pool
 from convexlab.ensemble.problem import Labels
 from convexlab.ensemble.votes import Member
 
-# The level of significance. It is strict because the events of one test are not independent.
-LEVEL = 1e-4
+# A tail probability below this rejects the null hypothesis.
+MAX_SCORE = 1e-4
+
+# Chances that are estimated from X are multiplied by this, so as to err towards silence.
+SAFETY_FACTOR = 2
 
 # Where models keep training rows. Should the private name of the nearest neighbours change, they
 # are judged by their votes.
 _STORES = ("support_vectors_", "_fit_X")
 
-# A split is telling if new rows would put it halfway between them with at most this chance.
-_MAX_CHANCE_OF_HALVING = 0.1
+# A split is no evidence if new rows have it as their midpoint with a greater chance than this,
+_MAX_MIDPOINT_CHANCE = 0.1
+
+# or if a value beside it occurs more often than this, and so may be a level that new rows share.
+_MAX_OCCURRENCES = 2
+
+# This is added to the expected number of midpoints, so that one or two never reach MAX_SCORE.
+_PSEUDO_COUNT = 0.1
 
 # The spacing of a column's values is at most this quantile of their gaps. The least gap would
 # mistake a grid with a few imputed values for continuous data.
 _SPACING_QUANTILE = 0.1
 
-# A value that occurs more often than this may be a common level, which new rows share.
-_MAX_OCCURRENCES = 2
-
 # The votes of at most this many members on this many rows are judged, to bound the time.
 _MAX_MEMBERS = 100
 _MAX_ROWS = 1000
 
-# Rows are compared with this many training rows at a time, to bound the memory.
-_BATCH_ROWS = 2000
+# This many rows at a time are compared with all training rows, to bound the memory.
+_BATCH_ROWS = 100
 
-# A leaf's weight is compared with this many draws at most. 98% of a bootstrap's counts are no more.
+# Draws are counted up to this number. 98% of a bootstrap's counts are no greater.
 _MAX_DRAWS = 3
 
-# A row is hard for trees without a bootstrap if this many have a leaf of one row where it falls.
-_MIN_LONE_LEAVES = 5
+# A row is easy if chance alone gives it 1/e matches or more, which is a difficulty up to this.
+_MIN_DIFFICULTY = 1
 
-# A row is a near miss if this many members at most contradict that it is a training row.
-_NEAR_MISS = 2
+# Without a bootstrap, a row is easy if fewer trees than this have a leaf of one row where it falls.
+_MIN_SINGLETON_LEAVES = 5
 
-# Bounds on the share of new hard rows that are flawless: of all, and of those flawless or nearly
-# so. They leave a margin over the shares in trials with real and synthetic data.
-_FLAWLESS_OF_ALL = 0.5
-_FLAWLESS_OF_NEAR = 0.7
+# A near match has at most this many conflicts.
+_MAX_NEAR_CONFLICTS = 2
 
-# The first of these bounds is so wide that a lax level does, which small data sets can reach.
-_LAX_LEVEL = 1e-2
+# The most that new, difficult rows are assumed to match: of all, and of those that match or nearly.
+_MATCH_RATE = 0.5
+_MATCH_RATE_OF_NEAR = 0.7
+
+# The first of these rates is so generous that a lax limit does, which small data sets can reach.
+_MAX_LAX_SCORE = 1e-2
 
 
-class Witness(NamedTuple):
+class FinalModel(NamedTuple):
     """The model at the end of a member, and the rows as that model gets them."""
 
     model: Any
     X: Any
 
     @classmethod
-    def of(cls, member: Member, X: Any) -> "Witness":
+    def of(cls, member: Member, X: Any) -> "FinalModel":
         """Look into the member if it ends in a tree or keeps rows, and else take it whole."""
         X = member.columns(X)
         steps, model = unwrapped(member.estimator)
@@ -96,36 +110,25 @@ class Witness(NamedTuple):
         return self.model.apply(self.X, check_input=False)
 
 
-class _Record(NamedTuple):
-    """What a member shows of each row."""
+def splits_are_midpoints(finals: Sequence[FinalModel]) -> bool:
+    """Return whether too many of the trees' thresholds lie exactly halfway between rows of X.
 
-    labels: Labels  # the classes that it knows
-    support: NDArray[np.int8]  # how often it can have drawn the row, as each of those classes
-    votes: Labels
-    is_lone: NDArray[np.bool_]  # whether the row falls in a leaf of one training row
-
-    def support_of(self, y: Labels) -> Labels:
-        return (self.support * (self.labels == y[:, None])).sum(axis=1)
-
-
-def splits_halve_gaps(witnesses: Sequence[Witness]) -> bool:
-    """Return whether too many of the trees' thresholds lie exactly halfway between given rows.
-
-    A tree puts a threshold halfway between two training rows. New rows do that only by chance.
+    A tree puts a threshold halfway between two training rows. Two new rows have it as their
+    midpoint with a chance of about spacing / gap, so the number of such splits is about Poisson.
     """
-    splits = {split for each in witnesses if each.is_tree for split in _telling_splits(each)}
-    halved = sum(is_halved for _, is_halved, _ in splits)
-    expected = sum(chance for _, _, chance in splits)
-    return bool(stats.poisson.sf(halved - 1, 2 * expected + _MAX_CHANCE_OF_HALVING) < LEVEL)
+    splits = {split for final in finals if final.is_tree for split in _informative_splits(final)}
+    midpoints = sum(is_midpoint for _, is_midpoint, _ in splits)
+    expected = SAFETY_FACTOR * sum(chance for _, _, chance in splits) + _PSEUDO_COUNT
+    return bool(stats.poisson.sf(midpoints - 1, expected) < MAX_SCORE)
 
 
-def _telling_splits(witness: Witness) -> Iterator[tuple[float, bool, float]]:
-    """Yield a split's threshold, whether it halves the gap in the rows, and the chance of that."""
-    tree = witness.model.tree_
-    X = witness.X
+def _informative_splits(final: FinalModel) -> Iterator[tuple[float, bool, float]]:
+    """Yield a split's threshold, whether it is the midpoint of its gap, and the chance of that."""
+    tree = final.model.tree_
+    X = final.X
 
     # The nearest value on either side of each threshold
-    rows, nodes = witness.model.decision_path(X, check_input=False).nonzero()
+    rows, nodes = final.model.decision_path(X, check_input=False).nonzero()
     is_split = tree.children_left[nodes] >= 0
     rows = rows[is_split]
     nodes = nodes[is_split]
@@ -140,8 +143,7 @@ def _telling_splits(witness: Witness) -> Iterator[tuple[float, bool, float]]:
     has_both = np.isfinite(below) & np.isfinite(above)
     by_column = X.tocsc() if sparse.issparse(X) else X
     for feature in np.unique(tree.feature[has_both]):
-        column = by_column[:, [feature]]
-        column = column.toarray() if sparse.issparse(column) else column
+        column = dense(by_column[:, [feature]])
         levels, counts = np.unique(column[~np.isnan(column)], return_counts=True)
         share_repeated = 1 - len(levels) / counts.sum()
         spacing = np.quantile(np.diff(levels), min(share_repeated, _SPACING_QUANTILE))
@@ -149,97 +151,118 @@ def _telling_splits(witness: Witness) -> Iterator[tuple[float, bool, float]]:
         at = np.flatnonzero(has_both & (tree.feature == feature))
         chance = spacing / (above[at] - below[at])
         occurrences = counts[np.searchsorted(levels, [below[at], above[at]])].max(axis=0)
-        is_halved = below[at] / 2 + above[at] / 2 == tree.threshold[at]
-        tells = (chance < _MAX_CHANCE_OF_HALVING) & (occurrences <= _MAX_OCCURRENCES)
-        yield from zip(tree.threshold[at][tells], is_halved[tells], chance[tells], strict=True)
+        is_midpoint = below[at] / 2 + above[at] / 2 == tree.threshold[at]
+        kept = (chance < _MAX_MIDPOINT_CHANCE) & (occurrences <= _MAX_OCCURRENCES)
+        yield from zip(tree.threshold[at][kept], is_midpoint[kept], chance[kept], strict=True)
 
 
-def votes_are_too_good(pool: Pool, X: Any, y: Labels, twins: float) -> bool:
-    """Return whether too many hard rows are flawless, as a training row is.
+def votes_match_samples(pool: Pool, X: Any, y: Labels, duplicate_rate: float) -> bool:
+    """Return whether too many difficult rows get the votes that a training row would get.
 
-    A row is flawless if no member contradicts that it is some training row: all that drew that row
-    give it its class. `twins` is the share of new rows that equal a training row.
+    A member that overfits is right on every row that it drew. So if members 1 and 3 drew training
+    row i, and member 3 is wrong on x, then member 3 *conflicts* with x being row i. A row *matches*
+    if some training row leaves it no conflict. Easy rows match anyway, and are left out. Among the
+    others, the number of matches is compared with a binomial distribution.
+
+    `duplicate_rate` is the share of new rows that equal a training row.
     """
     rows = np.random.default_rng(0).permutation(len(y))[:_MAX_ROWS]
     X = take_rows(X, rows)
     y = y[rows]
-    members = pool.members[:_MAX_MEMBERS]
     draws = None if pool.draws is None else pool.draws[:, :_MAX_MEMBERS]
-    records = [_record(member, X) for member in members]
-    hardness, flaws = _judged(records, draws, y)
-    flawless = hardness[flaws == 0]
-    if _p_value(flawless, hardness[flaws > 0], _FLAWLESS_OF_ALL, twins) < _LAX_LEVEL:
+    responses = [_response(member, X) for member in pool.members[:_MAX_MEMBERS]]
+    difficulty, conflicts = _difficulty_and_conflicts(responses, draws, y)
+    matches = difficulty[conflicts == 0]
+    if _score(matches, difficulty[conflicts > 0], _MATCH_RATE, duplicate_rate) < _MAX_LAX_SCORE:
         return True
 
-    # A few seen rows stand out only against the near misses. To those are added the mimics: a new
-    # row beside a training row can look just like it, but then often has another class.
-    votes = np.column_stack([record.votes for record in records])
+    # Where only some rows were seen, the matches outnumber only the near matches. A new row beside
+    # a training row also matches, but often with a wrong class, so such rows count as near.
+    votes = np.column_stack([response.votes for response in responses])
     tallies = np.array([(votes == c).sum(axis=1) * (y != c) for c in range(votes.max() + 1)])
-    rival_hardness, rival_flaws = _judged(records, draws, tallies.argmax(axis=0))
-    mimics = rival_hardness[(rival_flaws == 0) & tallies.any(axis=0)]
-    near_misses = np.append(hardness[(flaws > 0) & (flaws <= _NEAR_MISS)], mimics)
-    return _p_value(flawless, near_misses, _FLAWLESS_OF_NEAR, min(2 * twins, 1)) < LEVEL
+    as_wrong, wrong_conflicts = _difficulty_and_conflicts(responses, draws, tallies.argmax(axis=0))
+    near = np.append(
+        difficulty[(conflicts > 0) & (conflicts <= _MAX_NEAR_CONFLICTS)],
+        as_wrong[(wrong_conflicts == 0) & tallies.any(axis=0)],
+    )
+    duplicate_rate = min(SAFETY_FACTOR * duplicate_rate, 1)
+    return _score(matches, near, _MATCH_RATE_OF_NEAR, duplicate_rate) < MAX_SCORE
 
 
-def _judged(records: Sequence[_Record], draws: Draws | None, y: Labels) -> tuple[Array, Array]:
-    """Return how hard each row is, or 0 if it is easy, and how many flaws it has as class `y`."""
-    support = np.column_stack([record.support_of(y) for record in records])
-    if draws is None or draws.all():
-        lone_leaves = np.sum([record.is_lone for record in records], axis=0)
-        hardness = np.where(lone_leaves >= _MIN_LONE_LEAVES, lone_leaves, 0)
-        return hardness, (support == 0).sum(axis=1)
+class _Response(NamedTuple):
+    """What a member shows of each row."""
 
-    # A row is hard if it is unlikely that any training row's draws fit its support by chance.
-    levels = np.arange(_MAX_DRAWS + 1)
-    chance_to_fit = np.array([np.mean(draws <= level) for level in levels[:-1]] + [1.0])
-    hardness = -np.log(chance_to_fit[support]).sum(axis=1) - np.log(len(draws))
-
-    # Count the members that drew a training row more often than they support the row.
-    has_support = np.hstack([support == level for level in levels[:-1]]).astype(np.float32)
-    flaws = np.full(len(y), np.inf)
-    best_match = np.zeros(len(y), np.intp)
-    for start in range(0, len(draws), _BATCH_ROWS):
-        batch = draws[start : start + _BATCH_ROWS]
-        exceeds = np.hstack([batch > level for level in levels[:-1]]).astype(np.float32)
-        counts = has_support @ exceeds.T
-        best_match = np.where(counts.min(axis=1) < flaws, start + counts.argmin(axis=1), best_match)
-        flaws = np.minimum(flaws, counts.min(axis=1))
-
-    # A training row that few members drew fits many rows, but can be only one of them.
-    is_hard = hardness > 1
-    flawless = np.flatnonzero(is_hard & (flaws == 0))
-    _, first = np.unique(best_match[flawless], return_index=True)
-    is_hard[np.delete(flawless, first)] = False
-    return np.where(is_hard, hardness, 0), flaws
+    labels: Labels  # the classes that it knows
+    max_draws: NDArray[np.int8]  # how often it can have drawn the row, as each of those classes
+    votes: Labels
+    in_singleton_leaf: NDArray[np.bool_]
 
 
-def _record(member: Member, X: Any) -> _Record:
+def _response(member: Member, X: Any) -> _Response:
     """Read the draws of each class off a tree's leaves. Other members show only a vote."""
-    witness = Witness.of(member, X)
-    if not witness.is_tree:
+    final = FinalModel.of(member, X)
+    if not final.is_tree:
         votes = member.vote(X)
-        support = _MAX_DRAWS * (member.labels == votes[:, None])
-        return _Record(member.labels, support.astype(np.int8), votes, np.zeros(len(votes), bool))
+        max_draws = (_MAX_DRAWS * (member.labels == votes[:, None])).astype(np.int8)
+        return _Response(member.labels, max_draws, votes, np.zeros(len(votes), bool))
 
-    tree = witness.model.tree_
-    leaves = witness.leaves()
+    tree = final.model.tree_
+    leaves = final.leaves()
     shares = tree.value[leaves, 0]
     weights = tree.weighted_n_node_samples
     if (weights == weights.round()).all():
-        support = np.minimum((shares * weights[leaves, None]).round(), _MAX_DRAWS)
+        max_draws = np.minimum((shares * weights[leaves, None]).round(), _MAX_DRAWS)
     else:  # the weights are not counts
-        support = _MAX_DRAWS * (shares > 0)
+        max_draws = _MAX_DRAWS * (shares > 0)
     votes = member.labels[shares.argmax(axis=1)]
-    return _Record(member.labels, support.astype(np.int8), votes, tree.n_node_samples[leaves] == 1)
+    is_singleton = tree.n_node_samples[leaves] == 1
+    return _Response(member.labels, max_draws.astype(np.int8), votes, is_singleton)
 
 
-def _p_value(flawless: Array, others: Array, chance: float, twins: float) -> float:
-    """Return the least p-value for the share of flawless rows among those of some hardness or more.
+def _difficulty_and_conflicts(
+    responses: Sequence[_Response], draws: Draws | None, y: Labels
+) -> tuple[Array, Array]:
+    """Return each row's difficulty, or 0 if it is left out, and its conflicts as class `y`."""
+    max_draws = np.column_stack(
+        [(each.max_draws * (each.labels == y[:, None])).sum(axis=1) for each in responses]
+    )
+    if draws is None or draws.all():
+        # Every member is taken to have drawn every row. Trees isolate the difficult ones.
+        singletons = np.sum([each.in_singleton_leaf for each in responses], axis=0)
+        return singletons * (singletons >= _MIN_SINGLETON_LEAVES), (max_draws == 0).sum(axis=1)
 
-    `flawless` and `others` hold the rows' hardness. A twin of a training row is always flawless.
+    # difficulty = -log(training rows * product over members of P(draws <= max_draws)),
+    # which is minus the logarithm of the number of matches that chance would give.
+    chance_of_at_most = np.array([np.mean(draws <= count) for count in range(_MAX_DRAWS)] + [1.0])
+    difficulty = -np.log(chance_of_at_most[max_draws]).sum(axis=1) - np.log(len(draws))
+    is_counted = difficulty > _MIN_DIFFICULTY
+
+    # A training row that few members drew matches many rows, but can be only one of them.
+    conflicts, closest = _fewest_conflicts(max_draws, draws)
+    matches = np.flatnonzero(is_counted & (conflicts == 0))
+    _, first = np.unique(closest[matches], return_index=True)
+    is_counted[np.delete(matches, first)] = False
+    return np.where(is_counted, difficulty, 0), conflicts
+
+
+def _fewest_conflicts(max_draws: Labels, draws: Draws) -> tuple[Array, Labels]:
+    """Return for each row x the min and argmin over i of sum(draws[i] > max_draws[x])."""
+    # With an indicator for each member and count, the sums are one matrix product.
+    is_at = np.hstack([max_draws == count for count in range(_MAX_DRAWS)]).astype(np.float32)
+    is_above = np.hstack([draws > count for count in range(_MAX_DRAWS)]).astype(np.float32)
+    batches = gen_batches(len(is_at), _BATCH_ROWS)
+    closest = np.concatenate([(is_at[rows] @ is_above.T).argmin(axis=1) for rows in batches])
+    return (is_at * is_above[closest]).sum(axis=1), closest
+
+
+def _score(matches: Array, others: Array, match_rate: float, duplicate_rate: float) -> float:
+    """Return the least binomial tail for the matches among the rows of some difficulty or more.
+
+    `matches` and `others` hold the rows' difficulties. A copy of a training row always matches.
     """
-    cuts = np.unique(flawless[flawless > 0])[:, None]
-    hits = (flawless >= cuts).sum(axis=1)
+    cuts = np.unique(matches[matches > 0])[:, None]
+    hits = (matches >= cuts).sum(axis=1)
     misses = (others >= cuts).sum(axis=1)
-    p_values = stats.binom.sf(hits - 1, hits + misses, chance + (1 - chance) * twins)
-    return float(p_values.min(initial=1.0))
+    chance = match_rate + (1 - match_rate) * duplicate_rate
+    tails = stats.binom.sf(hits - 1, hits + misses, chance)
+    return float(tails.min(initial=1.0))

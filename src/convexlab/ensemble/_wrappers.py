@@ -4,12 +4,12 @@ import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
 from sklearn.base import is_classifier
 from sklearn.ensemble import BaggingClassifier, ExtraTreesClassifier, RandomForestClassifier
 from sklearn.exceptions import NotFittedError
 from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
-from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted
 
 # The models whose own members make the pool. Any other classifier is bagged.
@@ -68,7 +68,7 @@ def ensemble_to_prune(estimator: Any) -> Unwrapped | None:
 def holds_frozen_classifier(estimator: Any) -> bool:
     """Return whether `estimator` or any part of it is a frozen classifier."""
     return any(
-        isinstance(part, FrozenEstimator) and is_classifier(part) for part in _parts(estimator)
+        isinstance(part, FrozenEstimator) and is_classifier(part) for part in parts(estimator)
     )
 
 
@@ -79,29 +79,24 @@ def warn_of_frozen_classifier(estimator: Any) -> None:
             f"the frozen classifier within {type(estimator).__name__} is neither fitted again nor "
             "pruned: every member holds all of it, and X should be rows that it has not seen. To "
             "prune a frozen ensemble, pass it as estimator itself",
-            stacklevel=4,
+            stacklevel=3,
         )
 
 
-def refuse_pairwise(estimator: Any, X: Any) -> None:
-    """Raise a ValueError if X holds distances or a kernel, and the members get samples of it.
-
-    A sample of the rows no longer matches the columns, which stand for the same points.
-    """
-    member = estimator
-    if isinstance(estimator, BaggingClassifier) and estimator.estimator is not None:
-        member = estimator.estimator
-
-    # A pipeline may compute the distances itself, and most wrappers' tags do not tell.
-    shape: tuple[int, ...] = getattr(X, "shape", ())
-    is_square = len(shape) == 2 and shape[0] == shape[1]
-    may_be_pairwise = is_square or get_tags(member).input_tags.pairwise
-    if may_be_pairwise and any(_is_pairwise(part) for part in _parts(member)):
-        raise ValueError(
-            "precomputed (pairwise) distances or kernels are not supported, since each member gets "
-            "a sample of the rows. Pass the points as X, and give estimator the metric or kernel, "
-            "by name or as a function"
-        )
+def parts(value: Any) -> Iterator[Any]:
+    """Yield `value` and every model and setting within it, but nothing within a frozen model."""
+    yield value
+    if isinstance(value, FrozenEstimator | type):
+        return
+    if hasattr(value, "get_params"):
+        value = value.get_params(deep=False)
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    if isinstance(value, np.ndarray) and value.dtype.kind in "OU":  # as in a search's grid
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        for item in value:
+            yield from parts(item)
 
 
 def _transforms(step: Any) -> bool:
@@ -112,26 +107,3 @@ def _ends_frozen(estimator: Any) -> bool:
     if isinstance(estimator, Pipeline):
         return _ends_frozen(estimator[-1])
     return isinstance(estimator, FrozenEstimator)
-
-
-def _parts(value: Any) -> Iterator[Any]:
-    """Yield `value` and every model and setting within it, but nothing within a frozen model."""
-    yield value
-    if isinstance(value, FrozenEstimator | type):
-        return
-    if hasattr(value, "get_params"):
-        value = value.get_params(deep=False)
-    if isinstance(value, Mapping):
-        value = list(value.values())
-    if isinstance(value, list | tuple):
-        for item in value:
-            yield from _parts(item)
-
-
-def _is_pairwise(part: Any) -> bool:
-    """Return whether `part` is the setting "precomputed", or a plain model tagged as pairwise."""
-    if isinstance(part, str):
-        return part == "precomputed"
-    if isinstance(part, FrozenEstimator | Pipeline | type):
-        return False
-    return hasattr(part, "__sklearn_tags__") and get_tags(part).input_tags.pairwise

@@ -3,11 +3,10 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from convexlab.core.checks import Array
-from convexlab.ensemble._classifier import SparseDiverseClassifier
-from convexlab.ensemble.pool import Pool
+from convexlab.ensemble._classifier import SparseDiverseClassifier, Training
+from convexlab.ensemble._wrappers import Unwrapped
 from convexlab.ensemble.problem import WeightProblem
 
 
@@ -24,9 +23,10 @@ class PoolKeepingClassifier(SparseDiverseClassifier):
         The problem that the weights solve.
     """
 
-    def _pool(self, X: Any, y: NDArray[Any], rng: np.random.Generator) -> Pool:
-        self.pool_ = super()._pool(X, y, rng)
-        return self.pool_
+    def _training(self, X: Any, y: Any, fitted: Unwrapped | None) -> Training:
+        training = super()._training(X, y, fitted)
+        self.pool_ = training.pool
+        return training
 
     def _weights(self, problem: WeightProblem, rng: np.random.Generator) -> Array:
         self.problem_ = problem

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 from sklearn.utils.parallel import Parallel, delayed
 
-from convexlab.ensemble._inputs import take_rows
+from convexlab.ensemble._inputs import dense, take_rows
 from convexlab.ensemble._shared_kernel import SharedKernel, can_share_a_kernel
 from convexlab.ensemble.problem import Labels
 
@@ -60,14 +59,13 @@ class Voters:
     def __call__(self, X: Any, n_jobs: int | None = None) -> Labels:
         if self._shared is None:
             return self._own_votes(X, n_jobs)
-        if sparse.issparse(X):  # which machines that were fitted on an array refuse
-            X = X.toarray()
 
-        # Where rounding could have changed a vote, the member itself is asked.
-        votes, doubtful = self._shared.votes(np.asarray(X, dtype=np.float64))
+        # Where rounding could have changed a vote, the member itself is asked. It was fitted on an
+        # array, and so refuses a sparse matrix.
+        votes, doubtful = self._shared.votes(X)
         for member in np.flatnonzero(doubtful.any(axis=0)):
             rows = np.flatnonzero(doubtful[:, member])
-            votes[rows, member] = self.members[member].vote(take_rows(X, rows))
+            votes[rows, member] = self.members[member].vote(dense(take_rows(X, rows)))
         return votes
 
     def _own_votes(self, X: Any, n_jobs: int | None) -> Labels:
