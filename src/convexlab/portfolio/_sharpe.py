@@ -11,6 +11,7 @@ stops just short of that, where the intercept is proved to be between 1 and 3 ti
 """
 
 import math
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -128,25 +129,31 @@ def _tangency_portfolio(problem: Problem, start: Array | None, tol: float) -> So
     short_of_root = [tangent for tangent in tangents if tangent.is_short_of_root]
     best = max(short_of_root, key=lambda tangent: tangent.risk_aversion)
     ratio = best.excess_return / best.volatility
+
+    # A neighbour that was solved more accurately can give a tighter bound than the answer's line.
+    lowest = min(short_of_root, key=lambda t: t.intercept_upper_bound + t.slope * best.volatility)
+    pairs = product((best, lowest), tangents)
+    bound = min(_bound_on_ratio(first, other, best.volatility) for first, other in pairs)
     multipliers = best.solution.multipliers
     return best.solution._replace(
-        gap=max(min(_bound_on_ratio(best, other) for other in tangents) - ratio, 0.0),
+        gap=max(bound - ratio, 0.0),
         scale=ratio,
         multipliers={name: value / best.volatility for name, value in multipliers.items()},
     )
 
 
-def _bound_on_ratio(best: _Tangent, other: _Tangent) -> float:
-    """Return a bound on every ratio, from the tangent at the answer and one other.
+def _bound_on_ratio(first: _Tangent, other: _Tangent, volatility: float) -> float:
+    """Return a bound on every ratio, from a tangent short of the root and one other.
 
     If the other starts below the origin, some mean of the two lines passes through the origin. No
-    portfolio lies above that line either, so no ratio exceeds its slope.
+    portfolio lies above that line either, so no ratio exceeds its slope. Otherwise the bound covers
+    only the portfolios that are not far below the answer's `volatility`.
     """
     intercept = other.intercept_upper_bound
     if intercept < 0:
-        share = best.intercept_upper_bound / (best.intercept_upper_bound - intercept)
-        return best.slope + share * (other.slope - best.slope)
-    return other.slope + intercept / (_MIN_VOLATILITY_COVERED * best.volatility)
+        share = first.intercept_upper_bound / (first.intercept_upper_bound - intercept)
+        return first.slope + share * (other.slope - first.slope)
+    return other.slope + intercept / (_MIN_VOLATILITY_COVERED * volatility)
 
 
 class _TangentSearch:
