@@ -5,6 +5,7 @@ bounds that differences keep to. They cannot keep to a set that ties the variabl
 """
 
 from collections.abc import Callable, Mapping, Set
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -106,7 +107,17 @@ def _limits(bounds: Any) -> Array:
         bounds = np.asanyarray(bounds)
         if np.issubdtype(bounds.dtype, np.number):
             return checks.floats("bounds", bounds)
-    return np.array([list(map(_limit, row)) if _is_pair(row) else _limit(row) for row in bounds])
+    rows = list(bounds)
+    if _are_plain_pairs(rows):
+        return np.array(rows, dtype=np.float64)
+    return np.array([list(map(_limit, row)) if _is_pair(row) else _limit(row) for row in rows])
+
+
+def _are_plain_pairs(rows: list[Any]) -> bool:
+    """Say whether NumPy can convert the rows at once, and so quickly, without loss."""
+    if not set(map(type, rows)) <= {tuple, list}:
+        return False
+    return set(map(type, chain.from_iterable(rows))) <= {int, float, np.float64, type(None)}
 
 
 def _is_pair(row: Any) -> bool:
