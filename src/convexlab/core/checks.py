@@ -28,7 +28,7 @@ def floats(name: str, value: ArrayLike) -> Array:
             raise TypeError("got None")
         if sparse.issparse(value):
             raise TypeError("got a sparse matrix, where a dense one is needed")
-        if np.ma.is_masked(value):
+        if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
             raise TypeError("got a masked entry")
         array = np.asarray(value)
         if array.dtype == object and any(map(np.iscomplexobj, array.flat)):

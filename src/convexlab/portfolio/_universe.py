@@ -40,6 +40,8 @@ class Universe(NamedTuple):
 
     def estimates(self, mean: Array, covariance: Array) -> Estimates:
         """Return the columns' moments for the problem's assets, with zeros for those to sell."""
+        if self.is_investable.all():
+            return Estimates(self.names, mean, Covariance(covariance))
         known = np.flatnonzero(self.is_investable)
         places = np.flatnonzero(self.is_investable[self.in_problem])
         assets = self.names[self.in_problem]
@@ -114,8 +116,9 @@ def universe_of(
 
     if has_names and isinstance(previous_weights, Mapping):
         departed = [name for name in previous_weights if name not in names]
-        names = names.append(pd.Index(departed)) if departed else names
-        is_investable = np.pad(is_investable, (0, len(departed)))
+        if departed:
+            names = names.append(pd.Index(departed))
+            is_investable = np.pad(is_investable, (0, len(departed)))
 
     given = 0.0 if previous_weights is None else previous_weights
     held = _by_name("previous_weights", given, names, columns, has_names, default=0.0)
@@ -128,9 +131,10 @@ def _by_name(
     """Return a setting for each name. As in skfolio, it may name other assets, or omit some."""
     allow_inf = name in ("lower", "upper")
     if not isinstance(value, Mapping | pd.Series):
+        if np.ndim(value) == 0:
+            return aligned(name, value, names, allow_inf=allow_inf)
         values = aligned(name, value, names[:columns], allow_inf=allow_inf)
-        beyond = values[0] if np.ndim(value) == 0 else default
-        return np.pad(values, (0, len(names) - columns), constant_values=beyond)
+        return np.append(values, np.full(len(names) - columns, default))
 
     series = pd.Series(value, dtype=float)
     is_known = series.index.isin(names)

@@ -173,10 +173,12 @@ class Rebalancer(BaseOptimization):
         ValueError
             If a parameter is invalid, limits conflict, or the answer cannot be certified.
         """
-        routed = process_routing(self, "fit", **fit_params)
+        metadata = {}
+        if fit_params:  # Routing nothing takes a noticeable share of a small fit.
+            metadata = process_routing(self, "fit", **fit_params).prior_estimator.fit
         validate_data(self, X, skip_check_array=True)
         self.gap_ = np.nan  # a fallback's weights have no certificate
-        mean, covariance = self._moments(X, y, routed.prior_estimator.fit)
+        mean, covariance = self._moments(X, y, metadata)
 
         universe = universe_of(X, len(mean), self.investable_mask_, self._holdings(X))
         terms = Terms.among({name: getattr(self, name) for name in _PARAMETERS})
@@ -256,12 +258,13 @@ _PARAMETERS = tuple(inspect.signature(Rebalancer).parameters)
 
 
 def _sample_moments(X: Any) -> tuple[Array, Array]:
-    if np.asarray(pd.isna(X)).any():
+    values = X.to_numpy() if isinstance(X, pd.DataFrame) else X
+    if np.any(pd.isna(np.asarray(values))):
         raise ValueError(
             "X has gaps (NaN), which need a prior_estimator that allows them, such as "
             "EmpiricalPrior(mu_estimator=EWMu(), covariance_estimator=EWCovariance())"
         )
-    returns = checks.matrix("X", X)
+    returns = checks.matrix("X", values)
     if len(returns) < 2:
         raise ValueError("X needs two rows at least")
     mean = returns.mean(axis=0)
