@@ -12,8 +12,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.types import is_integer_dtype, is_numeric_dtype
 
+from convexlab.core import checks
 from convexlab.core.checks import Array
-from convexlab.portfolio._by_asset import aligned
+from convexlab.portfolio._by_asset import aligned, require_unique
 from convexlab.portfolio._estimates import Covariance, Estimates
 from convexlab.portfolio._groups import as_table
 from convexlab.portfolio._terms import Terms
@@ -115,7 +116,8 @@ def universe_of(
     is_investable = np.ones(columns, bool) if investable is None else investable
 
     if has_names and isinstance(previous_weights, Mapping):
-        departed = [name for name in previous_weights if name not in names]
+        present = set(names.tolist())
+        departed = [name for name in previous_weights if name not in present]
         if departed:
             names = names.append(pd.Index(departed))
             is_investable = np.pad(is_investable, (0, len(departed)))
@@ -136,17 +138,23 @@ def _by_name(
         values = aligned(name, value, names[:columns], allow_inf=allow_inf)
         return np.append(values, np.full(len(names) - columns, default))
 
-    series = pd.Series(value, dtype=float)
-    is_known = series.index.isin(names)
-    if is_unnamed(series, names) or not (has_names or is_known.all()):
+    # A backtest matches its holdings at every fit, where pandas would cost more than the solve.
+    if isinstance(value, pd.Series):
+        require_unique(name, value.index)
+    by_name = dict(value.items())
+    labels = names.tolist()
+    if is_unnamed(list(by_name), names) or not (has_names or by_name.keys() <= set(labels)):
         raise ValueError(
             f"{name} is matched by name, so both it and X must name the assets; in a pipeline, "
             "keep X a DataFrame with sklearn.set_config(transform_output='pandas')"
         )
-    return aligned(name, series[is_known], names, default=default, allow_inf=allow_inf)
+    values = checks.floats(name, [by_name.get(label, default) for label in labels])
+    if np.isnan(values).any():
+        raise ValueError(f"{name} is missing for {names[np.isnan(values)].tolist()}")
+    return checks.finite(name, values, allow_inf=allow_inf)
 
 
-def is_unnamed(series: pd.Series, names: Any) -> bool:
-    """Return whether a Series only numbers its entries, while the assets are called otherwise."""
-    is_numbered = len(series) > 0 and series.index.equals(pd.RangeIndex(len(series)))
+def is_unnamed(labels: list[Any], names: Any) -> bool:
+    """Return whether the labels only number the entries, while the assets are called otherwise."""
+    is_numbered = len(labels) > 0 and labels == list(range(len(labels)))
     return is_numbered and not is_integer_dtype(pd.Index(names))

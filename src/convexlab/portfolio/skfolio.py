@@ -238,7 +238,7 @@ class Rebalancer(BaseOptimization):
             return np.full(self.n_features_in_, float(weights))
         if isinstance(weights, pd.Series):
             names = getattr(X, "columns", getattr(self, "feature_names_in_", None))
-            if names is None or is_unnamed(weights, names):
+            if names is None or is_unnamed(weights.index.tolist(), names):
                 return weights.to_numpy()
             require_unique("previous_weights", weights.index)
         return dict(weights.items()) if isinstance(weights, Mapping | pd.Series) else weights
